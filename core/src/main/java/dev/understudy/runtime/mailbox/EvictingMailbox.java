@@ -1,0 +1,58 @@
+package dev.understudy.runtime.mailbox;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A mailbox from which senders may remove the oldest item. An evicting sender acts as a second
+ * consumer, so the consumer's side is locked; appending stays free of locks.
+ */
+public final class EvictingMailbox extends Mailbox {
+  /** Removes the oldest counted item if at least {@code limit} are queued and linked. */
+  public synchronized @Nullable Object evict(int limit) {
+    if (size() < limit) {
+      return null;
+    }
+    Node previous = null;
+    Node node = head;
+    while (node != null) {
+      Object item = node.item;
+      Node next = node.next;
+      if (item != null && (node.index & COUNTED) != 0) {
+        node.item = null;
+        int gone = taken;
+        taken = gone + ONE;
+        return item;
+      }
+      // Unlink spent nodes on the way, or a held consumer would let them pile up.
+      if (item != null || next == null) {
+        previous = node;
+      } else if (previous == null) {
+        head = next;
+      } else {
+        previous.next = next;
+      }
+      node = next;
+    }
+    return null;
+  }
+
+  @Override
+  public synchronized @Nullable Object take() {
+    return super.take();
+  }
+
+  @Override
+  public synchronized boolean hasItem() {
+    return super.hasItem();
+  }
+
+  @Override
+  public synchronized boolean isDrained() {
+    return super.isDrained();
+  }
+
+  @Override
+  public synchronized boolean tryIdle() {
+    return super.tryIdle();
+  }
+}

@@ -1,0 +1,98 @@
+package dev.understudy.runtime.scheduling;
+
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** One turn on an executor. Whoever claims it first, to run it or to withdraw it, has it. */
+public final class HostedTurn extends Runner implements Runnable {
+  private final Hosted lane;
+  private final Task queued;
+  private final AtomicBoolean claimed = new AtomicBoolean();
+  private volatile @Nullable Thread submitter;
+
+  HostedTurn(Hosted lane, Task queued) {
+    super(lane.threads);
+    this.lane = lane;
+    this.queued = queued;
+  }
+
+  void submitTo(Executor executor) {
+    threads.hostedTurns().add(this);
+    threads.busy();
+    submitter = Thread.currentThread();
+    try {
+      executor.execute(this);
+    } catch (RuntimeException | OutOfMemoryError e) {
+      refuse(e);
+    } finally {
+      submitter = null;
+    }
+  }
+
+  private void refuse(Throwable cause) {
+    if (withdraw()) {
+      queued.refused(cause);
+    }
+  }
+
+  boolean withdraw() {
+    if (!claimed.compareAndSet(false, true)) {
+      return false;
+    }
+    threads.hostedTurns().remove(this);
+    return true;
+  }
+
+  /** Returns the task if its turn has not begun. */
+  public @Nullable Task waiting() {
+    return claimed.get() ? null : queued;
+  }
+
+  @Override
+  public void run() {
+    if (submitter == Thread.currentThread()) {
+      refuse(
+          new RejectedExecutionException(
+              "the lane's executor ran a turn on the sender's thread; give Lane.of an executor"
+                  + " that always hands work to a thread of its own"));
+      return;
+    }
+    if (!claimed.compareAndSet(false, true)) {
+      return;
+    }
+    Runner outer = current();
+    thread = Thread.currentThread();
+    task = queued;
+    budget = isSimulated() ? 1 : isDedicated() ? Integer.MAX_VALUE : SLICE;
+    host(this);
+    try {
+      queued.run(this);
+    } finally {
+      host(outer);
+      threads.hostedTurns().remove(this);
+      clearInterrupt();
+    }
+  }
+
+  @Override
+  public void countHandled() {
+    threads.handled.increment();
+  }
+
+  @Override
+  public boolean isDedicated() {
+    return lane.kind == Hosted.Kind.DEDICATED;
+  }
+
+  @Override
+  boolean standAside() {
+    return lane.kind != Hosted.Kind.BORROWED;
+  }
+
+  /** Ends the slice after the call in progress. */
+  public void preempt() {
+    preempted = !isDedicated();
+  }
+}

@@ -1,0 +1,184 @@
+package dev.understudy.runtime.scheduling;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A thread while it runs tasks: what it is doing, for observers, and what a task may ask of it.
+ *
+ * <p>{@code step} is odd during a call into user code and even between calls. Observers use it as a
+ * sequence lock over {@code task} and {@code item}, so no message has to read a clock or pay for a
+ * fence in order to be watched.
+ */
+public abstract class Runner {
+  /** How many calls a task and those it wakes may make before other work gets the thread. */
+  static final int SLICE = 256;
+
+  private static final ThreadLocal<@Nullable Runner> HOSTED = new ThreadLocal<>();
+  private static final VarHandle STEP;
+
+  static {
+    try {
+      STEP = MethodHandles.lookup().findVarHandle(Runner.class, "step", long.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  final Threads threads;
+  private final Object interruptLock = new Object();
+
+  // Written by the running thread alone, and published by the release of step.
+  @Nullable Thread thread;
+  @Nullable Task task;
+  private @Nullable Object item;
+  private long step;
+  int budget;
+
+  /** Set by others to end the slice early. */
+  volatile boolean preempted;
+
+  /** Set under the interrupt lock while an interrupt may be on its way. */
+  private volatile boolean interrupting;
+
+  /** How many blocking sections are open; written by the running thread alone. */
+  private volatile int sections;
+
+  Runner(Threads threads) {
+    this.threads = threads;
+  }
+
+  /** Returns the calling thread's runner, or null on a thread that is not running a task. */
+  public static @Nullable Runner current() {
+    return Thread.currentThread() instanceof Worker.Carrier carrier ? carrier.worker : HOSTED.get();
+  }
+
+  static void host(@Nullable Runner runner) {
+    HOSTED.set(runner);
+  }
+
+  /** Returns the task whose turn it is. For the running thread only. */
+  public final @Nullable Task task() {
+    return task;
+  }
+
+  /** Returns the thread. */
+  public final Thread thread() {
+    return checkNotNull(thread);
+  }
+
+  /** Returns whether this runner works for the given system. */
+  public final boolean belongsTo(Threads owner) {
+    return threads == owner;
+  }
+
+  /** Returns a number that changes whenever a call begins or ends. */
+  public final long step() {
+    return (long) STEP.getAcquire(this);
+  }
+
+  /** Marks the start of a call into user code, with a clear interrupt flag. */
+  public final void beginCall(Object about) {
+    clearInterrupt();
+    item = about;
+    STEP.setRelease(this, step + 1);
+  }
+
+  /** Marks the end of the call. */
+  public final void endCall() {
+    STEP.setRelease(this, step + 1);
+    VarHandle.storeStoreFence();
+    item = null;
+    budget--;
+    Thread.interrupted();
+  }
+
+  /** Returns the call in progress, if any. For any thread. */
+  public final @Nullable Call call() {
+    long before = step();
+    Task seenTask = task;
+    Object seenItem = item;
+    VarHandle.acquireFence();
+    return (before & 1) == 1 && seenTask != null && seenItem != null && step() == before
+        ? new Call(this, before, seenTask, seenItem)
+        : null;
+  }
+
+  final void interrupt(long during) {
+    synchronized (interruptLock) {
+      interrupting = true;
+      if (step() == during) {
+        thread().interrupt();
+      }
+    }
+  }
+
+  /**
+   * A full fence lies between any two calls: taking a message, a signal or a task. So either the
+   * interrupter sees the new step and holds back, or this sees its flag and waits it out.
+   */
+  final void clearInterrupt() {
+    if (interrupting) {
+      synchronized (interruptLock) {
+        interrupting = false;
+      }
+    }
+    Thread.interrupted();
+  }
+
+  /** Returns whether the task should end its turn and let other work run. */
+  public final boolean isSpent() {
+    return budget <= 0 || preempted;
+  }
+
+  /** Counts one handled message. */
+  public abstract void countHandled();
+
+  /**
+   * Opens a blocking section, which {@link #endSection} must close whatever this returns. Returns
+   * whether other tasks can go on without this thread meanwhile.
+   */
+  public final boolean beginSection() {
+    int open = sections;
+    sections = open + 1;
+    return standAside();
+  }
+
+  /** Closes a blocking section. */
+  public final void endSection() {
+    int open = sections - 1;
+    sections = open;
+    if (open == 0) {
+      rejoin();
+    }
+  }
+
+  /** Returns whether a blocking section is open. */
+  public final boolean isInSection() {
+    return sections > 0;
+  }
+
+  /** Returns whether this is the one thread of a simulation, which nothing can ever wake. */
+  public final boolean isSimulated() {
+    return threads.isSimulated();
+  }
+
+  /** Returns whether this thread serves one task alone, which may therefore linger on it. */
+  public boolean isDedicated() {
+    return false;
+  }
+
+  abstract boolean standAside();
+
+  void rejoin() {}
+
+  /**
+   * Lets another thread do this one's work for as long as it is in the call. For observers.
+   *
+   * @param pastCap whether to do so even at the cap on threads
+   */
+  public void replace(Call call, boolean pastCap) {}
+}

@@ -1,0 +1,32 @@
+package dev.understudy.runtime.scheduling;
+
+import java.util.concurrent.RejectedExecutionException;
+
+/**
+ * Work that a {@link Dispatcher} runs. A class rather than an interface, because on Java 17
+ * checking one object against two interfaces in turn makes cores fight over a cache line.
+ */
+public abstract class Task {
+  /** Returns a task that runs the action as one call. */
+  public static Task of(Runnable action) {
+    return new Task() {
+      @Override
+      public void run(Runner runner) {
+        runner.beginCall(action);
+        try {
+          action.run();
+        } finally {
+          runner.endCall();
+        }
+      }
+    };
+  }
+
+  /** Runs one turn. */
+  public abstract void run(Runner runner);
+
+  /** Called instead of {@link #run} when a foreign executor will not take the task. */
+  public void refused(Throwable cause) {
+    throw new RejectedExecutionException(cause);
+  }
+}
