@@ -1,14 +1,9 @@
 package dev.understudy.runtime.scheduling;
 
-import org.jspecify.annotations.Nullable;
-
 /** Where a task's turns run. A task is dispatched again only after its turn has begun. */
 public abstract class Dispatcher {
   /** Runs the task soon, never inside this call. */
   public abstract void dispatch(Task task);
-
-  /** Returns the call into user code that the task is in now, if any. */
-  public abstract @Nullable Call callOf(Task task);
 
   /** Withdraws a queued turn that its thread may never reach, and returns whether it did. */
   public boolean recall(Task task) {

@@ -29,6 +29,11 @@ public final class Hosted extends Dispatcher {
     this.onRelease = onRelease;
   }
 
+  /** Returns whether the task shares one of the system's own threads with others. */
+  public boolean isPinned() {
+    return kind == Kind.BORROWED && executor instanceof Strand;
+  }
+
   /** Returns the executor. */
   public Executor executor() {
     return executor;
@@ -39,12 +44,6 @@ public final class Hosted extends Dispatcher {
     HostedTurn turn = new HostedTurn(this, task);
     latest = turn;
     turn.submitTo(executor);
-  }
-
-  @Override
-  public @Nullable Call callOf(Task task) {
-    HostedTurn turn = latest;
-    return turn == null ? null : turn.call();
   }
 
   @Override

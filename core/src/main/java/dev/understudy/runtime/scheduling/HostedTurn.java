@@ -91,6 +91,12 @@ public final class HostedTurn extends Runner implements Runnable {
     return lane.kind != Hosted.Kind.BORROWED;
   }
 
+  @Override
+  public void abandon(Call call) {
+    super.abandon(call);
+    threads.hostedTurns().remove(this);
+  }
+
   /** Ends the slice after the call in progress. */
   public void preempt() {
     preempted = !isDedicated();

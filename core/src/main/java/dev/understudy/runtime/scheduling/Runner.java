@@ -134,6 +134,11 @@ public abstract class Runner {
     return budget <= 0 || preempted;
   }
 
+  /** Charges the slice for work that made no call. */
+  public final void spend() {
+    budget--;
+  }
+
   /** Counts one handled message. */
   public abstract void countHandled();
 
@@ -181,4 +186,10 @@ public abstract class Runner {
    * @param pastCap whether to do so even at the cap on threads
    */
   public void replace(Call call, boolean pastCap) {}
+
+  /** Stops counting on this thread, whose call may never return. For observers. */
+  public void abandon(Call call) {
+    threads.forget(thread());
+    replace(call, true);
+  }
 }

@@ -138,17 +138,6 @@ public final class Scheduler extends Dispatcher {
     }
   }
 
-  @Override
-  public @Nullable Call callOf(Task task) {
-    for (Worker worker : crew.workers()) {
-      Call call = worker.call();
-      if (call != null && call.task() == task) {
-        return call;
-      }
-    }
-    return null;
-  }
-
   /** Returns the threads, resting ones included. */
   public List<Runner> runners() {
     return List.<Runner>of(crew.workers());

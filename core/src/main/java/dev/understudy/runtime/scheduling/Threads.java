@@ -109,6 +109,11 @@ public final class Threads {
     }
   }
 
+  /** Returns whether the watcher should stay awake by itself; if not, it has just been woken. */
+  public boolean keepWatching() {
+    return watched.compareAndSet(false, true);
+  }
+
   /** Notes that the watcher has gone to sleep. It must look for work once more afterwards. */
   public void stopWatching() {
     watched.set(false);

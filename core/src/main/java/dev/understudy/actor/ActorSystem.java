@@ -1,0 +1,271 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.event.Listener;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.spi.Bridge;
+import dev.understudy.spi.Simulator;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The root of a tree of actors, with the threads that run them. An actor spawned directly under it
+ * has no supervisor, so a failure stops that actor. Safe for any thread.
+ */
+public final class ActorSystem implements Parent, AutoCloseable {
+  private static final long JOIN_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  static {
+    Bridge.install(new Internals());
+  }
+
+  final Root root;
+  private final Engine engine;
+
+  private ActorSystem(Builder settings) {
+    engine = new Engine(this, settings);
+    root = new Root(engine, settings.name);
+  }
+
+  /** Returns a system with the default settings. It keeps the JVM alive until it is closed. */
+  public static ActorSystem create() {
+    return builder().build();
+  }
+
+  /** Returns a builder with the default settings. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  @Override
+  public <M> ActorRef<M> spawn(ActorSpec<M> spec) {
+    return root.spawnCell(spec, null);
+  }
+
+  @Override
+  public ActorSystem system() {
+    return this;
+  }
+
+  /** Returns the name, with which the names of the system's threads begin. */
+  public String name() {
+    return root.name();
+  }
+
+  /** Adds a listener for later events. */
+  public void addListener(Listener listener) {
+    engine.reporter.listeners.add(checkNotNull(listener, "listener must not be null"));
+  }
+
+  /** Removes a listener, if it is there. A call to it that has begun is not waited for. */
+  public void removeListener(Listener listener) {
+    engine.reporter.listeners.remove(listener);
+  }
+
+  /** Returns the counts since the system was built, those of ended actors included. */
+  public Totals totals() {
+    Reporter reporter = engine.reporter;
+    return new Totals(
+        engine.lanes.handled(),
+        reporter.failed.sum(),
+        reporter.deadLettered.sum(),
+        reporter.restarts.sum(),
+        reporter.stalls.sum());
+  }
+
+  /** Returns the live tree, read without stopping anybody, in time linear in its size. */
+  public Snapshot snapshot() {
+    return Snapshots.of(root);
+  }
+
+  /**
+   * Stops the children one at a time, newest first, and waits until each has drained and ended. It
+   * waits through interrupts, and logs for whom every ten seconds. On one of the system's own
+   * threads it starts the shutdown and returns. It may be called more than once.
+   */
+  @Override
+  public void close() {
+    root.stop();
+    awaitEnd();
+  }
+
+  /**
+   * As {@link #close}, but cut short at the deadline as {@link ActorRef#stop(Duration)} describes.
+   * On one of the system's own threads it does not wait, and reports what is known so far.
+   */
+  public ShutdownReport shutdown(Duration deadline) {
+    long before = engine.reporter.deadLettered.sum();
+    root.stop(deadline);
+    awaitEnd();
+    return new ShutdownReport(
+        engine.reporter.deadLettered.sum() - before, engine.reporter.abandoned);
+  }
+
+  private void awaitEnd() {
+    if (!Termination.await(root)) {
+      return;
+    }
+    boolean interrupted = Thread.interrupted();
+    try {
+      if (engine.isSimulated()) {
+        // One more turn behind the callbacks of the asks that the end has failed.
+        root.termination().thenRunAsync(() -> {}).join();
+      } else {
+        engine.threads.join(engine.timers.after(JOIN_NANOS));
+      }
+    } catch (InterruptedException e) {
+      interrupted = true;
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private void closeOnExit(Duration deadline) {
+    Thread hook = engine.threads.newThread("shutdown", () -> shutdown(deadline));
+    try {
+      Runtime.getRuntime().addShutdownHook(hook);
+    } catch (IllegalStateException e) {
+      close();
+      throw e;
+    }
+    root.observe(exit -> removeHook(hook));
+  }
+
+  private static void removeHook(Thread hook) {
+    try {
+      Runtime.getRuntime().removeShutdownHook(hook);
+    } catch (IllegalStateException ignored) {
+      // The JVM is exiting, and the hook is running or has run.
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "ActorSystem[" + name() + "]";
+  }
+
+  /** The settings of a system. Not thread-safe. */
+  public static final class Builder {
+    String name = "understudy";
+    int threads = Runtime.getRuntime().availableProcessors();
+    int maxBlockingThreads = 256;
+    int hardLimit = 1_000_000;
+    boolean strictStalls;
+    @Nullable String pathKey;
+    @Nullable Simulator simulator;
+    final List<Listener> listeners = new ArrayList<>();
+    final List<Propagator<?>> propagators = new ArrayList<>();
+    final Map<Lane, Long> stallThresholds = new HashMap<>();
+    private boolean daemon;
+    private @Nullable Duration hookDeadline;
+
+    private Builder() {}
+
+    /** Sets the name, under the rules of {@link ActorSpec#withName}. Default: "understudy". */
+    public Builder name(String name) {
+      this.name = Names.check(name);
+      return this;
+    }
+
+    /** Sets how many threads run the shared lane at once. Default: one a core. */
+    public Builder threads(int threads) {
+      checkArgument(threads > 0, "threads must be at least 1, got %s", threads);
+      this.threads = threads;
+      return this;
+    }
+
+    /** Adds a listener. Events are logged as well. */
+    public Builder listener(Listener listener) {
+      listeners.add(checkNotNull(listener, "listener must not be null"));
+      return this;
+    }
+
+    /**
+     * Sets whether the JVM may exit while the system is open, with messages queued. Default: no.
+     */
+    public Builder daemon(boolean daemon) {
+      this.daemon = daemon;
+      return this;
+    }
+
+    /**
+     * Caps how many of a lane's threads may be blocked with another in their place, and the size of
+     * {@link Lane#blocking} before Java 21. At the cap a blocking section runs without a
+     * replacement, a send overdraws, and a wait on a library future throws. Default: 256.
+     */
+    public Builder maxBlockingThreads(int threads) {
+      checkArgument(threads > 0, "maxBlockingThreads must be at least 1, got %s", threads);
+      this.maxBlockingThreads = threads;
+      return this;
+    }
+
+    /**
+     * Sets how far past its capacity a mailbox may be overdrawn before a send throws. Default:
+     * 1,000,000.
+     */
+    public Builder hardLimit(int messages) {
+      checkArgument(messages > 0, "the hard limit must be at least 1, got %s", messages);
+      this.hardLimit = messages;
+      return this;
+    }
+
+    /**
+     * Sets how long a call on the lane may hold its thread, outside blocking sections, before it is
+     * reported as a stall. Defaults: 500 ms on the shared lane, 5 s on pinned lanes and executors,
+     * and no limit on the others.
+     */
+    public Builder stallThreshold(Lane lane, Duration threshold) {
+      stallThresholds.put(
+          checkNotNull(lane, "lane must not be null"),
+          Durations.positiveNanos(threshold, "the stall threshold"));
+      return this;
+    }
+
+    /** Sets whether a call that was reported as a stall also fails, for tests. Default: no. */
+    public Builder strictStalls(boolean strict) {
+      this.strictStalls = strict;
+      return this;
+    }
+
+    /** Adds context that travels with each message, such as {@link Propagator#mdc}. */
+    public Builder propagate(Propagator<?> propagator) {
+      propagators.add(checkNotNull(propagator, "propagator must not be null"));
+      return this;
+    }
+
+    /** Puts the actor's path in the MDC under this key during each call. Default: off. */
+    public Builder mdcPathKey(String key) {
+      checkArgument(!checkNotNull(key, "key must not be null").isBlank(), "key must not be blank");
+      this.pathKey = key;
+      return this;
+    }
+
+    /**
+     * Has the JVM's exit call {@link ActorSystem#shutdown} with this deadline. The hook is removed
+     * when the system ends. Default: no hook.
+     */
+    public Builder shutdownHook(Duration deadline) {
+      long unused = Durations.nanos(deadline, "the shutdown hook's deadline");
+      this.hookDeadline = deadline;
+      return this;
+    }
+
+    /** Starts a system. Its threads get the calling thread's context class loader. */
+    public ActorSystem build() {
+      ActorSystem system = new ActorSystem(this);
+      system.engine.open(daemon);
+      if (hookDeadline != null) {
+        system.closeOnExit(hookDeadline);
+      }
+      return system;
+    }
+  }
+}

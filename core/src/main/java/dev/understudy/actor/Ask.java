@@ -1,0 +1,158 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.event.DeadLetter;
+import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.waiting.Promise;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A request in a mailbox, with the future of its reply and the alarm for its timeout. */
+final class Ask<R extends @Nullable Object> extends Envelope {
+  private final Answer<R> answer;
+  private final Object message;
+
+  private Ask(Answer<R> answer, Object message) {
+    this.answer = answer;
+    this.message = message;
+  }
+
+  static <M, R extends @Nullable Object> CompletableFuture<R> send(
+      Inbox<M> inbox, Function<Reply<R>, ? extends M> request, Duration timeout) {
+    checkNotNull(request, "the request function must not be null");
+    long nanos = Durations.nanos(timeout, "an ask's timeout");
+    Engine engine = inbox.node().engine;
+    Answer<R> answer = new Answer<>(inbox, timeout);
+    Ask<R> ask =
+        new Ask<>(
+            answer, checkNotNull(request.apply(answer.reply), "the request must not be null"));
+    engine.capture(ask);
+    SendResult result = inbox.put(ask, inbox.settings().capacity());
+    // The alarm is set while the actor already works, and before any wait for room.
+    long deadline = engine.timers.after(nanos);
+    if (result != SendResult.CLOSED) {
+      answer.expireAt(deadline);
+    }
+    if (result != SendResult.ACCEPTED) {
+      boolean unused = Sending.insist(inbox, ask, result, deadline);
+    }
+    return answer;
+  }
+
+  @Override
+  Object message() {
+    return message;
+  }
+
+  @Override
+  boolean admit(Cell<?> cell) {
+    if (answer.isSettled()) {
+      cell.engine.reporter.deadLetter(
+          answer.asked,
+          this,
+          answer.expired ? DeadLetter.Reason.EXPIRED : DeadLetter.Reason.CANCELLED,
+          null);
+      return false;
+    }
+    if (answer.asked != cell) {
+      answer.owedBy(cell);
+    }
+    return true;
+  }
+
+  /** Fails the ask as its alarm is about to, so that the caller sees the timeout. */
+  void expire() {
+    answer.reply.fire();
+  }
+
+  @Override
+  void handled() {
+    // The reply was kept or forwarded, and anybody may complete it now.
+    if (!answer.isSettled()) {
+      answer.owedBy(null);
+    }
+  }
+
+  @Override
+  void lost(String why, @Nullable Throwable cause) {
+    if (!answer.isSettled()) {
+      answer.fail(answer.failure(why, cause));
+    }
+  }
+
+  /** The future. It does not refer to the request, which a kept reply would otherwise retain. */
+  private static final class Answer<R extends @Nullable Object> extends Promise<R> {
+    final Node asked;
+    final Duration timeout;
+    final Slip reply = new Slip();
+    volatile boolean expired;
+
+    Answer(Inbox<?> inbox, Duration timeout) {
+      super(inbox.node().engine.waits, inbox.party());
+      this.asked = inbox.node();
+      this.timeout = timeout;
+    }
+
+    void expireAt(long deadline) {
+      if (!isSettled()) {
+        asked.engine.timers.set(reply, deadline);
+        // A reply that came meanwhile found no alarm to unset.
+        if (isSettled()) {
+          reply.unset();
+        }
+      }
+    }
+
+    AskException failure(String why, @Nullable Throwable cause) {
+      return new AskException("the ask to " + asked.path() + " failed: " + why, cause);
+    }
+
+    @Override
+    protected void onSettled() {
+      reply.unset();
+    }
+
+    @Override
+    protected RuntimeException onReleased(String why) {
+      AskException failure = failure(why, null);
+      fail(failure);
+      return failure;
+    }
+
+    /** The replier's side, which is also the alarm. */
+    private final class Slip extends Alarm implements Reply<R> {
+      @Override
+      public boolean complete(R value) {
+        return fulfil(value);
+      }
+
+      @Override
+      public boolean fail(Throwable cause) {
+        return Answer.this.fail(checkNotNull(cause, "the cause must not be null"));
+      }
+
+      @Override
+      protected void fire() {
+        if (!isSettled()) {
+          expired = true;
+          fail(new TimeoutException(asked.path() + " did not answer within " + timeout));
+        }
+      }
+
+      @Override
+      protected void orphaned() {
+        fail(failure("the system has ended", null));
+      }
+
+      @Override
+      public String toString() {
+        return "Reply[" + asked.path() + "]";
+      }
+    }
+  }
+}

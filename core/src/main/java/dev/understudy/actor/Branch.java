@@ -1,0 +1,402 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Failure;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.waiting.WaitGraph;
+import dev.understudy.runtime.waiting.Waits;
+import dev.understudy.spi.Backlog;
+import dev.understudy.spi.Member;
+import dev.understudy.spi.Overseer;
+import dev.understudy.spi.SharedInbox;
+import dev.understudy.spi.Subtree;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A supervisor's place in the tree. It passes every report from below and every command from above
+ * to its {@link Overseer} as an event, one at a time.
+ *
+ * <p>Whoever posts to an empty queue runs the events, so a restart needs no change of thread.
+ * Events from other branches and from the timer thread are run on the control thread instead, which
+ * keeps the stack flat and listeners off the timer thread.
+ */
+final class Branch extends Child implements Subtree, Subtree.Controls {
+  private static final Logger log = LoggerFactory.getLogger(Branch.class);
+
+  /** The closest ancestor that is not a branch. */
+  final Node nearestActor;
+
+  private final Queue<Runnable> events = new ConcurrentLinkedQueue<>();
+  private final AtomicInteger unfinished = new AtomicInteger();
+  private final Tally tally = new Tally();
+  private final Overseer overseer;
+
+  // Written by events, except that a child that reports takes itself out of awaiting.
+  private volatile Cell.Phase phase = Cell.Phase.DOWN;
+  private final AtomicReference<@Nullable Node> awaiting = new AtomicReference<>();
+
+  private volatile @Nullable Intake<?> intake;
+  private volatile boolean expired;
+
+  // Confined to events.
+  private @Nullable Throwable cause;
+  private @Nullable String unreported;
+  private boolean wasHalted;
+  private boolean endsWithChildren;
+
+  Branch(Node parent, String name, Function<Subtree, Overseer> overseer) {
+    super(parent, Names.check(name));
+    this.nearestActor = parent instanceof Branch above ? above.nearestActor : parent;
+    this.overseer = overseer.apply(this);
+  }
+
+  private void post(boolean here, Runnable event) {
+    events.add(event);
+    if (unfinished.getAndIncrement() == 0) {
+      runEvents(here);
+    }
+  }
+
+  private void runEvents(boolean here) {
+    // A thread that has done its share hands over, or a storm of failures would keep it for good.
+    for (int share = here ? 64 : 0; share > 0; share--) {
+      try {
+        Runnable event = events.remove();
+        if (phase != Cell.Phase.ENDED) {
+          event.run();
+        }
+      } catch (Throwable e) {
+        log.error("Supervisor {} failed outside user code", path(), e);
+      }
+      if (unfinished.decrementAndGet() == 0) {
+        return;
+      }
+    }
+    engine.lanes.control.dispatch(this);
+  }
+
+  @Override
+  public void run(Runner runner) {
+    runner.beginCall(this);
+    try {
+      runEvents(true);
+    } finally {
+      runner.endCall();
+    }
+  }
+
+  private void report(Node child, Runnable event) {
+    if (awaiting.get() == child) {
+      awaiting.compareAndSet(child, null);
+    }
+    post(child instanceof Cell, event);
+  }
+
+  @Override
+  void adopt(Child child, @Nullable Object tag) {
+    Children all = children();
+    boolean first;
+    // Under the children's lock, so that the overseer learns of them in their order.
+    synchronized (all) {
+      all.add(child);
+      events.add(() -> overseer.added(child, tag));
+      first = unfinished.getAndIncrement() == 0;
+    }
+    if (first) {
+      runEvents(true);
+    }
+  }
+
+  @Override
+  void childStarted(Child child) {
+    report(child, () -> overseer.started(child));
+  }
+
+  @Override
+  void childFailed(Child child, Throwable thrown, boolean resumable) {
+    post(child instanceof Cell, () -> overseer.failed(child, thrown, resumable));
+  }
+
+  @Override
+  void childHalted(Child child) {
+    report(child, () -> overseer.halted(child));
+  }
+
+  @Override
+  void childClosed(Child child) {
+    post(child instanceof Cell, () -> overseer.closing(child));
+  }
+
+  @Override
+  void childEnded(Child child, Exit exit) {
+    report(child, () -> remove(child, exit));
+  }
+
+  private void remove(Child child, Exit exit) {
+    boolean drained = children().remove(child);
+    overseer.ended(child, exit.cause, exit.reason() == Exit.Reason.ABANDONED);
+    if (drained) {
+      conclude();
+    } else if (endsWithChildren && children().size() == 0) {
+      finish(exit.cause);
+    } else if (intake != null) {
+      // With one worker fewer, those that are left may all be waiting for each other.
+      WaitGraph.check(intake);
+    }
+  }
+
+  @Override
+  public void start() {
+    // A new branch starts in place, so that it is up before its creator can add a child.
+    post(
+        phase == Cell.Phase.DOWN && children().size() == 0,
+        () -> {
+          if (phase == Cell.Phase.DOWN) {
+            if (wasHalted) {
+              engine.reporter.restart(this);
+            }
+            phase = Cell.Phase.RUNNING;
+            overseer.start();
+          }
+        });
+  }
+
+  @Override
+  public void resume() {
+    throw new IllegalStateException("a supervisor's failure is never resumable");
+  }
+
+  @Override
+  public void halt() {
+    post(
+        false,
+        () -> {
+          if (phase != Cell.Phase.STOPPING) {
+            settle(Failure.Decision.RESTART);
+            cause = null;
+            overseer.halt();
+          }
+        });
+  }
+
+  @Override
+  public void end() {
+    seal();
+    post(
+        false,
+        () -> {
+          settle(Failure.Decision.STOP);
+          phase = Cell.Phase.STOPPING;
+          overseer.end();
+          drain();
+        });
+  }
+
+  @Override
+  public void announce(Failure.Decision decision) {
+    post(false, () -> settle(decision));
+  }
+
+  private void settle(Failure.Decision decision) {
+    String why = unreported;
+    unreported = null;
+    if (why != null) {
+      engine.reporter.failure(this, checkNotNull(cause), null, decision, false, why);
+    }
+  }
+
+  @Override
+  public void stop() {
+    seal();
+    post(false, this::drain);
+  }
+
+  private void seal() {
+    children().seal();
+    if (intake != null) {
+      intake.close();
+    }
+  }
+
+  private void drain() {
+    children().drain();
+    if (children().isDrained()) {
+      conclude();
+    } else {
+      overseer.closing(null);
+      parent().childClosed(this);
+    }
+  }
+
+  private void conclude() {
+    if (phase == Cell.Phase.ENDED) {
+      return;
+    }
+    settle(Failure.Decision.STOP);
+    overseer.end();
+    Exit exit = Exit.forced(expired, cause);
+    if (intake != null) {
+      DeadLetter.Reason reason = expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED;
+      List<Object> unused = intake.discard(reason, cause);
+    }
+    phase = Cell.Phase.ENDED;
+    terminate(exit);
+  }
+
+  @Override
+  boolean expire() {
+    boolean first = !expired;
+    expired = true;
+    if (first) {
+      end();
+    }
+    return first;
+  }
+
+  @Override
+  void onDoomed() {
+    post(false, () -> overseer.closing(null));
+  }
+
+  @Override
+  public void started() {
+    parent().childStarted(this);
+  }
+
+  @Override
+  public void halted() {
+    wasHalted = true;
+    phase = Cell.Phase.DOWN;
+    parent().childHalted(this);
+    WaitGraph.check(this);
+  }
+
+  @Override
+  public void fail(Throwable thrown, String why) {
+    cause = thrown;
+    unreported = why;
+    phase = Cell.Phase.FAILED;
+    parent().childFailed(this, thrown, false);
+  }
+
+  @Override
+  public void finish(@Nullable Throwable failure) {
+    if (cause == null) {
+      cause = failure;
+    }
+    seal();
+    drain();
+  }
+
+  @Override
+  public void awaiting(@Nullable Member child) {
+    Node node = (Node) child;
+    awaiting.set(node);
+    if (node != null) {
+      WaitGraph.check(node);
+    }
+  }
+
+  @Override
+  public Alarm schedule(long delayNanos, Runnable action) {
+    return engine.timers.schedule(delayNanos, () -> post(false, action));
+  }
+
+  @Override
+  public double random() {
+    return engine.random();
+  }
+
+  @Override
+  public Object spawn(Object spec, @Nullable Object tag) {
+    return spawnCell((ActorSpec<?>) spec, tag);
+  }
+
+  @Override
+  public void stopAndWait() {
+    stop();
+    boolean unused = Termination.await(this);
+  }
+
+  @Override
+  public void becomePool() {
+    children().stopTogether();
+  }
+
+  @Override
+  public SharedInbox shareInbox(Backlog backlog, Object spec) {
+    Intake<?> shared = new Intake<>(this, backlog, ((ActorSpec<?>) spec).settings);
+    intake = shared;
+    if (children().isSealed()) {
+      shared.close();
+    }
+    return shared;
+  }
+
+  @Override
+  public void endWithChildren() {
+    post(
+        true,
+        () -> {
+          endsWithChildren = true;
+          if (children().size() == 0) {
+            finish(null);
+          }
+        });
+  }
+
+  Cell.Phase phase() {
+    return phase;
+  }
+
+  @Override
+  public boolean isClosing() {
+    return doomed || children().isSealed();
+  }
+
+  @Override
+  boolean isDown() {
+    return phase == Cell.Phase.DOWN || phase == Cell.Phase.FAILED;
+  }
+
+  @Override
+  @Nullable Node awaiting() {
+    return awaiting.get();
+  }
+
+  @Override
+  @Nullable Intake<?> sharedIntake() {
+    return intake;
+  }
+
+  @Override
+  Tally tally() {
+    return tally;
+  }
+
+  @Override
+  public Object system() {
+    return engine.system;
+  }
+
+  @Override
+  public Waits waits() {
+    return engine.waits;
+  }
+
+  @Override
+  public Controls controls() {
+    return this;
+  }
+}

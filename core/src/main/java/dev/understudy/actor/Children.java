@@ -1,0 +1,175 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkNotNull;
+import static com.google.common.base.Preconditions.checkState;
+
+import dev.understudy.runtime.waiting.WaitGraph;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node's children, in the order they were added, and the order in which they stop. The list
+ * runs through the nodes themselves, so adding and removing take constant time. Guarded by this
+ * lock.
+ */
+final class Children {
+  private final Node owner;
+  private @Nullable Node oldest;
+  private @Nullable Node newest;
+  private @Nullable Set<String> names;
+  private int anonymous;
+  private int size;
+  private boolean sealed;
+  private boolean draining;
+  private boolean together;
+
+  Children(Node owner) {
+    this.owner = owner;
+  }
+
+  synchronized void add(Node child) {
+    checkState(!sealed, "cannot add a child to %s, which is stopping or has ended", owner);
+    if (child.name == null) {
+      child.number = ++anonymous;
+    } else {
+      if (names == null) {
+        names = new HashSet<>();
+      }
+      checkArgument(
+          names.add(child.name), "%s already has a child named \"%s\"", owner, child.name);
+    }
+    if (owner.doomed) {
+      child.doomed = true;
+    }
+    child.older = newest;
+    if (newest == null) {
+      oldest = child;
+    } else {
+      newest.newer = child;
+    }
+    newest = child;
+    size++;
+  }
+
+  synchronized void releaseName(String name) {
+    checkNotNull(names).remove(name);
+  }
+
+  /**
+   * Removes an ended child and stops the next if it is time. Returns whether a drain is complete.
+   */
+  boolean remove(Node child) {
+    Node next;
+    synchronized (this) {
+      boolean wasNewest = child == newest;
+      unlink(child);
+      if (!draining || newest == null) {
+        return draining;
+      }
+      next = wasNewest && !together ? newest : null;
+    }
+    if (next != null) {
+      stop(next);
+    }
+    return false;
+  }
+
+  private void unlink(Node child) {
+    if (child.older == null) {
+      oldest = child.newer;
+    } else {
+      child.older.newer = child.newer;
+    }
+    if (child.newer == null) {
+      newest = child.older;
+    } else {
+      child.newer.older = child.older;
+    }
+    child.older = null;
+    child.newer = null;
+    size--;
+  }
+
+  /** Refuses new children. */
+  synchronized void seal() {
+    sealed = true;
+  }
+
+  synchronized boolean isSealed() {
+    return sealed;
+  }
+
+  /** Accepts children again, for an actor's next instance. */
+  synchronized void reopen() {
+    sealed = false;
+    draining = false;
+  }
+
+  synchronized void stopTogether() {
+    together = true;
+  }
+
+  synchronized boolean stopsTogether() {
+    return together;
+  }
+
+  /** Stops the children, newest first, each after the one before has ended. */
+  void drain() {
+    List<Node> first;
+    synchronized (this) {
+      boolean begun = draining;
+      sealed = true;
+      draining = true;
+      if (begun || newest == null) {
+        return;
+      }
+      first = together ? list(size) : List.of(newest);
+    }
+    owner.visit(node -> node == owner || doom(node));
+    first.forEach(this::stop);
+  }
+
+  private static boolean doom(Node node) {
+    if (node.doomed) {
+      return false;
+    }
+    node.doomed = true;
+    node.onDoomed();
+    return true;
+  }
+
+  private void stop(Node child) {
+    child.stop();
+    WaitGraph.check(child);
+  }
+
+  synchronized boolean isDrained() {
+    return draining && newest == null;
+  }
+
+  synchronized int size() {
+    return size;
+  }
+
+  synchronized @Nullable Node newestIfDraining() {
+    return draining ? newest : null;
+  }
+
+  /** Returns the child whose end the owner waits for, unless it has just come. */
+  @Nullable Node beingDrained() {
+    Node child = newestIfDraining();
+    return child == null || child.exit() != null ? null : child;
+  }
+
+  synchronized List<Node> list(int limit) {
+    List<Node> list = new ArrayList<>(Math.min(size, limit));
+    for (Node node = oldest; node != null && list.size() < limit; node = node.newer) {
+      list.add(node);
+    }
+    return list;
+  }
+}

@@ -1,0 +1,44 @@
+package dev.understudy.actor;
+
+import java.time.Duration;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an actor can do beside sending. Every method throws {@link IllegalStateException} outside
+ * the actor's own hooks and handler. Timers, watches, pipes and children end with the instance that
+ * made them, and what they deliver needs no room in the mailbox. A child that fails, fails this
+ * actor. Not for users to implement.
+ *
+ * @param <M> the type of the actor's messages
+ */
+public interface Context<M> extends Parent {
+  /** Returns this actor's reference, which any thread may keep and use. */
+  ActorRef<M> self();
+
+  /**
+   * Delivers one message when the other actor has ended for good, even if it has already, after all
+   * that it sent here. Watching the same actor again replaces the earlier watch.
+   *
+   * @param notice makes the message, in this actor's turn
+   */
+  void watch(ActorRef<?> other, Function<Exit, ? extends M> notice);
+
+  /** Delivers the message once, after the delay. */
+  Cancellable after(Duration delay, M message);
+
+  /** Delivers the message every period. At most one is pending; missed periods are skipped. */
+  Cancellable every(Duration period, M message);
+
+  /**
+   * Delivers a stage's outcome as a message. One that comes after this instance has ended is a dead
+   * letter.
+   *
+   * @param toMessage makes the message from the value or the exception, of which the other is null,
+   *     in this actor's turn
+   */
+  <T extends @Nullable Object> void pipe(
+      CompletionStage<T> stage, BiFunction<T, Throwable, ? extends M> toMessage);
+}

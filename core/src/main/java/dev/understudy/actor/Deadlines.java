@@ -1,0 +1,114 @@
+package dev.understudy.actor;
+
+import dev.understudy.event.Stall;
+import dev.understudy.runtime.scheduling.Call;
+import dev.understudy.runtime.scheduling.Task;
+import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.time.Durations;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/** Cuts a stop short. The {@link Monitor} then deals with the calls that are still running. */
+final class Deadlines {
+  private Deadlines() {}
+
+  /** Expires the node and all below it after the given time, unless it has ended by then. */
+  static void set(Node node, long nanos) {
+    if (nanos == Durations.FOREVER) {
+      return;
+    }
+    Alarm alarm =
+        node.engine.timers.schedule(
+            nanos,
+            () -> {
+              node.visit(Node::expire);
+              node.engine.monitor.hurry();
+            });
+    node.observe(exit -> alarm.unset());
+  }
+
+  static void expireChildren(Cell<?> cell) {
+    for (Node child : cell.childList()) {
+      child.visit(Node::expire);
+    }
+  }
+
+  /** Applies the stop timeout to a halt: the instance becomes overdue, and the mailbox is kept. */
+  static void limitHalt(Cell<?> cell) {
+    long nanos = cell.settings.stopNanos();
+    if (nanos == Durations.FOREVER) {
+      return;
+    }
+    Extras extras = cell.extras();
+    Alarm alarm =
+        new Alarm() {
+          @Override
+          protected void fire() {
+            synchronized (cell) {
+              if (extras.haltLimit != this) {
+                return;
+              }
+              cell.signal(Signals.OVERDUE);
+            }
+            cell.engine.monitor.hurry();
+          }
+        };
+    extras.haltLimit = alarm;
+    cell.engine.timers.set(alarm, cell.engine.timers.after(nanos));
+    if (cell.phase == Cell.Phase.ENDED) {
+      alarm.unset();
+    }
+  }
+
+  /** Lifts the limit on a halt. For the turn. */
+  static void haltEnded(Cell<?> cell) {
+    Extras extras = cell.extras();
+    Alarm alarm = extras.haltLimit;
+    if (alarm == null) {
+      return;
+    }
+    alarm.unset();
+    synchronized (cell) {
+      extras.haltLimit = null;
+      if ((cell.clearSignals(Signals.OVERDUE) & Signals.EXPIRED) != 0) {
+        cell.signal(Signals.OVERDUE);
+      }
+    }
+  }
+
+  /**
+   * Takes the cell from a call that will not return, or from a lane that will not run it, and ends
+   * it elsewhere.
+   *
+   * @param call the stuck call, or null if the queued turn has been recalled
+   */
+  static void abandon(Cell<?> cell, @Nullable Call call, Stall stall) {
+    Extras extras = cell.extras();
+    synchronized (cell) {
+      if (call != null && !call.isRunning()) {
+        return;
+      }
+      extras.abandoned = true;
+    }
+    if (call != null) {
+      call.runner().abandon(call);
+      TimeoutException cause =
+          new TimeoutException(
+              cell.path() + " did not return after an interrupt, and was abandoned");
+      cause.setStackTrace(stall.stack().toArray(StackTraceElement[]::new));
+      Object item = call.item() instanceof Envelope.Hook ? null : call.item();
+      extras.fault = new Failures.Fault(cause, item);
+      extras.cause = extras.cause == null ? cause : extras.cause;
+    }
+    cell.dispatcher.release();
+    cell.dispatcher = cell.engine.lanes.callbacks;
+    cell.unhindered = false;
+    cell.signal(Signals.END);
+    cell.dispatcher.dispatch(
+        Task.of(
+            () -> {
+              cell.engine.reporter.stall(stall);
+              cell.dispatcher.dispatch(cell);
+            }));
+  }
+}

@@ -1,0 +1,88 @@
+package dev.understudy.actor;
+
+import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Failure;
+import dev.understudy.event.Stall;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/** The events that listeners get. Their text never shows a message's contents. */
+final class Events {
+  private Events() {}
+
+  record Failed(
+      Node node, Throwable cause, Optional<Object> message, Decision decision, boolean willRetry)
+      implements Failure {
+    @Override
+    public String path() {
+      return node.path();
+    }
+
+    @Override
+    public String toString() {
+      return path()
+          + " failed"
+          + message.map(what -> " on a " + what.getClass().getName()).orElse("")
+          + " with "
+          + cause.getClass().getName()
+          + "; decision: "
+          + decision
+          + (willRetry ? ", and the message is tried again" : "");
+    }
+  }
+
+  record Undelivered(Node node, Object message, Reason reason) implements DeadLetter {
+    @Override
+    public String path() {
+      return node.path();
+    }
+
+    String why() {
+      return switch (reason) {
+        case CLOSED -> "the mailbox is closed";
+        case FULL -> "the mailbox is full";
+        case DROPPED -> "it was dropped from a full mailbox";
+        case INTERRUPTED -> "the sender was interrupted while waiting for room";
+        case EXPIRED -> "its timeout passed";
+        case CANCELLED -> "it was cancelled";
+        case HARD_LIMIT -> "the mailbox is overdrawn to the hard limit";
+        case ENDED -> "the actor ended before handling it";
+        case DEADLINE -> "the stop's deadline passed before it was handled";
+        case RESTARTED -> "the instance that piped it has been replaced";
+      };
+    }
+
+    @Override
+    public String toString() {
+      return "Dead letter: a " + message.getClass().getName() + " for " + path() + ", as " + why();
+    }
+  }
+
+  record Stalled(
+      String path, String messageType, Duration duration, List<StackTraceElement> stack, Kind kind)
+      implements Stall {
+    @Override
+    public String remedy() {
+      return switch (kind) {
+        case BLOCKED -> "Run the wait as a blocking section, or move the actor to Lane.blocking().";
+        case COMPUTING -> "Split the work into messages, or move the actor to Lane.compute().";
+        case UNSERVED -> "Find what holds the threads of its lane, or give the lane more.";
+        case ABANDONED -> "Let its code, and any that shares its thread, end when interrupted.";
+      };
+    }
+
+    @Override
+    public String toString() {
+      return String.format(
+          Locale.ROOT,
+          "%s is %s after %d ms%s. %s",
+          path,
+          kind.name().toLowerCase(Locale.ROOT),
+          duration.toMillis(),
+          messageType.isEmpty() ? "" : " in " + messageType,
+          remedy());
+    }
+  }
+}

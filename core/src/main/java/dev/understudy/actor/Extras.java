@@ -1,0 +1,37 @@
+package dev.understudy.actor;
+
+import dev.understudy.event.Failure;
+import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.waiting.Wait;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** The state of a {@link Cell} that most actors never need, and so do not pay for. */
+final class Extras {
+  final Tally tally = new Tally();
+
+  // Confined to the turn.
+  @Nullable Debts debts;
+  @Nullable Attachments attachments;
+  Failures.@Nullable Fault fault; // waits for the parent's decision
+  @Nullable Throwable cause; // why the instance is down
+  @Nullable Object retry; // the item to try again first
+  @Nullable Object attempting; // that item, while it is being tried again
+  int attemptsMade;
+  boolean wasHalted;
+  @Nullable Exit stopping; // the exit that waits for the children to end
+  @Nullable Throwable refusal; // why this turn is not on the actor's lane
+  boolean closeReported;
+
+  // Written by the turn, read by others.
+  volatile @Nullable Wait wait;
+
+  // Written by others, before they signal.
+  final AtomicReference<@Nullable Throwable> inflicted = new AtomicReference<>();
+  volatile Failure.@Nullable Decision announced;
+  volatile Calls.@Nullable Verdict verdict;
+
+  // Written under the cell's lock.
+  volatile boolean abandoned;
+  volatile @Nullable Alarm haltLimit;
+}

@@ -1,0 +1,115 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.event.Failure;
+import dev.understudy.runtime.waiting.WaitGraph;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cell's side of a failure: tell the parent, and once it has decided, report and account for the
+ * message. Everything here runs in the cell's turn.
+ */
+final class Failures {
+  /** A failure that waits for the parent's decision. */
+  record Fault(Throwable cause, @Nullable Object item) {}
+
+  private static final int DECIDING =
+      Signals.ANNOUNCED | Signals.RESUME | Signals.HALT | Signals.END;
+
+  private Failures() {}
+
+  /** Returns false if the call was abandoned. */
+  static boolean inHandler(Cell<?> cell, Object item, Throwable thrown) {
+    if (thrown == Calls.ABANDONED) {
+      return false;
+    }
+    fail(cell, new Fault(thrown, item), true);
+    return true;
+  }
+
+  static void outsideHandler(Cell<?> cell, Throwable cause, boolean resumable) {
+    fail(cell, new Fault(cause, null), resumable);
+  }
+
+  private static void fail(Cell<?> cell, Fault fault, boolean resumable) {
+    Extras extras = cell.extras();
+    extras.fault = fault;
+    // What the interrupt at a deadline brings about is reported, but is not why the actor ends.
+    extras.cause = cell.has(Signals.EXPIRED) ? null : fault.cause;
+    if (extras.debts != null) {
+      extras.debts.leaveLine();
+    }
+    cell.unhindered = false;
+    cell.phase = Cell.Phase.FAILED;
+    cell.parent().childFailed(cell, fault.cause, resumable);
+    if (!cell.has(Signals.RESUME | Signals.HALT | Signals.END)) {
+      WaitGraph.check(cell);
+    }
+  }
+
+  /** Reports a failure of {@code onStop}, and returns the exit as it is then. */
+  static Exit inOnStop(Cell<?> cell, Exit exit, Throwable thrown) {
+    boolean restarting = exit.reason() == Exit.Reason.RESTARTING;
+    cell.engine.reporter.failure(
+        cell,
+        thrown,
+        null,
+        restarting ? Failure.Decision.RESTART : Failure.Decision.STOP,
+        false,
+        "");
+    return exit.reason() == Exit.Reason.STOPPED ? new Exit(Exit.Reason.FAILED, thrown) : exit;
+  }
+
+  /** Reports the pending failure if the signals carry a decision. */
+  static void settle(Cell<?> cell, int signals) {
+    Extras extras = cell.extras;
+    Fault fault = extras == null ? null : extras.fault;
+    if (extras == null || fault == null || (signals & DECIDING) == 0) {
+      return;
+    }
+    extras.fault = null;
+    Failure.Decision decision = decision(extras, signals);
+    Object item = fault.item;
+    boolean retry = false;
+    if (item != null) {
+      int made = extras.attempting == item ? extras.attemptsMade + 1 : 1;
+      retry = made < cell.settings.attempts() && decision != Failure.Decision.STOP;
+      extras.attemptsMade = made;
+      extras.attempting = null;
+      extras.retry = retry ? item : null;
+    }
+    cell.engine.reporter.failure(cell, fault.cause, item, decision, retry, "");
+  }
+
+  private static Failure.Decision decision(Extras extras, int signals) {
+    if ((signals & Signals.ANNOUNCED) != 0) {
+      return checkNotNull(extras.announced);
+    } else if ((signals & Signals.END) != 0) {
+      return Failure.Decision.STOP;
+    }
+    return (signals & Signals.HALT) != 0 ? Failure.Decision.RESTART : Failure.Decision.RESUME;
+  }
+
+  /** Returns the item that has attempts left, if any. Called before each item off the fast path. */
+  static @Nullable Object takeRetry(Cell<?> cell) {
+    Extras extras = cell.extras;
+    if (extras == null) {
+      return null;
+    }
+    Object item = extras.retry;
+    extras.retry = null;
+    extras.attempting = item;
+    if (item != null) {
+      // Come back here afterwards, or the same object sent again would inherit the count.
+      cell.unhindered = false;
+    }
+    return item;
+  }
+
+  /** Returns why the cell's instance is down, if it failed. */
+  static @Nullable Throwable cause(Cell<?> cell) {
+    Extras extras = cell.extras;
+    return extras == null ? null : extras.cause;
+  }
+}

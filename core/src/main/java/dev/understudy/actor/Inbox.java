@@ -1,0 +1,56 @@
+package dev.understudy.actor;
+
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.waiting.Party;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The sending side that an actor's mailbox and a pool's shared queue have in common. */
+interface Inbox<M> extends ActorRef<M> {
+  /** Returns the actor or pool that this belongs to. */
+  Node node();
+
+  /** Returns who has to act for room to appear. */
+  Party party();
+
+  Settings settings();
+
+  /** Queues the item unless {@code limit} are queued, and wakes whoever should take it. */
+  SendResult put(Object item, int limit);
+
+  /** Removes the oldest item of a full queue, if it can. */
+  @Nullable Object evict();
+
+  int backlog();
+
+  boolean isClosed();
+
+  /** Returns where senders wait for room. */
+  Gate gate();
+
+  @Override
+  default boolean tell(M message) {
+    Object item = node().engine.wrap(message);
+    SendResult result = put(item, settings().capacity());
+    return result == SendResult.ACCEPTED || Sending.insist(this, item, result, Durations.FOREVER);
+  }
+
+  @Override
+  default SendResult offer(M message) {
+    return Sending.offer(this, node().engine.wrap(message));
+  }
+
+  @Override
+  default SendResult offer(M message, Duration wait) throws InterruptedException {
+    long nanos = Durations.nanos(wait, "an offer's wait");
+    return Sending.offer(this, node().engine.wrap(message), nanos);
+  }
+
+  @Override
+  default <R extends @Nullable Object> CompletableFuture<R> ask(
+      Function<Reply<R>, ? extends M> request, Duration timeout) {
+    return Ask.send(this, request, timeout);
+  }
+}

@@ -1,0 +1,93 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+import static com.google.common.base.Preconditions.checkState;
+
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.waiting.Party;
+import java.time.Duration;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One instance of an actor, and the context that it is given. */
+final class Instance<M> implements Context<M> {
+  final Actor<M> actor;
+  private final Cell<M> cell;
+
+  Instance(Cell<M> cell, Actor<M> actor) {
+    this.cell = cell;
+    this.actor = actor;
+  }
+
+  Cell<M> cellInTurn() {
+    if (Party.current() != cell || cell.instance != this) {
+      throw new IllegalStateException(
+          String.format(
+              "the Context of %s was used outside that instance's turn, on thread \"%s\"; keep"
+                  + " context.self() and send it a message instead",
+              cell.path(), Thread.currentThread().getName()));
+    }
+    return cell;
+  }
+
+  /** Returns the cell, for adding a child. */
+  Cell<M> cellAsParent() {
+    checkState(
+        cellInTurn().phase != Cell.Phase.STOPPING, "cannot add a child to %s in onStop", cell);
+    return cell;
+  }
+
+  private Attachments attachments() {
+    Extras extras = cellInTurn().extras();
+    if (extras.attachments == null) {
+      extras.attachments = new Attachments(cell);
+    }
+    return extras.attachments;
+  }
+
+  @Override
+  public ActorRef<M> self() {
+    return cellInTurn();
+  }
+
+  @Override
+  public ActorSystem system() {
+    return cellInTurn().engine.system;
+  }
+
+  @Override
+  public <C> ActorRef<C> spawn(ActorSpec<C> spec) {
+    return cellAsParent().spawnCell(spec, null);
+  }
+
+  @Override
+  public void watch(ActorRef<?> other, Function<Exit, ? extends M> notice) {
+    checkNotNull(other, "the actor to watch must not be null");
+    checkNotNull(notice, "the notice function must not be null");
+    new Notice(attachments(), Node.behind(other), notice).begin();
+  }
+
+  @Override
+  public Cancellable after(Duration delay, M message) {
+    long nanos = Durations.nanos(delay, "the delay");
+    return new Tick(attachments(), message, 0).begin(nanos);
+  }
+
+  @Override
+  public Cancellable every(Duration period, M message) {
+    long nanos = Durations.positiveNanos(period, "the period");
+    return new Tick(attachments(), message, nanos).begin(nanos);
+  }
+
+  @Override
+  public <T extends @Nullable Object> void pipe(
+      CompletionStage<T> stage, BiFunction<T, Throwable, ? extends M> toMessage) {
+    checkNotNull(stage, "the stage must not be null");
+    checkNotNull(toMessage, "the toMessage function must not be null");
+    Piped<T> piped = new Piped<>(attachments(), toMessage);
+    cell.engine.capture(piped);
+    CompletionStage<T> unused = stage.whenComplete(piped::arrive);
+  }
+}

@@ -1,0 +1,231 @@
+package dev.understudy.actor;
+
+import dev.understudy.event.DeadLetter;
+import dev.understudy.runtime.mailbox.Appended;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Spinner;
+import dev.understudy.runtime.waiting.Party;
+import dev.understudy.spi.Backlog;
+import dev.understudy.spi.SharedInbox;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The queue that a pool's workers share. A worker takes from it when its own mailbox is empty.
+ *
+ * <p>Invariant: while the queue holds work and a worker rests, some worker has been poked. A sender
+ * adds and then looks for a resting worker; a worker enlists and then looks for work. A poked
+ * worker that takes something else, or leaves work behind, passes the poke on.
+ */
+final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
+  private static final long LINGER_NANOS = 5_000;
+
+  private final Branch pool;
+  private final Backlog backlog;
+  private final Settings settings;
+  private final Gate gate;
+  private final Deque<Seat> resting = new ArrayDeque<>(); // guarded by itself
+  private volatile boolean anyResting; // written under that lock
+
+  Intake(Branch pool, Backlog backlog, Settings settings) {
+    this.pool = pool;
+    this.backlog = backlog;
+    this.settings = settings;
+    this.gate = new Gate(this);
+  }
+
+  Seat seat(Cell<?> worker) {
+    return new Seat(worker);
+  }
+
+  @Override
+  public SendResult put(Object item, int limit) {
+    Appended appended = backlog.add(item, Envelope.messageOf(item), limit);
+    if (appended == Appended.QUEUED) {
+      if (anyResting) {
+        pokeOne();
+      }
+      return SendResult.ACCEPTED;
+    }
+    return appended == Appended.FULL ? SendResult.FULL : SendResult.CLOSED;
+  }
+
+  private void pokeOne() {
+    Seat seat;
+    synchronized (resting) {
+      seat = resting.pollFirst();
+      anyResting = !resting.isEmpty();
+    }
+    if (seat != null) {
+      seat.worker.signal(Signals.POKE);
+    }
+  }
+
+  private void passOn() {
+    if (anyResting && !backlog.isEmpty()) {
+      pokeOne();
+    }
+  }
+
+  private @Nullable Object poll() {
+    Object item = backlog.poll();
+    if (item != null) {
+      gate.onTake();
+    }
+    return item;
+  }
+
+  void close() {
+    backlog.close();
+    gate.serve();
+  }
+
+  List<Object> discard(DeadLetter.Reason reason, @Nullable Throwable cause) {
+    List<Object> messages = new ArrayList<>();
+    for (Object item = poll(); item != null; item = poll()) {
+      messages.add(Envelope.messageOf(item));
+      pool.engine.reporter.deadLetter(pool, item, reason, cause);
+    }
+    // A worker that is paused or down, and has nothing left to drain now, may end.
+    for (Node worker : pool.childList()) {
+      ((Cell<?>) worker).signal(Signals.POKE);
+    }
+    return messages;
+  }
+
+  @Override
+  public List<Object> takeBack() {
+    return discard(DeadLetter.Reason.CANCELLED, null);
+  }
+
+  @Override
+  protected List<? extends Party> heldUpBy() {
+    return pool.childList();
+  }
+
+  @Override
+  public void run(Runner runner) {
+    throw new IllegalStateException("a pool's queue has no turns");
+  }
+
+  @Override
+  public @Nullable Object evict() {
+    return backlog.size() < settings.capacity() ? null : backlog.poll();
+  }
+
+  @Override
+  public Object ref() {
+    return this;
+  }
+
+  @Override
+  public Node node() {
+    return pool;
+  }
+
+  @Override
+  public Party party() {
+    return this;
+  }
+
+  @Override
+  public Settings settings() {
+    return settings;
+  }
+
+  @Override
+  public int backlog() {
+    return backlog.size();
+  }
+
+  @Override
+  public boolean isClosed() {
+    return backlog.isClosed();
+  }
+
+  @Override
+  public Gate gate() {
+    return gate;
+  }
+
+  @Override
+  public void stop() {
+    pool.stop();
+  }
+
+  @Override
+  public void stop(Duration deadline) {
+    pool.stop(deadline);
+  }
+
+  @Override
+  public CompletableFuture<Exit> termination() {
+    return pool.termination();
+  }
+
+  @Override
+  public String path() {
+    return pool.path();
+  }
+
+  /** One worker's access to the queue. Confined to that worker's turn. */
+  final class Seat {
+    private final Cell<?> worker;
+    private boolean enlisted;
+
+    private Seat(Cell<?> worker) {
+      this.worker = worker;
+    }
+
+    /** Returns the worker's own item if it has one, or else the next from the queue. */
+    @Nullable Object next(@Nullable Object own) {
+      withdraw();
+      Object item = own == null && mayTake() ? poll() : own;
+      passOn();
+      return item;
+    }
+
+    /** A worker that was stopped by itself leaves the queue to the others. */
+    private boolean mayTake() {
+      return !worker.isClosed() || backlog.isClosed();
+    }
+
+    boolean hasWork() {
+      return mayTake() && !backlog.isEmpty();
+    }
+
+    /** Asks to be poked when work comes. Returns false if some has come already. */
+    boolean rest(Runner runner) {
+      if (runner.isDedicated() && Spinner.spin(this::hasWork, LINGER_NANOS)) {
+        return false;
+      }
+      enlisted = true;
+      synchronized (resting) {
+        resting.addFirst(this);
+        anyResting = true;
+      }
+      return !hasWork();
+    }
+
+    /** Called before the worker turns to something other than messages. */
+    void standUp() {
+      withdraw();
+      passOn();
+    }
+
+    private void withdraw() {
+      if (enlisted) {
+        enlisted = false;
+        synchronized (resting) {
+          resting.remove(this);
+          anyResting = !resting.isEmpty();
+        }
+      }
+    }
+  }
+}

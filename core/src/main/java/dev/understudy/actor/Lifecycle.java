@@ -1,0 +1,248 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.event.DeadLetter;
+import dev.understudy.runtime.mailbox.Mailbox;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.waiting.WaitGraph;
+import org.jspecify.annotations.Nullable;
+
+/** Moves a {@link Cell} between its phases. Everything here runs in the cell's turn. */
+final class Lifecycle {
+  private Lifecycle() {}
+
+  /** Acts on signals until messages may be taken. Returns false if the turn is over instead. */
+  static boolean attend(Cell<?> cell, Runner runner) {
+    Extras extras = cell.extras;
+    Throwable refusal = extras == null ? null : extras.refusal;
+    boolean offLane = refusal != null;
+    if (extras != null) {
+      extras.refusal = null;
+    }
+    while (true) {
+      if (refusal == null && (offLane || runner.isSpent()) && wouldRunUserCode(cell)) {
+        // A start that keeps failing must not keep the thread, nor may work stay off its lane.
+        cell.unhindered = false;
+        cell.dispatcher.dispatch(cell);
+        return false;
+      }
+      int signals = cell.clearSignals(~Signals.STICKY);
+      if (cell.seat != null && (signals != Signals.POKE || !cell.unhindered)) {
+        cell.seat.standUp();
+      }
+      if (!obey(cell, runner, signals, refusal) || cell.phase == Cell.Phase.ENDED) {
+        return false;
+      }
+      refusal = null;
+      if (cell.has(Signals.POKE) || (offLane && cell.phase == Cell.Phase.RUNNING)) {
+        continue;
+      }
+      if (cell.phase == Cell.Phase.RUNNING && isFreeOfDebt(cell)) {
+        cell.unhindered = true;
+        return true;
+      }
+      cell.unhindered = false;
+      if (cell.trySuspend()) {
+        return false;
+      }
+    }
+  }
+
+  private static boolean wouldRunUserCode(Cell<?> cell) {
+    return !cell.has(Signals.HALT | Signals.END)
+        && (cell.phase == Cell.Phase.RUNNING || cell.has(Signals.START));
+  }
+
+  private static boolean isFreeOfDebt(Cell<?> cell) {
+    Extras extras = cell.extras;
+    return extras == null || extras.debts == null || extras.debts.settle();
+  }
+
+  /** Returns false if a call was abandoned. */
+  private static boolean obey(
+      Cell<?> cell, Runner runner, int signals, @Nullable Throwable refusal) {
+    Failures.settle(cell, signals);
+    if ((signals & Signals.END) != 0) {
+      return end(cell, runner, (signals & Signals.EXPIRED) != 0);
+    } else if (cell.phase == Cell.Phase.STOPPING) {
+      return stop(cell, runner, checkNotNull(cell.extras().stopping));
+    } else if ((signals & Signals.HALT) != 0) {
+      return stop(cell, runner, new Exit(Exit.Reason.RESTARTING, Failures.cause(cell)));
+    } else if ((signals & Signals.RESUME) != 0 && cell.phase == Cell.Phase.FAILED) {
+      cell.extras().cause = null;
+      cell.phase = Cell.Phase.RUNNING;
+    } else if ((signals & Signals.START) != 0 && cell.phase == Cell.Phase.DOWN) {
+      if (refusal != null) {
+        Failures.outsideHandler(cell, refusal, false);
+      } else if (!start(cell, runner)) {
+        return false;
+      }
+    }
+    return cell.has(Signals.POKE) || proceed(cell, runner, refusal);
+  }
+
+  /** Does what follows from the cell's own state, with no command pending. */
+  private static boolean proceed(Cell<?> cell, Runner runner, @Nullable Throwable refusal) {
+    Extras extras = cell.extras;
+    if (cell.phase == Cell.Phase.RUNNING) {
+      if (extras != null && extras.inflicted.get() != null) {
+        Failures.outsideHandler(cell, checkNotNull(extras.inflicted.getAndSet(null)), true);
+      } else if (isDrained(cell)) {
+        return stop(cell, runner, Exit.STOPPED);
+      } else if (refusal != null) {
+        Failures.outsideHandler(cell, refusal, false);
+      }
+    } else if (cell.phase == Cell.Phase.DOWN && cell.mailbox.isClosed()) {
+      // Only a cell that has been up may skip its start: a new one's may still be on its way.
+      if (extras != null && extras.wasHalted && isDrained(cell)) {
+        return stop(cell, runner, Exit.STOPPED);
+      } else if (!cell.extras().closeReported) {
+        cell.extras().closeReported = true;
+        cell.parent().childClosed(cell);
+      }
+    }
+    return true;
+  }
+
+  /** Returns whether the mailbox is closed and nothing is left to handle. */
+  static boolean isDrained(Cell<?> cell) {
+    Extras extras = cell.extras;
+    return cell.mailbox.isDrained()
+        && (extras == null || extras.retry == null)
+        && (cell.seat == null || !cell.seat.hasWork());
+  }
+
+  private static <M> boolean start(Cell<M> cell, Runner runner) {
+    Extras extras = cell.extras;
+    if (extras != null && extras.wasHalted) {
+      extras.cause = null;
+      extras.inflicted.set(null);
+      cell.engine.reporter.restart(cell);
+    }
+    Children children = cell.childrenIfAny();
+    if (children != null) {
+      children.reopen();
+    }
+    cell.phase = Cell.Phase.RUNNING;
+    Throwable thrown =
+        Calls.make(
+            cell,
+            runner,
+            Envelope.Hook.START,
+            () -> {
+              Actor<M> actor = ActorSpec.build(checkNotNull(cell.factory));
+              Instance<M> instance = new Instance<>(cell, actor);
+              if (cell.hasTurns()) {
+                cell.instance = instance;
+                actor.onStart(instance);
+              }
+            });
+    if (thrown == null) {
+      cell.parent().childStarted(cell);
+    } else if (thrown != Calls.ABANDONED) {
+      Failures.outsideHandler(cell, thrown, false);
+    }
+    return thrown != Calls.ABANDONED;
+  }
+
+  private static boolean end(Cell<?> cell, Runner runner, boolean expired) {
+    Extras extras = cell.extras;
+    Exit exit =
+        cell.hasTurns()
+            ? Exit.forced(expired, Failures.cause(cell))
+            : new Exit(Exit.Reason.ABANDONED, Failures.cause(cell));
+    boolean unused = cell.closeMailbox();
+    DeadLetter.Reason reason = expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED;
+    if (extras != null && extras.retry != null) {
+      Object item = extras.retry;
+      extras.retry = null;
+      cell.engine.reporter.deadLetter(cell, item, reason, exit.cause);
+    }
+    for (int tries = 0; !cell.mailbox.isDrained(); ) {
+      Object item = cell.mailbox.take();
+      if (item == null) {
+        Mailbox.pause(tries++);
+      } else {
+        cell.engine.reporter.deadLetter(cell, item, reason, exit.cause);
+      }
+    }
+    return stop(cell, runner, exit);
+  }
+
+  /** Ends the instance, if its children have ended; otherwise the last of them pokes the cell. */
+  private static <M> boolean stop(Cell<M> cell, Runner runner, Exit exit) {
+    cell.phase = Cell.Phase.STOPPING;
+    cell.unhindered = false;
+    detach(cell);
+    Children children = cell.childrenIfAny();
+    if (children != null) {
+      children.drain();
+      if (cell.has(Signals.OVERDUE)) {
+        Deadlines.expireChildren(cell);
+      }
+      if (!children.isDrained()) {
+        cell.extras().stopping = exit;
+        return true;
+      }
+    }
+    Exit last = exit;
+    Instance<M> instance = cell.instance;
+    if (instance != null && cell.hasTurns()) {
+      Throwable thrown =
+          Calls.make(cell, runner, Envelope.Hook.STOP, () -> instance.actor.onStop(instance, exit));
+      if (thrown == Calls.ABANDONED) {
+        return false;
+      } else if (thrown != null) {
+        last = Failures.inOnStop(cell, exit, thrown);
+      }
+      detach(cell);
+    }
+    cell.instance = null;
+    if (last.reason() == Exit.Reason.RESTARTING) {
+      halted(cell);
+    } else {
+      ended(cell, last);
+    }
+    return true;
+  }
+
+  private static void detach(Cell<?> cell) {
+    Extras extras = cell.extras;
+    if (extras != null && extras.debts != null) {
+      extras.debts.leaveLine();
+    }
+    if (extras != null && extras.attachments != null) {
+      extras.attachments.close();
+      extras.attachments = null;
+    }
+  }
+
+  private static void halted(Cell<?> cell) {
+    Extras extras = cell.extras();
+    extras.stopping = null;
+    extras.wasHalted = true;
+    Deadlines.haltEnded(cell);
+    cell.phase = Cell.Phase.DOWN;
+    cell.parent().childHalted(cell);
+    if (!cell.has(Signals.POKE)) {
+      WaitGraph.check(cell);
+      if (cell.mailbox.isClosed()) {
+        cell.signal(Signals.POKE);
+      }
+    }
+  }
+
+  private static void ended(Cell<?> cell, Exit exit) {
+    Extras extras = cell.extras;
+    if (extras != null) {
+      extras.debts = null;
+      extras.stopping = null;
+      Deadlines.haltEnded(cell);
+    }
+    cell.factory = null;
+    cell.phase = Cell.Phase.ENDED;
+    cell.dispatcher.release();
+    cell.terminate(exit);
+  }
+}

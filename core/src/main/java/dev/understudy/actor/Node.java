@@ -1,0 +1,248 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.waiting.Party;
+import dev.understudy.spi.Bridge;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A place in the tree: an actor ({@link Cell}), a supervisor ({@link Branch}) or the {@link Root}.
+ * Commands go down through {@link Child}; reports come up through the {@code child...} methods,
+ * whose defaults are those of a parent without a policy. Neither recurses, so depth costs no stack.
+ */
+abstract class Node extends Party {
+  final Engine engine;
+  final @Nullable Node parent;
+  final @Nullable String name;
+
+  // Written under the lock of the parent's children.
+  int number;
+  @Nullable Node older;
+  @Nullable Node newer;
+
+  /** Set once an ancestor has begun to drain its children. */
+  volatile boolean doomed;
+
+  // Written under this lock.
+  private volatile @Nullable Children children;
+  private volatile @Nullable Object ending; // the set of observers, and then the exit
+
+  Node(Engine engine, @Nullable Node parent, @Nullable String name) {
+    this.engine = engine;
+    this.parent = parent;
+    this.name = name;
+  }
+
+  /** Returns the node behind a reference, a context, a system or a facade. */
+  static Node behind(Object handle) {
+    if (handle instanceof Inbox<?> inbox) {
+      return inbox.node();
+    } else if (handle instanceof Instance<?> instance) {
+      return instance.cellInTurn();
+    } else if (handle instanceof ActorSystem system) {
+      return system.root;
+    } else if (Bridge.unwrap(handle) instanceof Node node) {
+      return node;
+    }
+    throw new IllegalArgumentException(
+        handle.getClass().getName()
+            + " was not made by Understudy; do not implement its interfaces");
+  }
+
+  final String name() {
+    return name == null ? "$" + number : name;
+  }
+
+  @Override
+  public final String path() {
+    Deque<String> names = new ArrayDeque<>();
+    for (Node node = this; node.parent != null; node = node.parent) {
+      names.push(node.name());
+    }
+    return "/" + String.join("/", names);
+  }
+
+  final Node parent() {
+    return checkNotNull(parent);
+  }
+
+  final @Nullable Children childrenIfAny() {
+    return children;
+  }
+
+  final Children children() {
+    Children existing = children;
+    if (existing != null) {
+      return existing;
+    }
+    synchronized (this) {
+      Children made = children == null ? new Children(this) : children;
+      children = made;
+      return made;
+    }
+  }
+
+  /** Returns the children, oldest first. */
+  final List<Node> childList() {
+    Children existing = children;
+    return existing == null ? List.of() : existing.list(Integer.MAX_VALUE);
+  }
+
+  /** Visits this node and its descendants, leaving out those below a node that is refused. */
+  final void visit(Predicate<Node> visitor) {
+    Deque<Node> open = new ArrayDeque<>();
+    for (Node node = this; node != null; node = open.pollLast()) {
+      if (visitor.test(node)) {
+        open.addAll(node.childList());
+      }
+    }
+  }
+
+  final <M> Cell<M> spawnCell(ActorSpec<M> spec, @Nullable Object tag) {
+    Cell<M> cell = new Cell<>(this, checkNotNull(spec, "spec must not be null"));
+    try {
+      adopt(cell, tag);
+    } catch (IllegalArgumentException | IllegalStateException e) {
+      cell.dispatcher.release();
+      throw e;
+    }
+    return cell;
+  }
+
+  void adopt(Child child, @Nullable Object tag) {
+    children().add(child);
+    child.start();
+  }
+
+  /** Begins an orderly stop. */
+  public abstract void stop();
+
+  /** Begins an orderly stop that is cut short at the deadline. */
+  public final void stop(Duration deadline) {
+    long nanos = Durations.nanos(deadline, "the deadline");
+    stop();
+    Deadlines.set(this, nanos);
+  }
+
+  /** Stops this one node at once, because a deadline has passed. False if that was so already. */
+  abstract boolean expire();
+
+  /** Returns whether this node does nothing until its parent says so. */
+  abstract boolean isDown();
+
+  abstract Tally tally();
+
+  /** An ancestor has begun to drain its children. */
+  void onDoomed() {}
+
+  /** Returns the child that the restart of others waits for. */
+  @Nullable Node awaiting() {
+    return null;
+  }
+
+  /** Returns the queue that this node's children share. */
+  @Nullable Intake<?> sharedIntake() {
+    return null;
+  }
+
+  void childStarted(Child child) {}
+
+  void childFailed(Child child, Throwable cause, boolean resumable) {
+    child.end();
+  }
+
+  void childHalted(Child child) {}
+
+  /** The child was told to stop while it is down. */
+  void childClosed(Child child) {}
+
+  /** The child has ended, and must be removed from the children. */
+  abstract void childEnded(Child child, Exit exit);
+
+  @Override
+  protected List<? extends Party> heldUpBy() {
+    Node next = awaiting();
+    for (Node node = this; next == null && node.isDown(); node = node.parent()) {
+      Node sibling = node.parent().awaiting();
+      if (sibling == node) {
+        break;
+      }
+      next = sibling;
+    }
+    Children existing = children;
+    if (next == null && existing != null) {
+      next = existing.beingDrained();
+    }
+    return next == null ? List.of() : List.of(next);
+  }
+
+  final @Nullable Exit exit() {
+    return ending instanceof Exit exit ? exit : null;
+  }
+
+  /** Calls the observer at the end, or now if that has passed. It must not run user code. */
+  final void observe(Consumer<Exit> observer) {
+    Exit exit;
+    synchronized (this) {
+      exit = exit();
+      if (exit == null) {
+        Observers observers = ending instanceof Observers some ? some : new Observers();
+        observers.all.add(observer);
+        ending = observers;
+        return;
+      }
+    }
+    observer.accept(exit);
+  }
+
+  final synchronized void unobserve(Consumer<Exit> observer) {
+    if (ending instanceof Observers observers) {
+      observers.all.remove(observer);
+    }
+  }
+
+  /** Returns a new future of the exit. */
+  public final CompletableFuture<Exit> termination() {
+    Termination future = new Termination(this);
+    observe(future);
+    return future;
+  }
+
+  /** Ends this node. Whoever hears of it can use the name again at once. */
+  final void terminate(Exit exit) {
+    if (parent != null && name != null) {
+      parent.children().releaseName(name);
+    }
+    Object before;
+    synchronized (this) {
+      before = ending;
+      ending = exit;
+    }
+    if (before instanceof Observers observers) {
+      observers.all.forEach(observer -> observer.accept(exit));
+    }
+    if (parent != null) {
+      parent.childEnded((Child) this, exit);
+    }
+  }
+
+  @Override
+  public final String toString() {
+    return path();
+  }
+
+  private static final class Observers {
+    final Set<Consumer<Exit>> all = new LinkedHashSet<>(4);
+  }
+}

@@ -1,0 +1,49 @@
+package dev.understudy.actor;
+
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.MDC;
+
+/** A system's propagators, and the logging key for the actor's path. */
+final class Propagation {
+  /** A call into user code. */
+  interface Body {
+    void run() throws Exception;
+  }
+
+  private final List<Propagator<?>> propagators;
+  private final @Nullable String pathKey;
+
+  Propagation(List<Propagator<?>> propagators, @Nullable String pathKey) {
+    this.propagators = List.copyOf(propagators);
+    this.pathKey = pathKey;
+  }
+
+  @Nullable Object[] capture() {
+    @Nullable Object[] captured = new Object[propagators.size()];
+    Arrays.setAll(captured, i -> propagators.get(i).capture());
+    return captured;
+  }
+
+  void around(Node actor, @Nullable Object @Nullable [] captured, Body body) throws Exception {
+    nest(0, actor, captured, body);
+  }
+
+  @SuppressWarnings({"unchecked", "try"}) // each propagator gets back what it captured
+  private void nest(int index, Node actor, @Nullable Object @Nullable [] captured, Body body)
+      throws Exception {
+    if (index < propagators.size()) {
+      Propagator<Object> propagator = (Propagator<Object>) propagators.get(index);
+      try (AutoCloseable scope = propagator.install(captured == null ? null : captured[index])) {
+        nest(index + 1, actor, captured, body);
+      }
+    } else if (pathKey == null) {
+      body.run();
+    } else {
+      try (AutoCloseable scope = MDC.putCloseable(pathKey, actor.path())) {
+        body.run();
+      }
+    }
+  }
+}

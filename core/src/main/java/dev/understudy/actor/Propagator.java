@@ -1,0 +1,27 @@
+package dev.understudy.actor;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Carries thread-bound context, such as a trace, from a message's sender to its handler.
+ *
+ * @param <T> the type of the captured context
+ * @see ActorSystem.Builder#propagate
+ */
+public interface Propagator<T> {
+  /** Returns the calling thread's context, or null if it has none. Runs on the sender's thread. */
+  @Nullable T capture();
+
+  /**
+   * Makes the context current for one call into an actor.
+   *
+   * @param context what was captured; null if nothing was, as for hooks and timer ticks
+   * @return what puts the thread's own context back, closed after the call even if that throws
+   */
+  AutoCloseable install(@Nullable T context);
+
+  /** Returns the propagator for SLF4J's mapped diagnostic context. */
+  static Propagator<?> mdc() {
+    return new MdcPropagator();
+  }
+}

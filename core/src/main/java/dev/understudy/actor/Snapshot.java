@@ -1,0 +1,164 @@
+package dev.understudy.actor;
+
+import com.google.common.collect.Lists;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node of the tree, with those below it, as {@link ActorSystem#snapshot} found it. The tree
+ * keeps running meanwhile, so the figures of different nodes are from slightly different moments.
+ * Counts are the node's own and outlast restarts. Immutable; it holds no messages.
+ */
+public final class Snapshot {
+  /** What a node is. Later releases may add kinds. */
+  public enum Kind {
+    /** The root. */
+    SYSTEM,
+    /** A supervisor. */
+    SUPERVISOR,
+    /** A pool, whose children are its workers. */
+    POOL,
+    /** An actor. */
+    ACTOR
+  }
+
+  /** What a node is doing. Later releases may add states. */
+  public enum State {
+    /** An actor that is up and has nothing to do. */
+    IDLE,
+    /** Up; for an actor, in a call or with messages queued. */
+    RUNNING,
+    /** Held back by a full mailbox, or waiting for a result; see {@link Snapshot#waitingOn}. */
+    WAITING,
+    /** Not yet up for the first time. */
+    STARTING,
+    /** Failed or stopped with its group, and not up again yet, as during a backoff. */
+    RESTARTING,
+    /** Closed, and draining or ending. */
+    STOPPING,
+    /** Ended. Only the root is ever shown so. */
+    ENDED
+  }
+
+  // Written before the snapshot is handed out.
+  private final @Nullable Snapshot parent;
+  private final String name;
+  Kind kind = Kind.ACTOR;
+  State state = State.RUNNING;
+  @Nullable Lane lane;
+  int backlog;
+  int capacity;
+  int busyWorkers;
+  long handled;
+  long failed;
+  long deadLettered;
+  long restarts;
+  @Nullable Throwable lastFailure;
+  @Nullable String waitingOn;
+  List<Snapshot> children = List.of();
+
+  Snapshot(@Nullable Snapshot parent, String name) {
+    this.parent = parent;
+    this.name = name;
+  }
+
+  /** Returns the last part of the path, which begins with {@code $} for an anonymous actor. */
+  public String name() {
+    return name;
+  }
+
+  /** Returns the path; {@code /} for the root. */
+  public String path() {
+    Deque<String> names = new ArrayDeque<>();
+    for (Snapshot node = this; node.parent != null; node = node.parent) {
+      names.push(node.name);
+    }
+    return "/" + String.join("/", names);
+  }
+
+  /** Returns what the node is. */
+  public Kind kind() {
+    return kind;
+  }
+
+  /** Returns what it is doing. */
+  public State state() {
+    return state;
+  }
+
+  /** Returns an actor's lane. */
+  public Optional<Lane> lane() {
+    return Optional.ofNullable(lane);
+  }
+
+  /** Returns how many messages are in an actor's mailbox, or in the queue that a pool shares. */
+  public int backlog() {
+    return backlog;
+  }
+
+  /** Returns the capacity of that mailbox or queue, or 0 if the node has none. */
+  public int capacity() {
+    return capacity;
+  }
+
+  /** Returns how many of a pool's workers are running or waiting. */
+  public int busyWorkers() {
+    return busyWorkers;
+  }
+
+  /** Returns how many messages an actor has handled. */
+  public long handled() {
+    return handled;
+  }
+
+  /** Returns how many messages have failed in an actor. */
+  public long failed() {
+    return failed;
+  }
+
+  /** Returns how many messages for an actor or pool became dead letters. */
+  public long deadLettered() {
+    return deadLettered;
+  }
+
+  /** Returns how often it was restarted. */
+  public long restarts() {
+    return restarts;
+  }
+
+  /** Returns the cause of its latest failure. */
+  public Optional<Throwable> lastFailure() {
+    return Optional.ofNullable(lastFailure);
+  }
+
+  /** Returns the path of the actor or pool that it waits for. */
+  public Optional<String> waitingOn() {
+    return Optional.ofNullable(waitingOn);
+  }
+
+  /** Returns the living children, oldest first. */
+  public List<Snapshot> children() {
+    return children;
+  }
+
+  /** Returns this node and all below it, parents before their children. */
+  public Stream<Snapshot> stream() {
+    Stream.Builder<Snapshot> all = Stream.builder();
+    Deque<Snapshot> open = new ArrayDeque<>();
+    for (Snapshot node = this; node != null; node = open.pollLast()) {
+      all.add(node);
+      open.addAll(Lists.reverse(node.children));
+    }
+    return all.build();
+  }
+
+  /** Returns the tree as text, a line a node. A large tree is shortened, and says where. */
+  @Override
+  public String toString() {
+    return SnapshotText.of(this);
+  }
+}

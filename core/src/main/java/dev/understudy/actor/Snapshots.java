@@ -1,0 +1,110 @@
+package dev.understudy.actor;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Sets;
+import dev.understudy.runtime.scheduling.Call;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Task;
+import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Wait;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the live tree. It holds one node's lock at a time, and only to list the children. */
+final class Snapshots {
+  private record Visit(Node node, Snapshot view) {}
+
+  private final Set<Task> inCall = Sets.newIdentityHashSet();
+
+  private Snapshots(Engine engine) {
+    for (Runner runner : engine.lanes.runners()) {
+      Call call = runner.call();
+      if (call != null) {
+        inCall.add(call.task());
+      }
+    }
+  }
+
+  static Snapshot of(Node top) {
+    Snapshots reader = new Snapshots(top.engine);
+    Snapshot result = reader.read(top, null);
+    Deque<Visit> open = new ArrayDeque<>();
+    for (Visit visit = new Visit(top, result); visit != null; visit = open.pollLast()) {
+      ImmutableList.Builder<Snapshot> children = ImmutableList.builder();
+      for (Node child : visit.node.childList()) {
+        Snapshot view = reader.read(child, visit.view);
+        if (view.state != Snapshot.State.ENDED) {
+          children.add(view);
+          boolean busy = view.state == Snapshot.State.RUNNING || view.waitingOn != null;
+          visit.view.busyWorkers += busy && visit.view.kind == Snapshot.Kind.POOL ? 1 : 0;
+          if (child.childrenIfAny() != null) {
+            open.add(new Visit(child, view));
+          }
+        }
+      }
+      visit.view.children = children.build();
+    }
+    return result;
+  }
+
+  /** Returns one line on one node. */
+  static String describe(Node node) {
+    return node.path() + ": " + SnapshotText.details(new Snapshots(node.engine).read(node, null));
+  }
+
+  private Snapshot read(Node node, @Nullable Snapshot parent) {
+    Snapshot view = new Snapshot(parent, node.name());
+    if (!(node instanceof Cell<?> actor) || actor.extras != null) {
+      Tally tally = node.tally();
+      view.failed = tally.failed;
+      view.deadLettered = tally.deadLettered.get();
+      view.restarts = tally.restarts;
+      view.lastFailure = tally.lastFailure;
+    }
+    Inbox<?> inbox = node instanceof Cell<?> cell ? cell : node.sharedIntake();
+    if (inbox != null) {
+      view.backlog = inbox.backlog();
+      view.capacity = inbox.settings().capacity();
+    }
+    if (node instanceof Cell<?> cell) {
+      readActor(cell, view);
+    } else if (node instanceof Branch branch) {
+      view.kind = node.children().stopsTogether() ? Snapshot.Kind.POOL : Snapshot.Kind.SUPERVISOR;
+      view.state = state(branch.phase(), node.children().isSealed(), true);
+    } else {
+      view.kind = Snapshot.Kind.SYSTEM;
+      Cell.Phase phase = node.exit() == null ? Cell.Phase.RUNNING : Cell.Phase.ENDED;
+      view.state = state(phase, node.children().isSealed(), true);
+    }
+    return view;
+  }
+
+  private void readActor(Cell<?> cell, Snapshot view) {
+    Extras extras = cell.extras;
+    Wait wait = cell.currentWait();
+    Party awaited = wait == null ? null : wait.blockedOn();
+    view.lane = Lanes.laneOf(cell);
+    view.handled = cell.handled;
+    view.waitingOn = awaited == null ? null : awaited.path();
+    view.state = state(cell.phase, cell.isClosed(), extras != null && extras.wasHalted);
+    if (view.state == Snapshot.State.RUNNING && awaited != null) {
+      view.state = Snapshot.State.WAITING;
+    } else if (view.state == Snapshot.State.RUNNING
+        && view.backlog == 0
+        && !inCall.contains(cell)) {
+      view.state = Snapshot.State.IDLE;
+    }
+  }
+
+  private static Snapshot.State state(Cell.Phase phase, boolean closed, boolean wasUp) {
+    return switch (phase) {
+      case DOWN -> wasUp ? Snapshot.State.RESTARTING : Snapshot.State.STARTING;
+      case FAILED -> Snapshot.State.RESTARTING;
+      case RUNNING -> closed ? Snapshot.State.STOPPING : Snapshot.State.RUNNING;
+      case STOPPING -> closed ? Snapshot.State.STOPPING : Snapshot.State.RESTARTING;
+      case ENDED -> Snapshot.State.ENDED;
+    };
+  }
+}

@@ -1,0 +1,87 @@
+package dev.understudy.actor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import com.google.common.math.LongMath;
+import dev.understudy.runtime.time.Alarm;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A timer, and its one item in the mailbox. A periodic one is set again only when its tick is
+ * taken, so at most one is ever pending.
+ */
+final class Tick extends Envelope implements Cancellable {
+  private final Attachments owner;
+  private final long period; // 0 for once
+  private final Alarm alarm = Alarm.of(this::fire);
+  private final AtomicReference<@Nullable Object> pending; // null once the timer has ended
+
+  // Confined to the turn.
+  private long due;
+  private @Nullable Object taken;
+
+  Tick(Attachments owner, Object message, long period) {
+    this.owner = owner;
+    this.period = period;
+    this.pending = new AtomicReference<>(checkNotNull(message, "a message must not be null"));
+  }
+
+  Tick begin(long delay) {
+    owner.ticks.add(this);
+    set(owner.cell.engine.timers.after(delay));
+    return this;
+  }
+
+  private void set(long time) {
+    due = time;
+    owner.cell.engine.timers.set(alarm, time);
+    // A cancel from another thread may have found no alarm to unset.
+    if (pending.get() == null) {
+      alarm.unset();
+    }
+  }
+
+  private void fire() {
+    boolean unused = owner.cell.post(this);
+  }
+
+  @Override
+  boolean admit(Cell<?> cell) {
+    if (cell.extras().attempting == this) {
+      return !owner.closed;
+    }
+    taken = period == 0 ? pending.getAndSet(null) : pending.get();
+    if (period == 0) {
+      owner.ticks.remove(this);
+    } else if (taken != null) {
+      long missed = (cell.engine.timers.now() - due) / period;
+      set(LongMath.saturatedAdd(due, LongMath.saturatedMultiply(missed + 1, period)));
+    }
+    return taken != null;
+  }
+
+  @Override
+  Object message() {
+    Object message = taken;
+    return message == null ? this : message;
+  }
+
+  @Override
+  boolean isInLedger() {
+    return false;
+  }
+
+  @Override
+  void handled() {
+    taken = null;
+  }
+
+  @Override
+  public boolean cancel() {
+    boolean wasPending = pending.getAndSet(null) != null;
+    alarm.unset();
+    owner.ticks.remove(this);
+    return wasPending;
+  }
+}

@@ -1,0 +1,43 @@
+package dev.understudy.runtime.waiting;
+
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Task;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Something that can wait or be waited for: a vertex of the {@link WaitGraph}. */
+public abstract class Party extends Task {
+  /** Returns the party whose turn the calling thread is running, if any. */
+  public static @Nullable Party current() {
+    Runner runner = Runner.current();
+    return runner != null && runner.task() instanceof Party party && party.hasTurns()
+        ? party
+        : null;
+  }
+
+  /** Returns the name for errors. */
+  public abstract String path();
+
+  /** Returns whether a thread that runs this task acts for this party. */
+  protected boolean hasTurns() {
+    return false;
+  }
+
+  /** Returns the wait that this party is in. */
+  public @Nullable Wait currentWait() {
+    return null;
+  }
+
+  /** Publishes the wait, or its end. Called only on a party that {@link #hasTurns}. */
+  protected void setWait(@Nullable Wait wait) {
+    throw new IllegalStateException(path() + " has no turns to wait in");
+  }
+
+  /** Returns whether the running call must not wait, because its instance is being stopped. */
+  protected boolean isBeingStopped() {
+    return false;
+  }
+
+  /** Returns who holds this party up when it is in no wait. Progress by any one is enough. */
+  protected abstract List<? extends Party> heldUpBy();
+}

@@ -1,0 +1,65 @@
+package dev.understudy.runtime.waiting;
+
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/** One wait, for room or for a result. Once over or released it stays so. */
+public abstract class Wait {
+  /** Why the waits of an instance end when it is told to stop. */
+  public static final String BEING_STOPPED = "the waiting actor is being stopped or restarted";
+
+  private final @Nullable Thread thread;
+  private volatile @Nullable String released;
+
+  /** Creates a wait that parks the given thread, or none. */
+  protected Wait(@Nullable Thread thread) {
+    this.thread = thread;
+  }
+
+  /** Returns whether what was waited for has happened. */
+  public abstract boolean isOver();
+
+  /** Returns who has to act, or null if that is not known. */
+  protected abstract @Nullable Party target();
+
+  /** Returns whether the waiter can simply run on when released, as a sender can. */
+  protected abstract boolean isForRoom();
+
+  /** Returns whether to wait even on a thread that cannot be replaced. */
+  protected boolean mayHoldThread() {
+    return false;
+  }
+
+  /** Returns whether the wait is about to end with no further wake-up. */
+  protected boolean isEnding() {
+    return false;
+  }
+
+  /** Returns who is waited for, or null once the wait has ended. */
+  public final @Nullable Party blockedOn() {
+    return isOver() || released != null ? null : target();
+  }
+
+  /** Returns whether a thread is held by this wait. */
+  public final boolean isInPlace() {
+    return thread != null;
+  }
+
+  /** Returns why the wait was ended early, or null if it was not. */
+  public final @Nullable String released() {
+    return released;
+  }
+
+  /** Ends the wait early. */
+  public final void release(String why) {
+    released = why;
+    wake();
+  }
+
+  /** Makes the waiter look again. */
+  public void wake() {
+    if (thread != Thread.currentThread()) {
+      LockSupport.unpark(thread);
+    }
+  }
+}

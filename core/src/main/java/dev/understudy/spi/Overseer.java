@@ -1,0 +1,36 @@
+package dev.understudy.spi;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The restart policy of one {@link Subtree}. Its methods are called one at a time, in the order of
+ * the events, and must not wait.
+ */
+public interface Overseer {
+  /** A child was added and waits for {@link Member#start}; the tag is the spawner's, if any. */
+  void added(Member child, @Nullable Object tag);
+
+  /** The child's {@code onStart} has returned. */
+  void started(Member child);
+
+  /** The child has failed and does nothing until it is told to resume, halt or end. */
+  void failed(Member child, Throwable cause, boolean resumable);
+
+  /** The child's instance has ended, as {@link Member#halt} asked. */
+  void halted(Member child);
+
+  /** The child has ended for good; {@code stuck} if its last call never returned. */
+  void ended(Member child, @Nullable Throwable failure, boolean stuck);
+
+  /** Some children may have begun {@link Member#isClosing closing}: the given one, or else any. */
+  void closing(@Nullable Member child);
+
+  /** Starts every child in order, then reports {@link Subtree#started}. */
+  void start();
+
+  /** Halts every child in reverse order, then reports {@link Subtree#halted}. */
+  void halt();
+
+  /** Restarts nothing any more: ends the children that are down. The others will be drained. */
+  void end();
+}

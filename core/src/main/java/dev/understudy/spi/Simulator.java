@@ -1,0 +1,28 @@
+package dev.understudy.spi;
+
+import com.google.common.base.Ticker;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Timers;
+
+/** Stands in for a system's threads and clock. Everything happens on the thread that drives it. */
+public interface Simulator {
+  /** Returns the virtual clock. */
+  Ticker ticker();
+
+  /** Queues a turn to run later, never inside this call. */
+  void enqueue(Runnable turn);
+
+  /** Hands over the system's timers, for {@link Timers#fireDue}. Called once, before any turn. */
+  void attach(Timers timers);
+
+  /**
+   * Makes one step for a caller that waits: runs a turn, or else moves the clock to the next alarm
+   * or the deadline. Throws if nothing can ever happen.
+   *
+   * @param deadline on the timers' clock; {@link Durations#FOREVER} for none
+   */
+  void step(long deadline);
+
+  /** Returns the next number from 0 to 1. */
+  double random();
+}

@@ -1,0 +1,74 @@
+package dev.understudy.spi;
+
+import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.waiting.Waits;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** A node of the tree that has children and an {@link Overseer}, and no mailbox of its own. */
+public interface Subtree {
+  /** Returns the path. */
+  String path();
+
+  /** Returns the {@code ActorSystem}. */
+  Object system();
+
+  /** Returns the system's clock and its way of waiting. */
+  Waits waits();
+
+  /** Adds a child for an {@code ActorSpec} and returns its {@code ActorRef}. */
+  Object spawn(Object spec, @Nullable Object tag);
+
+  /** As {@code ActorRef.stop}. */
+  void stop();
+
+  /** As {@code ActorRef.stop}. */
+  void stop(Duration deadline);
+
+  /** Returns a new future of the {@code Exit}. */
+  CompletableFuture<?> termination();
+
+  /** Stops, and waits for the end unless called on one of the system's threads. */
+  void stopAndWait();
+
+  /** Returns what only the overseer may call, from within its events. */
+  Controls controls();
+
+  /** Makes this a pool, whose children close together. Call it before adding any. */
+  void becomePool();
+
+  /**
+   * Gives a pool one queue from which all children take. Call it before adding any.
+   *
+   * @param spec the {@code ActorSpec} whose capacity and overflow apply to the queue
+   */
+  SharedInbox shareInbox(Backlog backlog, Object spec);
+
+  /** From now on, ends when no child is left. */
+  void endWithChildren();
+
+  /** The overseer's side of a subtree. */
+  interface Controls {
+    /** Tells the parent that every child is up. */
+    void started();
+
+    /** Tells the parent that every child has halted. */
+    void halted();
+
+    /** Fails to the parent, which answers with halt or end. */
+    void fail(Throwable cause, String why);
+
+    /** Drains the children and ends, with the failure if there is one. */
+    void finish(@Nullable Throwable failure);
+
+    /** Names the child that the restart of others is waiting for, so that cycles can be found. */
+    void awaiting(@Nullable Member child);
+
+    /** Runs the action as an event after a delay, unless the returned alarm is unset in time. */
+    Alarm schedule(long delayNanos, Runnable action);
+
+    /** Returns a number from 0 to 1, which a simulation's seed decides. */
+    double random();
+  }
+}

@@ -1,0 +1,24 @@
+/** Actors with bounded mailboxes, channels, and the scheduler that runs them. */
+@SuppressWarnings("module") // the modules that it exports to are built after it
+module dev.understudy.core {
+  requires com.google.common;
+  requires org.slf4j;
+  requires transitive org.jspecify;
+  requires jdk.jfr;
+
+  exports dev.understudy.actor;
+  exports dev.understudy.blocking;
+  exports dev.understudy.channel;
+  exports dev.understudy.event;
+  exports dev.understudy.spi to
+      dev.understudy.supervisor,
+      dev.understudy.testkit;
+  exports dev.understudy.runtime.time to
+      dev.understudy.supervisor,
+      dev.understudy.testkit;
+  exports dev.understudy.runtime.waiting to
+      dev.understudy.supervisor,
+      dev.understudy.testkit;
+  exports dev.understudy.runtime.mailbox to
+      dev.understudy.supervisor;
+}
