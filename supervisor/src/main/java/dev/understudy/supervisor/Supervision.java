@@ -1,0 +1,277 @@
+package dev.understudy.supervisor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.event.Failure;
+import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Promise;
+import dev.understudy.spi.Member;
+import dev.understudy.spi.Overseer;
+import dev.understudy.spi.Subtree;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Applies a {@link Policy} to one supervisor's children. Its methods run one at a time.
+ *
+ * <pre>
+ * DOWN -> STARTING -> RUNNING          by the parent's start
+ * STARTING, RUNNING -> FAILED          past the limit, or by a directive; the parent decides
+ * any but ENDING -> HALTING -> DOWN    by the parent's halt
+ * any -> ENDING                        by the parent's end, or a deadline
+ * </pre>
+ */
+final class Supervision implements Overseer {
+  /** What a spawner passes along with a child. */
+  record Tag(Role role, @Nullable Promise<Boolean> firstStart) {}
+
+  private enum Mode {
+    DOWN,
+    STARTING,
+    RUNNING,
+    FAILED,
+    HALTING,
+    ENDING
+  }
+
+  /** How many failed starts in a row end a child that is closing, whatever the policy. */
+  private static final int STARTS_WHILE_CLOSING = 5;
+
+  private final Policy policy;
+  private final Subtree subtree;
+  private final Map<Member, Slot> slots = new LinkedHashMap<>();
+  private @Nullable Sequence shared;
+  private Mode mode = Mode.DOWN;
+  private long added;
+
+  Supervision(Policy policy, Subtree subtree) {
+    this.policy = policy;
+    this.subtree = subtree;
+  }
+
+  private Sequence shared() {
+    if (shared == null) {
+      shared = new Sequence(policy, subtree, this::sequenceDone);
+    }
+    return shared;
+  }
+
+  private Sequence restartsOf(Slot slot) {
+    if (policy.strategy != Policy.Strategy.ONE_FOR_ONE) {
+      return shared();
+    }
+    if (slot.restarts == null) {
+      slot.restarts = new Sequence(policy, subtree, null);
+    }
+    return slot.restarts;
+  }
+
+  private Slot slot(Member child) {
+    return checkNotNull(slots.get(child));
+  }
+
+  private boolean isUp() {
+    return mode == Mode.RUNNING || mode == Mode.STARTING;
+  }
+
+  @Override
+  public void added(Member child, @Nullable Object tag) {
+    Slot slot = new Slot(child, tag instanceof Tag given ? given.role : Role.WORKER, added++);
+    slots.put(child, slot);
+    if (tag instanceof Tag given && given.firstStart != null) {
+      slot.firstStart = given.firstStart;
+      given.firstStart.owedBy((Party) child);
+    }
+    if (mode == Mode.ENDING) {
+      slot.end();
+    } else if (isUp() && shared().isIdle()) {
+      slot.start();
+    } else if (isUp()) {
+      shared().start(List.of(slot));
+    }
+  }
+
+  @Override
+  public void started(Member child) {
+    Slot slot = slot(child);
+    slot.failedStarts = 0;
+    if (slot.firstStart != null) {
+      slot.firstStart.fulfil(true);
+      slot.firstStart = null;
+    }
+    if (slot.state == Slot.State.STARTING) {
+      slot.state = Slot.State.UP;
+      if (slot.restarts != null) {
+        slot.restarts.started(slot);
+      }
+      shared().started(slot);
+    }
+  }
+
+  @Override
+  public void failed(Member child, Throwable cause, boolean resumable) {
+    Slot slot = slot(child);
+    if (slot.isGoingDown()) {
+      return;
+    }
+    boolean startFailed = slot.state == Slot.State.STARTING;
+    slot.state = Slot.State.FAILED;
+    arrived(slot);
+    Directive directive = policy.directiveFor(cause);
+    if (directive == Directive.RESUME && resumable) {
+      slot.resume();
+    } else if (directive == Directive.STOP || isBeyondHelp(slot, startFailed)) {
+      slot.end();
+    } else if (!isUp()) {
+      child.announce(mode == Mode.FAILED ? Failure.Decision.ESCALATE : Failure.Decision.RESTART);
+    } else if (directive == Directive.ESCALATE) {
+      child.announce(Failure.Decision.ESCALATE);
+      escalate(cause, child.path() + " failed, and the policy escalates that");
+    } else {
+      restart(slot, cause, startFailed);
+    }
+    shared().advance();
+  }
+
+  private boolean isBeyondHelp(Slot slot, boolean startFailed) {
+    return slot.role == Role.TEMPORARY
+        || slot.firstStart != null
+        || mode == Mode.ENDING
+        || (startFailed && slot.member.isClosing() && ++slot.failedStarts >= STARTS_WHILE_CLOSING);
+  }
+
+  private void restart(Slot slot, Throwable cause, boolean startFailed) {
+    Sequence restarts = restartsOf(slot);
+    boolean together = restarts.isHalting();
+    if (!together && !restarts.budget.trySpend()) {
+      slot.member.announce(Failure.Decision.ESCALATE);
+      escalate(
+          cause,
+          (restarts == shared ? "Its children" : slot.member.path())
+              + " failed "
+              + policy.limit
+              + "; fix the cause or raise Policy.withMaxRestarts");
+      return;
+    }
+    if (restarts == shared) {
+      // Its halt comes only after those of the newer children, and an ask should not wait for that.
+      slot.member.announce(Failure.Decision.RESTART);
+    }
+    if (together) {
+      restarts.widen(group(slot));
+    } else {
+      restarts.restart(group(slot), startFailed);
+    }
+  }
+
+  private List<Slot> group(Slot failed) {
+    return switch (policy.strategy) {
+      case ONE_FOR_ONE -> List.of(failed);
+      case ONE_FOR_ALL -> List.copyOf(slots.values());
+      case REST_FOR_ONE ->
+          slots.values().stream().filter(slot -> slot.compareTo(failed) >= 0).toList();
+    };
+  }
+
+  private void escalate(Throwable cause, String why) {
+    suspend(Mode.FAILED);
+    subtree.controls().fail(cause, why);
+  }
+
+  /** Drops every restart that is under way, and with it the counts and delays. */
+  private void suspend(Mode next) {
+    mode = next;
+    shared().cancel();
+    shared = null;
+    for (Slot slot : slots.values()) {
+      if (slot.restarts != null) {
+        slot.restarts.cancel();
+        slot.restarts = null;
+      }
+    }
+  }
+
+  private void arrived(Slot slot) {
+    if (slot.restarts != null) {
+      slot.restarts.arrived(slot);
+    }
+    shared().arrived(slot);
+  }
+
+  @Override
+  public void halted(Member child) {
+    Slot slot = slot(child);
+    if (slot.state == Slot.State.HALTING) {
+      slot.state = Slot.State.DOWN;
+      arrived(slot);
+      if (slot.restarts != null) {
+        slot.restarts.advance();
+      }
+      shared().advance();
+    }
+  }
+
+  @Override
+  public void ended(Member child, @Nullable Throwable failure, boolean stuck) {
+    Slot slot = checkNotNull(slots.remove(child));
+    if (slot.firstStart != null) {
+      slot.firstStart.fail(
+          failure == null ? new IllegalStateException("it was stopped before it was up") : failure);
+    }
+    if (slot.restarts != null) {
+      slot.restarts.cancel();
+    }
+    shared().forget(slot);
+    if (slot.role == Role.ESSENTIAL) {
+      subtree.controls().finish(failure);
+    } else if (stuck && failure != null && slot.state == Slot.State.HALTING && isUp()) {
+      escalate(failure, child.path() + " is stuck, and cannot be restarted beside itself");
+    }
+    shared().advance();
+  }
+
+  @Override
+  public void closing(@Nullable Member child) {
+    shared().hurryIfClosing();
+    for (Slot slot : child == null ? slots.values() : Collections.singleton(slots.get(child))) {
+      if (slot != null && slot.restarts != null) {
+        slot.restarts.hurryIfClosing();
+      }
+    }
+  }
+
+  @Override
+  public void start() {
+    mode = Mode.STARTING;
+    shared().start(slots.values());
+  }
+
+  @Override
+  public void halt() {
+    suspend(Mode.HALTING);
+    shared().halt(slots.values());
+  }
+
+  private void sequenceDone() {
+    if (mode == Mode.STARTING) {
+      mode = Mode.RUNNING;
+      subtree.controls().started();
+    } else if (mode == Mode.HALTING) {
+      mode = Mode.DOWN;
+      subtree.controls().halted();
+    }
+  }
+
+  @Override
+  public void end() {
+    suspend(Mode.ENDING);
+    for (Slot slot : slots.values()) {
+      if (slot.state != Slot.State.UP && slot.state != Slot.State.STARTING) {
+        slot.end();
+      }
+    }
+  }
+}

@@ -1,0 +1,128 @@
+package dev.understudy.supervisor;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.actor.Exit;
+import dev.understudy.actor.Parent;
+import dev.understudy.runtime.waiting.Promise;
+import dev.understudy.spi.Bridge;
+import dev.understudy.spi.Subtree;
+import java.time.Duration;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Restarts its children by a {@link Policy}, behind references and mailboxes that stay the same,
+ * and stops them newest first. Past its limit it fails, and its own parent decides; with no
+ * supervisor above, it ends and {@link #termination} carries the cause. Safe for any thread.
+ */
+public final class Supervisor implements Parent, AutoCloseable {
+  static {
+    Bridge.register(Supervisor.class, supervisor -> supervisor.subtree);
+  }
+
+  private final Subtree subtree;
+
+  private Supervisor(Subtree subtree) {
+    this.subtree = subtree;
+  }
+
+  /**
+   * Adds a supervisor to the parent.
+   *
+   * @param name as for {@link ActorSpec#withName}
+   * @throws IllegalArgumentException if the name is malformed or taken
+   * @throws IllegalStateException if the parent is stopping or has ended
+   */
+  public static Supervisor create(Parent parent, String name, Policy policy) {
+    checkNotNull(parent, "parent must not be null");
+    checkNotNull(policy, "policy must not be null");
+    return new Supervisor(
+        Bridge.kernel().subtree(parent, name, subtree -> new Supervision(policy, subtree)));
+  }
+
+  /** Adds a {@link Role#WORKER} and returns at once. A failed start is a failure like any other. */
+  @Override
+  public <M> ActorRef<M> spawn(ActorSpec<M> spec) {
+    return add(spec, null);
+  }
+
+  /** As {@link #spawn(ActorSpec)}, in the given role. */
+  public <M> ActorRef<M> spawn(ActorSpec<M> spec, Role role) {
+    return add(spec, new Supervision.Tag(checkNotNull(role, "role must not be null"), null));
+  }
+
+  /**
+   * Adds a {@link Role#WORKER} and waits, through interrupts, until its {@code onStart} has
+   * returned. In a handler the wait is a blocking section.
+   *
+   * @throws StartException if the factory or {@code onStart} throws; the child has then ended, was
+   *     not retried, and has disturbed nobody
+   */
+  public <M> ActorRef<M> start(ActorSpec<M> spec) {
+    Promise<Boolean> up = new Promise<>(subtree.waits(), null);
+    ActorRef<M> child = add(spec, new Supervision.Tag(Role.WORKER, up));
+    try {
+      up.join();
+      return child;
+    } catch (CompletionException | CancellationException e) {
+      child.stop();
+      Exit exit = child.termination().getNow(null);
+      Throwable cause = e.getCause() == null ? e : e.getCause();
+      throw new StartException(child.path(), exit == null ? cause : exit.failure().orElse(cause));
+    }
+  }
+
+  @SuppressWarnings("unchecked") // the reference is for the spec's messages
+  private <M> ActorRef<M> add(ActorSpec<M> spec, Supervision.@Nullable Tag tag) {
+    return (ActorRef<M>) subtree.spawn(spec, tag);
+  }
+
+  @Override
+  public ActorSystem system() {
+    return (ActorSystem) subtree.system();
+  }
+
+  /** Returns the names from the root to this supervisor, such as {@code /app}. */
+  public String path() {
+    return subtree.path();
+  }
+
+  /**
+   * Refuses new children and returns. The children are then closed one at a time, newest first,
+   * each after the one before has drained and ended.
+   */
+  public void stop() {
+    subtree.stop();
+  }
+
+  /** As {@link #stop()}, but cut short as {@link ActorRef#stop(Duration)} describes. */
+  public void stop(Duration deadline) {
+    subtree.stop(deadline);
+  }
+
+  /** Returns a new future that completes, normally, when the supervisor has ended for good. */
+  @SuppressWarnings("unchecked") // every node ends with an Exit
+  public CompletableFuture<Exit> termination() {
+    return (CompletableFuture<Exit>) subtree.termination();
+  }
+
+  /**
+   * Stops and waits for the end, through interrupts. On one of the system's own threads it only
+   * stops.
+   */
+  @Override
+  public void close() {
+    subtree.stopAndWait();
+  }
+
+  @Override
+  public String toString() {
+    return path();
+  }
+}
