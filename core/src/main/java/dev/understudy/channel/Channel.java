@@ -1,12 +1,15 @@
 package dev.understudy.channel;
 
 import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.base.Ticker;
+import dev.understudy.actor.Parent;
 import dev.understudy.blocking.Blocking;
 import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Iterator;
 
 /**
  * A queue that can be closed, between any number of sending and receiving threads. It needs no
@@ -68,6 +71,25 @@ public final class Channel<T> {
   public static Receiver<Instant> ticks(Duration period) {
     long nanos = Durations.positiveNanos(period, "tick period");
     return new Receiver<>(new Ticks(nanos, Ticker.systemTicker()));
+  }
+
+  /**
+   * Returns a channel of the iterator's items. A new child of the parent owns the iterator and
+   * calls it on the blocking lane, at most {@code readAhead} items ahead of the receivers.
+   *
+   * <p>The channel closes at the iterator's end. It {@linkplain Sender#fail fails} with what the
+   * iterator throws, at a null item, and if the parent stops first. Closing the receiver ends the
+   * actor once its current call returns. However it ends, an {@link AutoCloseable} iterator is
+   * closed.
+   *
+   * @throws IllegalArgumentException if {@code readAhead} is below 1
+   */
+  public static <T> Receiver<T> from(
+      Parent parent, String name, Iterator<? extends T> iterator, int readAhead) {
+    checkNotNull(parent, "parent must not be null");
+    checkNotNull(iterator, "iterator must not be null");
+    checkArgument(readAhead > 0, "read-ahead must be at least 1, got %s", readAhead);
+    return ReadAhead.start(parent, name, iterator, readAhead);
   }
 
   /** Returns the sending side, the same on every call. */

@@ -1,11 +1,10 @@
 package dev.understudy.channel;
 
-import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
-import java.time.Duration;
+import dev.understudy.fixtures.Rig;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -30,11 +29,7 @@ final class Party<T> {
   /** Starts the body and returns once it is parked on a channel. */
   static <T> Party<T> parked(Callable<T> body) {
     Party<T> party = start(body);
-    await()
-        .pollInSameThread()
-        .pollInterval(Duration.ofMillis(1))
-        .forever()
-        .until(() -> party.isDone() || LockSupport.getBlocker(party.thread) instanceof Waiter);
+    Rig.until(() -> party.isDone() || LockSupport.getBlocker(party.thread) instanceof Waiter);
     assertFalse(party.isDone(), "the call did not wait");
     return party;
   }

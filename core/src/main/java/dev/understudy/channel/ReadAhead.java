@@ -1,0 +1,129 @@
+package dev.understudy.channel;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.actor.Actor;
+import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
+import dev.understudy.actor.Context;
+import dev.understudy.actor.Exit;
+import dev.understudy.actor.Lane;
+import dev.understudy.actor.Parent;
+import dev.understudy.actor.SendResult;
+import dev.understudy.blocking.Blocking;
+import java.util.Iterator;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The actor that moves an iterator's items into a buffer, one for each message, so that it can be
+ * stopped between any two. While the buffer is full it is listed like a waiting sender and holds no
+ * thread. One object serves as every instance, so the position outlives a restart.
+ *
+ * <p>Invariant: until the end, either one message is queued or running, or the actor is listed.
+ */
+final class ReadAhead<T> implements Actor<ReadAhead.Signal> {
+  private static final Logger log = LoggerFactory.getLogger(ReadAhead.class);
+
+  enum Signal {
+    READ
+  }
+
+  private final Iterator<? extends T> source;
+  private final Buffer<T> buffer;
+  private final int capacity;
+  private final AtomicBoolean sourceClosed = new AtomicBoolean();
+
+  private ReadAhead(Iterator<? extends T> source, int capacity) {
+    this.source = source;
+    this.buffer = new Buffer<>(capacity);
+    this.capacity = capacity;
+  }
+
+  static <T> Receiver<T> start(
+      Parent parent, String name, Iterator<? extends T> source, int capacity) {
+    ReadAhead<T> actor = new ReadAhead<>(source, capacity);
+    ActorRef<Signal> ref =
+        parent.spawn(ActorSpec.<Signal>of(name, () -> actor).withLane(Lane.blocking()));
+    // An actor that is abandoned, or ends between two instances, gets no last onStop.
+    CompletableFuture<?> unused =
+        ref.termination().thenAccept(exit -> Blocking.run(() -> actor.cutShort(ref, exit)));
+    ref.offer(Signal.READ);
+    return new Receiver<>(actor.buffer);
+  }
+
+  @Override
+  public void receive(Signal signal, Context<Signal> context) {
+    ActorRef<Signal> self = context.self();
+    try {
+      if (buffer.isClosed() || !source.hasNext()) {
+        finish(self, null);
+      } else if (!readOne(self)) {
+        self.offer(Signal.READ);
+      }
+    } catch (Throwable e) {
+      finish(self, e);
+    }
+  }
+
+  /** Returns whether the actor is now listed, and will be told when there is room. */
+  private boolean readOne(ActorRef<Signal> self) {
+    T item = checkNotNull(source.next(), "the iterator gave null, which a channel cannot carry");
+    // This is the only sender, and it reads only when there is room.
+    if (buffer.offer(item) != SendResult.ACCEPTED) {
+      log.warn("{} read 1 item after its channel had closed, and discarded it", self.path());
+      return false;
+    }
+    return buffer.size() == capacity
+        && Operation.send(buffer, item)
+            .enlist(
+                new Waiter() {
+                  @Override
+                  void wake() {
+                    self.offer(Signal.READ);
+                  }
+                });
+  }
+
+  @Override
+  public void onStop(Context<Signal> context, Exit exit) {
+    if (exit.reason() != Exit.Reason.RESTARTING) {
+      cutShort(context.self(), exit);
+    }
+  }
+
+  private void cutShort(ActorRef<Signal> self, Exit exit) {
+    if (!buffer.isClosed()) {
+      // First, since closing a source that a stuck call is in may block.
+      buffer.close(
+          Closure.failed(
+              new IllegalStateException(
+                  self.path() + " was stopped before the end of its iterator",
+                  exit.failure().orElse(null))));
+    }
+    finish(self, null);
+  }
+
+  /** Closes the source before the channel, so that receivers hear if that fails. */
+  private void finish(ActorRef<Signal> self, @Nullable Throwable thrown) {
+    Throwable cause = thrown;
+    if (sourceClosed.compareAndSet(false, true) && source instanceof AutoCloseable closeable) {
+      try {
+        closeable.close();
+      } catch (Throwable e) {
+        if (cause == null) {
+          cause = e;
+        } else if (!cause.equals(e)) {
+          cause.addSuppressed(e);
+        }
+      }
+    }
+    if (!buffer.close(cause == null ? Closure.FINISHED : Closure.failed(cause)) && cause != null) {
+      log.warn("The iterator of {} failed after its channel had closed", self.path(), cause);
+    }
+    self.stop();
+  }
+}
