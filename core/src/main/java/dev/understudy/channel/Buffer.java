@@ -27,6 +27,7 @@ final class Buffer<T> extends Conduit<T> {
   static final long UNBOUNDED = Long.MAX_VALUE / 2;
 
   private static final long CLOSED = Long.MIN_VALUE;
+  private static final int SLACK = 64;
   private static final int MIN_SEGMENT = 32;
   private static final int MAX_SEGMENT = 1024;
 
@@ -64,6 +65,11 @@ final class Buffer<T> extends Conduit<T> {
           return SendResult.FULL;
         }
         indexes.setRelease(LIMIT, limit);
+        if (limit - tail < Math.min(capacity / 8, SLACK)) {
+          // Nearly full. Coming straight back for the head would keep taking its cache line from
+          // the receiver, which is the slower side already.
+          Waits.spin(SLACK);
+        }
       }
       if (tail >= segment.end) {
         // Growing comes before claiming, so that running out of memory leaves no hole.

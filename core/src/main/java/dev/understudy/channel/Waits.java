@@ -17,6 +17,13 @@ final class Waits {
 
   private Waits() {}
 
+  /** Pauses for some tens of nanoseconds a turn, if another core can use the time. */
+  static void spin(int turns) {
+    for (int i = 0; Spinner.MULTICORE && i < turns; i++) {
+      Thread.onSpinWait();
+    }
+  }
+
   /** Offers the core to another thread: with few cores, the other side may be waiting for it. */
   @SuppressWarnings("ThreadPriorityCheck") // Only speed depends on it.
   static void giveWay() {
@@ -100,9 +107,7 @@ final class Waits {
     Operation<?> over = null;
     for (int round = 0; over == null && round < SPIN_ROUNDS + YIELD_ROUNDS; round++) {
       if (round < SPIN_ROUNDS) {
-        for (int i = FIRST_SPINS << round; i > 0; i--) {
-          Thread.onSpinWait();
-        }
+        spin(FIRST_SPINS << round);
       } else if (mayYield(nanos, start)) {
         giveWay();
       }
