@@ -21,18 +21,23 @@ final class Operation<T> {
 
   @Nullable Waiter waiter;
 
-  private Operation(Conduit<T> conduit, @Nullable T item) {
+  private Operation(Conduit<T> conduit, boolean send, @Nullable T item) {
     this.conduit = conduit;
-    this.send = item != null;
+    this.send = send;
     this.item = item;
   }
 
   static <T> Operation<T> send(Conduit<T> conduit, T item) {
-    return new Operation<>(conduit, item);
+    return new Operation<>(conduit, true, item);
   }
 
   static <T> Operation<T> receive(Conduit<T> conduit) {
-    return new Operation<>(conduit, null);
+    return new Operation<>(conduit, false, null);
+  }
+
+  /** Returns a send that has no item yet. It can be listed on a buffer, but not attempted. */
+  static <T> Operation<T> room(Buffer<T> buffer) {
+    return new Operation<>(buffer, true, null);
   }
 
   boolean isSend() {

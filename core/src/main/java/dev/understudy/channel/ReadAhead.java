@@ -58,34 +58,24 @@ final class ReadAhead<T> implements Actor<ReadAhead.Signal> {
   @Override
   public void receive(Signal signal, Context<Signal> context) {
     ActorRef<Signal> self = context.self();
+    // A wake-up may be for a place that has been filled since, so every message looks for itself.
+    if (buffer.size() == capacity && Operation.room(buffer).enlist(new Reminder(self))) {
+      return;
+    }
     try {
       if (buffer.isClosed() || !source.hasNext()) {
         finish(self, null);
-      } else if (!readOne(self)) {
-        self.offer(Signal.READ);
+        return;
       }
+      T item = checkNotNull(source.next(), "the iterator gave null, which a channel cannot carry");
+      // This is the only sender and there was room, so only a close can refuse the item.
+      if (buffer.offer(item) != SendResult.ACCEPTED) {
+        log.warn("{} read 1 item after its channel had closed, and discarded it", self.path());
+      }
+      self.offer(Signal.READ);
     } catch (Throwable e) {
       finish(self, e);
     }
-  }
-
-  /** Returns whether the actor is now listed, and will be told when there is room. */
-  private boolean readOne(ActorRef<Signal> self) {
-    T item = checkNotNull(source.next(), "the iterator gave null, which a channel cannot carry");
-    // This is the only sender, and it reads only when there is room.
-    if (buffer.offer(item) != SendResult.ACCEPTED) {
-      log.warn("{} read 1 item after its channel had closed, and discarded it", self.path());
-      return false;
-    }
-    return buffer.size() == capacity
-        && Operation.send(buffer, item)
-            .enlist(
-                new Waiter() {
-                  @Override
-                  void wake() {
-                    self.offer(Signal.READ);
-                  }
-                });
   }
 
   @Override
@@ -125,5 +115,18 @@ final class ReadAhead<T> implements Actor<ReadAhead.Signal> {
       log.warn("The iterator of {} failed after its channel had closed", self.path(), cause);
     }
     self.stop();
+  }
+
+  private static final class Reminder extends Waiter {
+    private final ActorRef<Signal> self;
+
+    Reminder(ActorRef<Signal> self) {
+      this.self = self;
+    }
+
+    @Override
+    void wake() {
+      self.offer(Signal.READ);
+    }
   }
 }

@@ -85,6 +85,16 @@ class ReadAheadTest {
   }
 
   @Test
+  void wakeUpThatFindsNoRoomReadsNothing() {
+    Receiver<Integer> receiver = Channel.from(system, "source", source, 1);
+    Conduit<Integer> buffer = receiver.conduit;
+    // As a receiver does whose place was filled again before it looked at the list.
+    Rig.until(() -> buffer.wakeOne(buffer.senders));
+    Rig.until(buffer.senders::isOccupied);
+    assertEquals(List.of(0, 1, 2), receiver.stream().limit(3).toList());
+  }
+
+  @Test
   void unreadChannelDoesNotHoldUpItsParentAndIsNotMistakenForComplete() {
     Receiver<Integer> receiver = Channel.from(system, "source", source, 2);
     Rig.until(() -> receiver.size() == 2);
