@@ -1,0 +1,168 @@
+package dev.understudy.testkit;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.actor.ShutdownReport;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.spi.Bridge;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.ZoneOffset;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+
+/**
+ * A kit whose actors, supervisors and pools all run on the test's thread, whatever their lanes,
+ * against a virtual clock. The seed decides which actor goes next, one call at a time, and the
+ * jitter of backoffs. The same seed and the same test give the same run.
+ *
+ * <p>Nothing runs until the test calls {@link #runUntilIdle} or {@link #advance}, or waits: in an
+ * expectation, on one of the library's futures, for room in a mailbox, or in a {@code close}. A
+ * wait moves the clock as far as it has to, and throws {@link IllegalStateException} if it can
+ * never end.
+ *
+ * <p>A simulation belongs to the thread that created it, and use by another is refused. An actor
+ * cannot wait for a future: that fails at once. Handlers are never interrupted, so stalls and
+ * handler timeouts do not occur. Channels, locks and sleeps take real time and hold up everything.
+ */
+public final class Simulation extends TestKit {
+  /** A test that is run once for each seed. */
+  @FunctionalInterface
+  public interface Script {
+    /**
+     * Runs the test on a new simulation.
+     *
+     * @throws Exception to fail the test
+     */
+    void run(Simulation simulation) throws Exception;
+  }
+
+  private final long seed;
+  private final EventLoop loop;
+
+  private Simulation(ActorSystem.Builder settings, Offspring offspring, EventLoop loop, long seed) {
+    super(settings, offspring, loop);
+    this.seed = seed;
+    this.loop = loop;
+    loop.describeWith(system()::snapshot);
+  }
+
+  /** Returns a simulation whose clock stands at zero. */
+  public static Simulation create(long seed) {
+    return create(seed, builder -> {});
+  }
+
+  /** As {@link #create(long)}, with changes to the system's settings. */
+  public static Simulation create(long seed, Consumer<ActorSystem.Builder> settings) {
+    Offspring offspring = new Offspring();
+    EventLoop loop = new EventLoop(seed, offspring);
+    ActorSystem.Builder builder = builder(settings);
+    Bridge.kernel().simulate(builder, loop);
+    return new Simulation(builder, offspring, loop, seed);
+  }
+
+  /**
+   * Runs the script on a new simulation for each seed from 0, closing each, until one fails. The
+   * system property {@code understudy.seeds} replaces the number, and {@code understudy.seed} runs
+   * that seed alone.
+   *
+   * @throws AssertionError naming the seed, with what was thrown as its cause
+   */
+  public static void forSeeds(int seeds, Script script) {
+    checkNotNull(script, "the script must not be null");
+    Seeds.upTo(seeds)
+        .forEach(
+            seed -> {
+              try (Simulation simulation = create(seed)) {
+                script.run(simulation);
+              } catch (Exception | AssertionError e) {
+                throw Seeds.blame(seed, e);
+              }
+            });
+  }
+
+  /** Returns the seed. */
+  public long seed() {
+    return seed;
+  }
+
+  /** Runs until no actor has anything to do now. Only {@link #spend} moves the clock meanwhile. */
+  public void runUntilIdle() {
+    loop.advance(0);
+  }
+
+  /**
+   * Runs what is pending, and then moves the clock from one timer to the next, running what each
+   * brings about, until the time has passed. A timer that is due at the very end is included.
+   */
+  public void advance(Duration time) {
+    loop.advance(Durations.nanos(time, "the time to advance"));
+  }
+
+  /**
+   * Makes one step: fires the timers that are due, or else lets one actor make one call. It does
+   * not move the clock.
+   *
+   * @return false if there was nothing to do
+   */
+  public boolean step() {
+    return loop.work();
+  }
+
+  /**
+   * Moves the clock from within an actor's code, to stand for work that takes this long. Nothing
+   * else runs meanwhile; timers that fall due fire when the call has returned.
+   *
+   * @throws IllegalStateException outside an actor's code and the {@link #executor}'s tasks
+   */
+  public void spend(Duration time) {
+    loop.spend(Durations.nanos(time, "the time to spend"));
+  }
+
+  /** Returns how much virtual time has passed. */
+  public Duration elapsed() {
+    return Duration.ofNanos(loop.now());
+  }
+
+  /** Returns the virtual clock, for actors that read the time. It began at the epoch, in UTC. */
+  public Clock clock() {
+    InstantSource source = () -> Instant.EPOCH.plusNanos(loop.now());
+    return source.withZone(ZoneOffset.UTC);
+  }
+
+  /**
+   * Returns an executor to use in place of a real one. Its tasks take their turns among the actors,
+   * in no fixed order, and what one throws is thrown to the test.
+   */
+  public Executor executor() {
+    return task -> loop.enqueue(checkNotNull(task, "the task must not be null"));
+  }
+
+  /**
+   * Sets after how many turns in all the simulation takes itself to be in an endless loop, and
+   * throws {@link IllegalStateException}. Default: 1,000,000.
+   */
+  public void limitTurns(long turns) {
+    checkArgument(turns > 0, "the turn limit must be at least 1, got %s", turns);
+    loop.limitTurns(turns);
+  }
+
+  /** Hands the simulation to the calling thread. */
+  void adopt() {
+    loop.adopt();
+  }
+
+  @Override
+  ShutdownReport shutDown(Duration deadline) {
+    adopt();
+    // What the test has set in motion must not race the shutdown.
+    runUntilIdle();
+    ShutdownReport report = super.shutDown(deadline);
+    runUntilIdle();
+    return report;
+  }
+}
