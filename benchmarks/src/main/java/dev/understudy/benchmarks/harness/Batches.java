@@ -1,0 +1,45 @@
+package dev.understudy.benchmarks.harness;
+
+import dev.understudy.benchmarks.stage.Contender;
+import dev.understudy.benchmarks.workload.Workload;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+
+/** The one JMH benchmark: batches of a row's workload, on one contender. */
+@State(Scope.Benchmark)
+@SuppressWarnings("NullAway.Init") // JMH sets the parameters and calls open
+public class Batches {
+  @Param("ping-pong")
+  public String row;
+
+  @Param("UNDERSTUDY")
+  public Contender contender;
+
+  private Workload workload;
+
+  /** For JMH. */
+  public Batches() {}
+
+  /** Starts the runtime and the workload's actors. */
+  @Setup
+  public void open() {
+    Row chosen = Catalogue.row(row);
+    workload = chosen.factory().open(contender, chosen.size());
+  }
+
+  /** Runs a batch, which throws if its result is wrong. */
+  @Benchmark
+  public void run() throws Exception {
+    workload.run();
+  }
+
+  /** Stops the runtime. */
+  @TearDown
+  public void close() {
+    workload.close();
+  }
+}

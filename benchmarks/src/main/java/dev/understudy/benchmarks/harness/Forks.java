@@ -1,0 +1,106 @@
+package dev.understudy.benchmarks.harness;
+
+import static com.google.common.base.Preconditions.checkState;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.understudy.benchmarks.probe.Effort;
+import dev.understudy.benchmarks.stage.Contender;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.IterationResult;
+import org.openjdk.jmh.results.Result;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.format.OutputFormatFactory;
+import org.openjdk.jmh.runner.options.Options;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** Measures one contender in one fresh JVM, of the same JDK as this one. */
+final class Forks {
+  private final Effort effort;
+  private final double stretch;
+  private final List<String> jvmArguments;
+
+  Forks(Effort effort, double stretch, List<String> jvmArguments) {
+    this.effort = effort;
+    this.stretch = stretch;
+    this.jvmArguments = jvmArguments;
+  }
+
+  /** Adds a JMH fork's iterations to the scores. */
+  void time(Scores scores, Contender contender) {
+    ByteArrayOutputStream log = new ByteArrayOutputStream();
+    Runner jmh =
+        new Runner(
+            options(scores.row, contender),
+            OutputFormatFactory.createFormatInstance(
+                new PrintStream(log, true, UTF_8), VerboseMode.NORMAL));
+    try {
+      for (IterationResult iteration :
+          jmh.runSingle().getAggregatedResult().getIterationResults()) {
+        Result<?> allocated = iteration.getSecondaryResults().get("gc.alloc.rate.norm");
+        scores.add(
+            contender,
+            iteration.getPrimaryResult().getScore(),
+            allocated == null ? 0 : allocated.getScore());
+      }
+      scores.forks.merge(contender, 1, Integer::sum);
+    } catch (RunnerException e) {
+      throw new IllegalStateException(e.getMessage() + "\n" + log.toString(UTF_8), e);
+    }
+  }
+
+  private Options options(Row row, Contender contender) {
+    // Pekko has far more code to compile before it reaches its speed.
+    boolean pekko = contender == Contender.PEKKO_TUNED || contender == Contender.PEKKO_DEFAULT;
+    int warmUpMillis = pekko ? effort.pick(1, 1500, 2000) : effort.pick(1, 700, 1000);
+    return new OptionsBuilder()
+        .include(Batches.class.getName())
+        .param("row", row.id())
+        .param("contender", contender.name())
+        .mode(Mode.Throughput)
+        .operationsPerInvocation(row.size())
+        .forks(1)
+        .warmupIterations(1)
+        .warmupTime(millis(warmUpMillis))
+        .measurementIterations(effort.pick(1, 3, 3))
+        .measurementTime(millis(effort.pick(1, 150, 250)))
+        .addProfiler(GCProfiler.class)
+        .jvmArgs(flags("1g").toArray(String[]::new))
+        .shouldFailOnError(true)
+        .build();
+  }
+
+  private TimeValue millis(int millis) {
+    return TimeValue.milliseconds(Math.max(1, Math.round(millis * stretch)));
+  }
+
+  /** Runs a gauge's probe, and passes on its samples. */
+  void probe(Gauge gauge, Contender contender, BiConsumer<String, Double> samples)
+      throws IOException, InterruptedException {
+    List<String> arguments = List.of(gauge.id(), contender.name(), effort.name());
+    Process process =
+        Jdk.current()
+            .command(flags(gauge.heap()), ProbeMain.class, arguments)
+            .redirectErrorStream(true)
+            .start();
+    String output = new String(process.getInputStream().readAllBytes(), UTF_8);
+    int code = process.waitFor();
+    checkState(code == 0, "the JVM exited with %s\n%s", code, output);
+    ProbeMain.parse(output, samples);
+  }
+
+  private List<String> flags(String heap) {
+    List<String> flags = new ArrayList<>(List.of("-XX:+UseG1GC", "-Xms" + heap, "-Xmx" + heap));
+    flags.addAll(jvmArguments);
+    return flags;
+  }
+}

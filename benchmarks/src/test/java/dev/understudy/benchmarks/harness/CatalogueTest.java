@@ -1,0 +1,66 @@
+package dev.understudy.benchmarks.harness;
+
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.DynamicTest.dynamicTest;
+
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.benchmarks.probe.Effort;
+import dev.understudy.benchmarks.stage.Contender;
+import dev.understudy.benchmarks.stage.Stage;
+import dev.understudy.benchmarks.stage.UnderstudyStage;
+import dev.understudy.benchmarks.workload.Workload;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
+
+/** Every workload runs twice at a tiny size, and throws if its result is wrong. */
+class CatalogueTest {
+  @TestFactory
+  Stream<DynamicTest> everyWorkloadGivesTheRightResult() {
+    return Catalogue.ROWS.stream()
+        .flatMap(
+            row ->
+                row.contenders().stream()
+                    .filter(Contender::isAvailable)
+                    .map(
+                        contender ->
+                            dynamicTest(
+                                row.id() + " on " + contender.id(),
+                                () -> runTwice(row.factory().open(contender, row.tinySize())))));
+  }
+
+  @Test
+  void actorWorkloadsGiveTheRightResultOn64Workers() throws Exception {
+    try (Stage<?> stage = new UnderstudyStage(ActorSystem.builder().threads(64).build())) {
+      for (Row row : Catalogue.ROWS) {
+        if (row.factory() instanceof Staged staged) {
+          runTwice(staged.play().on(stage, row.tinySize()));
+        }
+      }
+    }
+  }
+
+  @TestFactory
+  Stream<DynamicTest> everyProbeYieldsItsFigures() {
+    return Catalogue.GAUGES.stream().map(gauge -> dynamicTest(gauge.id(), () -> probe(gauge)));
+  }
+
+  private static void probe(Gauge gauge) throws Exception {
+    Map<String, Double> figures = new HashMap<>();
+    gauge.probe().measure(Contender.UNDERSTUDY, Effort.TINY, figures::put);
+    assertFalse(figures.isEmpty());
+    assertTrue(figures.keySet().containsAll(gauge.limits().keySet()), figures::toString);
+    assertTrue(figures.values().stream().allMatch(Double::isFinite), figures::toString);
+  }
+
+  private static void runTwice(Workload workload) throws Exception {
+    try (workload) {
+      workload.run();
+      workload.run();
+    }
+  }
+}
