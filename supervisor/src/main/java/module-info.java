@@ -4,5 +4,6 @@ module dev.understudy.supervisor {
   requires transitive com.google.common;
   requires org.slf4j;
 
+  exports dev.understudy.pool;
   exports dev.understudy.supervisor;
 }

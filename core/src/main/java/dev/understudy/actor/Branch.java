@@ -13,6 +13,7 @@ import dev.understudy.spi.Member;
 import dev.understudy.spi.Overseer;
 import dev.understudy.spi.SharedInbox;
 import dev.understudy.spi.Subtree;
+import dev.understudy.spi.Switchboard;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -342,6 +343,11 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
       shared.close();
     }
     return shared;
+  }
+
+  @Override
+  public Switchboard switchboard(List<?> workers) {
+    return new Exchange(this, workers);
   }
 
   @Override

@@ -30,6 +30,11 @@ interface Inbox<M> extends ActorRef<M> {
   /** Returns where senders wait for room. */
   Gate gate();
 
+  /** Returns the inbox that the last {@link #put} went to. A {@link Relay} stands for several. */
+  default Inbox<?> destination() {
+    return this;
+  }
+
   @Override
   default boolean tell(M message) {
     Object item = node().engine.wrap(message);

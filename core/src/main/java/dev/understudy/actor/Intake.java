@@ -1,6 +1,7 @@
 package dev.understudy.actor;
 
 import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Failure;
 import dev.understudy.runtime.mailbox.Appended;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Spinner;
@@ -13,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -101,6 +103,42 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   @Override
   public List<Object> takeBack() {
     return discard(DeadLetter.Reason.CANCELLED, null);
+  }
+
+  @Override
+  public void runNext(Consumer<Object> handler, boolean escalate) {
+    Object item = poll();
+    if (item == null) {
+      return;
+    }
+    Propagation propagation = pool.engine.propagation;
+    try {
+      if (propagation != null && item instanceof Envelope envelope) {
+        propagation.around(pool, envelope.context, () -> handler.accept(envelope.open()));
+      } else {
+        handler.accept(item);
+      }
+      pool.engine.threads.countHandled();
+    } catch (Throwable e) {
+      Failure.Decision decision = escalate ? Failure.Decision.ESCALATE : Failure.Decision.RESUME;
+      // A tally allows one writer at a time.
+      synchronized (this) {
+        pool.engine.reporter.failure(pool, e, item, decision, false, "It ran on a caller");
+      }
+      if (escalate) {
+        pool.childList().stream().limit(1).forEach(worker -> ((Cell<?>) worker).inflict(e));
+      }
+    }
+  }
+
+  @Override
+  public boolean isWorkersTurn() {
+    return Party.current() instanceof Cell<?> cell && cell.parent == pool;
+  }
+
+  @Override
+  public boolean isCallOverdue() {
+    return Party.current() instanceof Cell<?> cell && cell.has(Signals.OVERDUE);
   }
 
   @Override

@@ -14,12 +14,16 @@ final class Sending {
   static boolean insist(Inbox<?> inbox, Object item, SendResult firstTry, long deadline) {
     SendResult result = firstTry;
     if (result == SendResult.FULL) {
+      Inbox<?> full = inbox.destination();
       result =
           switch (inbox.settings().overflow()) {
             case REJECT -> result;
             case DROP_OLDEST -> displace(inbox, item);
-            case BACKPRESSURE -> press(inbox, item, deadline);
+            case BACKPRESSURE -> press(full, item, deadline);
           };
+      if (result == SendResult.CLOSED && full != inbox) {
+        return insist(inbox, item, inbox.put(item, inbox.settings().capacity()), deadline);
+      }
     }
     if (result == SendResult.ACCEPTED) {
       return true;
@@ -56,8 +60,12 @@ final class Sending {
     if (result != SendResult.FULL || nanos == 0) {
       return result;
     }
-    Gate.Ticket ticket = Gate.Ticket.forOffer(inbox, item);
-    result = inbox.gate().await(ticket, inbox.node().engine.timers.after(nanos));
+    long deadline = inbox.node().engine.timers.after(nanos);
+    Inbox<?> full = inbox.destination();
+    result = full.gate().await(Gate.Ticket.forOffer(full, item), deadline);
+    if (result == SendResult.CLOSED && full != inbox) {
+      return offer(inbox, item, Math.max(0, deadline - inbox.node().engine.timers.now()));
+    }
     if (result == SendResult.FULL && Thread.interrupted()) {
       throw new InterruptedException("interrupted while waiting for room in " + inbox.path());
     }

@@ -3,6 +3,7 @@ package dev.understudy.spi;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.waiting.Waits;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,9 @@ public interface Subtree {
    * @param spec the {@code ActorSpec} whose capacity and overflow apply to the queue
    */
   SharedInbox shareInbox(Backlog backlog, Object spec);
+
+  /** Returns a pool's way to the mailboxes of the given children, which are {@code ActorRef}s. */
+  Switchboard switchboard(List<?> workers);
 
   /** From now on, ends when no child is left. */
   void endWithChildren();

@@ -87,6 +87,11 @@ public final class Threads {
     }
   }
 
+  /** Counts a message that was handled on a thread that is not the system's. */
+  public void countHandled() {
+    handled.increment();
+  }
+
   /** Returns the messages handled off the schedulers. */
   public long handled() {
     return handled.sum();

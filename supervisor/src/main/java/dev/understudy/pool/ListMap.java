@@ -1,0 +1,303 @@
+package dev.understudy.pool;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.runtime.time.Timers;
+import dev.understudy.runtime.waiting.Promise;
+import dev.understudy.spi.Job;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.RandomAccess;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One parallel map over a list. It is itself the job, queued up to once per worker; each worker
+ * that takes it pulls chunks from a cursor until none is left.
+ *
+ * <p>A worker's chunks begin at one item, and double only while they are quick. They never pass a
+ * small share of the input, since cheap items say nothing about those that follow. An item costs no
+ * allocation, and no write but that of its result.
+ *
+ * <p>Invariant: the map is done when no worker is inside it and the cursor has run out or it has
+ * been stopped. It never waits for a copy that is still queued, so a worker that calls it and helps
+ * needs nobody else.
+ */
+final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
+    implements Runnable, Job {
+  private static final long CHUNK_NANOS = 50_000;
+  private static final int MIN_CHUNKS_PER_WORKER = 64;
+
+  private final JobQueue queue;
+  private final MapOptions options;
+  private final long deadline;
+  private final int size;
+  private final int maxChunk;
+  private final boolean nested;
+  private final Promise<Boolean> done;
+  private final AtomicInteger cursor = new AtomicInteger();
+  private final AtomicInteger unsent;
+
+  /** Why no more items may start. Set once, under this lock. */
+  private volatile @Nullable Throwable stopped;
+
+  // Guarded by this lock.
+  private @Nullable Work<T, R> work; // dropped at the end, as copies may stay queued for long
+  private final List<Thread> interruptible = new ArrayList<>();
+  private int inside;
+
+  private final Object progressLock = new Object();
+  private long itemsDone; // guarded by progressLock
+
+  /**
+   * What is mapped, and where to.
+   *
+   * @param recover makes a result of what an item threw; null to fail fast
+   */
+  private record Work<T extends @Nullable Object, R extends @Nullable Object>(
+      List<? extends T> items,
+      Mapper<? super T, ? extends R> mapper,
+      @Nullable Function<Throwable, R> recover,
+      List<R> results) {}
+
+  private ListMap(JobQueue queue, MapOptions options, Work<T, R> work) {
+    this.queue = queue;
+    this.options = options;
+    this.work = work;
+    deadline = queue.waits.timers().after(options.nanos);
+    size = work.results.size();
+    maxChunk = Math.max(1, size / queue.workers / MIN_CHUNKS_PER_WORKER);
+    nested = queue.isOnWorker();
+    done = new Promise<>(queue.waits, queue.party());
+    unsent = new AtomicInteger(Math.min(size, queue.workers) - 1);
+  }
+
+  @SuppressWarnings("unchecked") // the array is seen only as a list
+  static <T extends @Nullable Object, R extends @Nullable Object> List<R> map(
+      JobQueue queue,
+      List<? extends T> items,
+      MapOptions options,
+      Mapper<? super T, ? extends R> mapper,
+      @Nullable Function<Throwable, R> recover)
+      throws InterruptedException {
+    checkNotNull(items, "the items must not be null");
+    checkNotNull(options, "the options must not be null");
+    if (Thread.interrupted()) {
+      throw new InterruptedException();
+    }
+    List<? extends T> indexed = items instanceof RandomAccess ? items : new ArrayList<>(items);
+    List<R> results = Arrays.asList((R[]) new Object[indexed.size()]);
+    if (results.isEmpty()) {
+      return List.of();
+    }
+    ListMap<T, R> map =
+        new ListMap<>(queue, options, new Work<>(indexed, mapper, recover, results));
+    Throwable failure = map.await();
+    if (failure instanceof InterruptedException interrupt) {
+      throw interrupt;
+    } else if (failure == null) {
+      return Collections.unmodifiableList(results);
+    } else if (recover == null || !map.timedOut(failure)) {
+      // The stack that matters to the caller is its own; the worker's is in the cause.
+      throw (MapException) failure.fillInStackTrace();
+    }
+    // A copy, because items that ignore their interrupt may still write results.
+    List<R> partial = new ArrayList<>(results);
+    R late = recover.apply(failure.getCause());
+    partial.replaceAll(result -> result == null ? late : result);
+    return Collections.unmodifiableList(partial);
+  }
+
+  private boolean timedOut(Throwable failure) {
+    return failure.getCause() instanceof TimeoutException && queue.remaining(deadline) <= 0;
+  }
+
+  /** Runs the map for its caller, and returns why it stopped early, if it did. */
+  private @Nullable Throwable await() {
+    try {
+      if (nested) {
+        participate(true);
+      } else if (queue.submit(this, deadline)) {
+        recruit();
+      }
+      if (stopped instanceof InterruptedException) {
+        return stopped;
+      } else if (!queue.await(done, deadline)) {
+        stop(options.timedOut(queue.path()));
+      }
+      return stopped;
+    } catch (InterruptedException e) {
+      stop(e);
+      return e;
+    } catch (IllegalStateException e) {
+      stop(new MapException(queue.path(), "its caller cannot wait", e));
+      return stopped;
+    } finally {
+      synchronized (this) {
+        work = null;
+      }
+    }
+  }
+
+  /**
+   * Queues further copies while there is room. An inner map does so only while workers may be idle,
+   * or a long outer map would fill the queue with copies that come too late.
+   */
+  private void recruit() {
+    for (int left = unsent.get(); left > 0 && cursor.get() < size; left = unsent.get()) {
+      if (unsent.compareAndSet(left, left - 1)
+          && !queue.suggest(this, nested ? queue.workers : Integer.MAX_VALUE)) {
+        unsent.incrementAndGet();
+        return;
+      }
+    }
+  }
+
+  @Override
+  public void run() {
+    participate(false);
+  }
+
+  private void participate(boolean isCaller) {
+    Work<T, R> entered = enter(isCaller);
+    if (entered == null) {
+      return;
+    }
+    try {
+      pullChunks(entered, isCaller);
+    } catch (Throwable e) {
+      stop(new MapException(queue.path(), "it failed between items", e));
+    } finally {
+      leave(isCaller);
+    }
+  }
+
+  private synchronized @Nullable Work<T, R> enter(boolean isCaller) {
+    if (work == null || stopped != null || cursor.get() >= size) {
+      return null;
+    }
+    inside++;
+    // An interrupt of the caller belongs to its own job, and could not be told from this map's.
+    if (!isCaller) {
+      interruptible.add(Thread.currentThread());
+    }
+    return work;
+  }
+
+  private synchronized void leave(boolean isCaller) {
+    if (!isCaller) {
+      interruptible.remove(Thread.currentThread());
+      if (stopped != null) {
+        Thread.interrupted();
+      }
+    }
+    if (--inside == 0) {
+      done.fulfil(true);
+    }
+  }
+
+  private void pullChunks(Work<T, R> entered, boolean isCaller) {
+    Timers timers = queue.waits.timers();
+    int chunk = 1;
+    for (long began = timers.now(); cursor.get() < size && mayGoOn(began, isCaller); ) {
+      recruit();
+      int from = cursor.get();
+      int left = size - from;
+      int to = from + Math.min(left, Math.max(1, Math.min(chunk, left / queue.workers / 2)));
+      if (from == to || !cursor.compareAndSet(from, to)) {
+        continue;
+      }
+      mapChunk(entered, from, to, isCaller);
+      reportProgress(to - from);
+      long now = timers.now();
+      long took = now - began;
+      began = now;
+      chunk =
+          took < CHUNK_NANOS
+              ? Math.min(chunk * 2, maxChunk)
+              : (int) Math.max(1, chunk * CHUNK_NANOS / took);
+    }
+  }
+
+  private boolean mayGoOn(long now, boolean isCaller) {
+    MapException cut = queue.cutShort();
+    if (cut != null) {
+      stop(cut);
+    } else if (now >= deadline) {
+      stop(options.timedOut(queue.path()));
+    } else if (isCaller && stopped == null && Thread.interrupted()) {
+      stop(new InterruptedException());
+    }
+    return stopped == null;
+  }
+
+  private void mapChunk(Work<T, R> entered, int from, int to, boolean isCaller) {
+    List<? extends T> items = entered.items;
+    Mapper<? super T, ? extends R> mapper = entered.mapper;
+    List<R> results = entered.results;
+    for (int index = from; index < to && stopped == null; index++) {
+      try {
+        results.set(index, mapper.apply(items.get(index)));
+      } catch (Throwable e) {
+        itemFailed(entered, index, e, isCaller);
+      }
+    }
+  }
+
+  private void itemFailed(Work<T, R> entered, int index, Throwable thrown, boolean isCaller) {
+    if (isCaller && thrown instanceof InterruptedException) {
+      stop(thrown);
+    } else if (entered.recover == null) {
+      stop(new MapException(queue.path(), index, thrown));
+    } else if (mayGoOn(queue.waits.timers().now(), isCaller)) {
+      entered.results.set(index, entered.recover.apply(thrown));
+      // An item that restored its interrupt flag before it threw must not fail the next.
+      synchronized (this) {
+        if (!isCaller && stopped == null) {
+          Thread.interrupted();
+        }
+      }
+    }
+  }
+
+  private void reportProgress(int items) {
+    LongConsumer progress = options.progress;
+    if (progress != null) {
+      synchronized (progressLock) {
+        if (stopped == null) {
+          itemsDone += items;
+          progress.accept(itemsDone);
+        }
+      }
+    }
+  }
+
+  private synchronized void stop(Throwable why) {
+    if (stopped != null || done.isSettled()) {
+      return;
+    }
+    stopped = why;
+    // A simulation runs everything on one thread, which is then not inside an item.
+    interruptible.stream().filter(t -> t != Thread.currentThread()).forEach(Thread::interrupt);
+    if (inside == 0) {
+      done.fulfil(true);
+    }
+  }
+
+  @Override
+  public synchronized void lost(Throwable cause) {
+    // A queued copy that came too late is no loss, but an abandoned worker will never leave.
+    if (!(cause instanceof RejectedExecutionException)) {
+      stop(MapException.stopped(queue.path(), cause));
+      done.fulfil(true);
+    } else if (cursor.get() < size) {
+      stop(MapException.stopped(queue.path(), cause));
+    }
+  }
+}

@@ -1,0 +1,206 @@
+package dev.understudy.pool;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.MapMaker;
+import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.actor.Exit;
+import dev.understudy.actor.Parent;
+import dev.understudy.actor.Reply;
+import dev.understudy.actor.SendResult;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Timers;
+import dev.understudy.spi.Bridge;
+import dev.understudy.spi.Switchboard;
+import dev.understudy.supervisor.Policy;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link Pool}: a supervisor of like actors, and the choice of where each send goes. */
+final class RoutedPool<M> implements Pool<M> {
+  static final Policy DEFAULT_POLICY =
+      Policy.oneForOne()
+          .withUnlimitedRestarts()
+          .withStartBackoff(Duration.ofMillis(50), Duration.ofSeconds(5));
+
+  /** Counted for each system, so that a simulation gives the same names on every run. */
+  private static final Map<ActorSystem, AtomicLong> ANONYMOUS = new MapMaker().weakKeys().makeMap();
+
+  static {
+    Bridge.register(RoutedPool.class, pool -> ((RoutedPool<?>) pool).team.subtree);
+  }
+
+  private final Team team;
+  private final boolean broadcast;
+  private final @Nullable ActorRef<M> shared;
+  private final ImmutableList<ActorRef<M>> workers;
+  private final Switchboard switchboard;
+  private final ToIntFunction<Object> choice;
+
+  @SuppressWarnings("unchecked") // only an M is ever sent
+  RoutedPool(
+      Parent parent, ActorSpec<M> worker, int size, Routing<? super M> routing, Policy policy) {
+    checkNotNull(parent, "parent must not be null");
+    checkNotNull(worker, "the workers' spec must not be null");
+    checkNotNull(routing, "routing must not be null");
+    Team.checkSize(size);
+    team =
+        worker
+            .name()
+            .map(name -> new Team(parent, name, policy))
+            .orElseGet(() -> name(parent, policy));
+    broadcast = routing.kind == Routing.Kind.BROADCAST;
+    shared =
+        routing.kind == Routing.Kind.BALANCED
+            ? (ActorRef<M>) team.subtree.shareInbox(new FifoBacklog(), worker).ref()
+            : null;
+    workers = team.hire(worker, size);
+    switchboard = team.subtree.switchboard(workers);
+    AtomicLong dealt = new AtomicLong();
+    choice =
+        routing.kind == Routing.Kind.BY_KEY
+            ? message -> routing.position((M) message, size)
+            : message -> Math.floorMod(dealt.getAndIncrement(), size);
+  }
+
+  private static Team name(Parent parent, Policy policy) {
+    AtomicLong count = ANONYMOUS.computeIfAbsent(parent.system(), system -> new AtomicLong());
+    while (true) {
+      String name = "pool-" + count.incrementAndGet();
+      try {
+        return new Team(parent, name, policy);
+      } catch (IllegalArgumentException e) {
+        // Only a name that the user has taken is worth another try.
+        if (!String.valueOf(e.getMessage()).contains(name)) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  /** Returns where one message goes. */
+  @SuppressWarnings("unchecked") // as above
+  private ActorRef<M> route() {
+    return shared != null ? shared : (ActorRef<M>) switchboard.route(choice);
+  }
+
+  /** Returns the open workers, or else something that refuses as the closed pool does. */
+  @SuppressWarnings("unchecked") // as above
+  private List<ActorRef<M>> everyone() {
+    List<ActorRef<M>> open = (List<ActorRef<M>>) switchboard.open();
+    return open.isEmpty() ? List.of((ActorRef<M>) switchboard.route(message -> 0)) : open;
+  }
+
+  @Override
+  public boolean tell(M message) {
+    if (!broadcast) {
+      return route().tell(message);
+    }
+    boolean any = false;
+    for (ActorRef<M> worker : everyone()) {
+      any |= worker.tell(message);
+    }
+    return any;
+  }
+
+  @Override
+  public SendResult offer(M message) {
+    return broadcast ? offerAll(message, 0) : route().offer(message);
+  }
+
+  @Override
+  public SendResult offer(M message, Duration wait) throws InterruptedException {
+    if (!broadcast) {
+      return route().offer(message, wait);
+    }
+    long nanos = Durations.nanos(wait, "an offer's wait");
+    SendResult result = offerAll(message, nanos);
+    if (result == SendResult.FULL && nanos > 0 && Thread.interrupted()) {
+      throw new InterruptedException("interrupted while waiting for room in " + path());
+    }
+    return result;
+  }
+
+  private SendResult offerAll(M message, long nanos) {
+    checkNotNull(message, "a message must not be null");
+    if (!switchboard.awaitRoom(nanos)) {
+      return SendResult.FULL;
+    }
+    return switchboard.putAll(message) ? SendResult.ACCEPTED : SendResult.CLOSED;
+  }
+
+  @Override
+  public <R extends @Nullable Object> CompletableFuture<R> ask(
+      Function<Reply<R>, ? extends M> request, Duration timeout) {
+    return broadcast ? askFirst(request, timeout) : route().ask(request, timeout);
+  }
+
+  @Override
+  public <R extends @Nullable Object> CompletableFuture<List<R>> askAll(
+      Function<Reply<R>, ? extends M> request, Duration timeout) {
+    return Gather.all(team.subtree.waits(), scatter(request, timeout));
+  }
+
+  @Override
+  public <R extends @Nullable Object> CompletableFuture<R> askFirst(
+      Function<Reply<R>, ? extends M> request, Duration timeout) {
+    return Gather.first(team.subtree.waits(), scatter(request, timeout));
+  }
+
+  private <R extends @Nullable Object> List<CompletableFuture<R>> scatter(
+      Function<Reply<R>, ? extends M> request, Duration timeout) {
+    Timers timers = team.subtree.waits().timers();
+    long nanos = Durations.nanos(timeout, "an ask's timeout");
+    long began = timers.now();
+    List<CompletableFuture<R>> asks = new ArrayList<>();
+    for (ActorRef<M> worker : everyone()) {
+      // In whole milliseconds, so that a timeout's message normally quotes what the caller gave.
+      long spent = Duration.ofNanos(timers.now() - began).toMillis() * 1_000_000;
+      asks.add(worker.ask(request, Duration.ofNanos(Math.max(0, nanos - spent))));
+    }
+    return asks;
+  }
+
+  @Override
+  public List<ActorRef<M>> workers() {
+    return workers;
+  }
+
+  @Override
+  public void stop() {
+    team.supervisor.stop();
+    // The supervisor gets to them only later, and a send after this call must be refused.
+    workers.forEach(ActorRef::stop);
+  }
+
+  @Override
+  public void stop(Duration deadline) {
+    team.supervisor.stop(deadline);
+    stop();
+  }
+
+  @Override
+  public CompletableFuture<Exit> termination() {
+    return team.supervisor.termination();
+  }
+
+  @Override
+  public String path() {
+    return team.supervisor.path();
+  }
+
+  @Override
+  public String toString() {
+    return path();
+  }
+}

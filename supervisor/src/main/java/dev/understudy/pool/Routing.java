@@ -1,0 +1,73 @@
+package dev.understudy.pool;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.Function;
+
+/**
+ * How a {@link Pool} chooses the worker for a message. Immutable.
+ *
+ * @param <M> the type of the messages
+ */
+public final class Routing<M> {
+  enum Kind {
+    BALANCED,
+    ROUND_ROBIN,
+    BY_KEY,
+    BROADCAST
+  }
+
+  final Kind kind;
+  private final Function<? super M, ?> key;
+
+  private Routing(Kind kind, Function<? super M, ?> key) {
+    this.kind = kind;
+    this.key = key;
+  }
+
+  /**
+   * Keeps one queue, with the spec's capacity and overflow, from which the next free worker takes
+   * the next message. A slow or restarting worker holds nothing up.
+   */
+  public static <M> Routing<M> balanced() {
+    return new Routing<>(Kind.BALANCED, Function.identity());
+  }
+
+  /** Deals the messages in turn to the workers' own mailboxes, full or not. */
+  public static <M> Routing<M> roundRobin() {
+    return new Routing<>(Kind.ROUND_ROBIN, Function.identity());
+  }
+
+  /**
+   * Sends messages with equal keys to the same worker's mailbox, so their order holds, across
+   * restarts too. The keys of a worker that has ended for good move to the next one.
+   *
+   * @param key runs on the sender's thread, which gets what it throws; it may return null
+   */
+  public static <M> Routing<M> byKey(Function<? super M, ?> key) {
+    return new Routing<>(Kind.BY_KEY, checkNotNull(key, "the key function must not be null"));
+  }
+
+  /**
+   * Sends each message to every worker. A {@code tell} is one to each, and true if any took it. An
+   * {@code offer} goes to all or, if one is full, to none; offers that race can each take the last
+   * place in a mailbox. An {@code ask} is {@link Pool#askFirst}.
+   */
+  public static <M> Routing<M> broadcast() {
+    return new Routing<>(Kind.BROADCAST, Function.identity());
+  }
+
+  /** Returns the position of the worker for the message's key. */
+  int position(M message, int workers) {
+    // Scaling the high bits of a product spreads keys that share a stride with the pool's size.
+    long mixed = Integer.toUnsignedLong(Objects.hashCode(key.apply(message)) * 0x9E3779B9);
+    return (int) ((mixed * workers) >>> Integer.SIZE);
+  }
+
+  @Override
+  public String toString() {
+    return kind.name().toLowerCase(Locale.ROOT).replace('_', ' ');
+  }
+}

@@ -1,0 +1,494 @@
+package dev.understudy.pool;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkNotNull;
+import static com.google.common.base.Preconditions.checkState;
+
+import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.actor.Exit;
+import dev.understudy.actor.Lane;
+import dev.understudy.actor.Parent;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.spi.Job;
+import dev.understudy.supervisor.Directive;
+import dev.understudy.supervisor.Policy;
+import dev.understudy.supervisor.Supervisor;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An {@link ExecutorService} made of supervised actors, with parallel map. Each worker has a thread
+ * of its own, so a pool of N runs N jobs at once, whatever the cores. Safe for any thread.
+ *
+ * <p>Jobs start in the order of their submission, from one bounded queue; see {@link WhenFull}. A
+ * submission that is refused throws {@link RejectedExecutionException}, as does one whose wait for
+ * room is ended by a shutdown or an interrupt. A job that throws fails its future, or is reported
+ * as a failure if it has none, and its worker goes on.
+ *
+ * <p>No future is left pending: that of a job that is still queued when the pool is stopped without
+ * a drain fails with a {@link RejectedExecutionException}. Code chained on a future does not run on
+ * the workers. A job that waits for a future in a way that would deadlock gets an exception.
+ */
+public final class WorkerPool implements ExecutorService, AutoCloseable {
+  private final Supervisor supervisor;
+  private final JobQueue queue;
+  private final WorkerThreads threads;
+  private final boolean prioritized;
+  private final @Nullable ActorSystem owned;
+  private final CompletableFuture<Exit> ended;
+  private final Set<WorkerState<?>> states = ConcurrentHashMap.newKeySet();
+
+  private WorkerPool(Parent parent, Builder settings, @Nullable ActorSystem owned) {
+    Directive directive = settings.failOnError ? Directive.ESCALATE : Directive.RESUME;
+    Team team =
+        new Team(
+            parent,
+            settings.name,
+            Policy.oneForOne().withUnlimitedRestarts().on(Throwable.class, directive));
+    String prefix = owned == null ? parent.system().name() + "-" + settings.name : settings.name;
+    this.owned = owned;
+    supervisor = team.supervisor;
+    prioritized = settings.prioritized;
+    queue = new JobQueue(team.subtree, settings);
+    threads = new WorkerThreads(prefix, settings.stackSize, settings.threadFactory);
+    ended = supervisor.termination();
+    ActorSpec<Runnable> worker = ActorSpec.of(() -> new JobWorker(queue, states));
+    team.hire(worker.withLane(Lane.dedicated(threads)), settings.size);
+  }
+
+  /** Returns a pool under the parent, with the defaults of {@link Builder}. */
+  public static WorkerPool create(Parent parent, String name, int size) {
+    return builder(name).size(size).build(parent);
+  }
+
+  /** Returns a pool with a system of its own, as {@link Builder#build()} describes. */
+  public static WorkerPool create(String name, int size) {
+    return builder(name).size(size).build();
+  }
+
+  /** Returns a builder. The name follows the rules of {@link ActorSpec#withName}. */
+  public static Builder builder(String name) {
+    return new Builder(name);
+  }
+
+  @Override
+  public void execute(Runnable job) {
+    queue.submit(checkNotNull(job, "the job must not be null"));
+  }
+
+  /**
+   * As {@link #execute(Runnable)}, ahead of jobs with a lower priority. The default is 0.
+   *
+   * @throws IllegalStateException unless the pool was built {@link Builder#prioritized}
+   */
+  public void execute(int priority, Runnable job) {
+    queue.submit(new Plain(checkPriority(priority), job));
+  }
+
+  @Override
+  public <T extends @Nullable Object> CompletableFuture<T> submit(Callable<T> job) {
+    return enqueue(0, job);
+  }
+
+  @Override
+  public CompletableFuture<?> submit(Runnable job) {
+    return enqueue(0, Executors.callable(checkNotNull(job, "the job must not be null")));
+  }
+
+  @Override
+  public <T extends @Nullable Object> CompletableFuture<T> submit(Runnable job, T result) {
+    return enqueue(0, Executors.callable(checkNotNull(job, "the job must not be null"), result));
+  }
+
+  /** As {@link #submit(Callable)}, with a priority as for {@link #execute(int, Runnable)}. */
+  public <T extends @Nullable Object> CompletableFuture<T> submit(int priority, Callable<T> job) {
+    return enqueue(checkPriority(priority), job);
+  }
+
+  private <T extends @Nullable Object> CompletableFuture<T> enqueue(int priority, Callable<T> job) {
+    JobFuture<T> future = new JobFuture<>(queue, priority, job);
+    queue.submit(future);
+    return future;
+  }
+
+  private int checkPriority(int priority) {
+    checkState(
+        prioritized, "%s cannot honour priority %s; use Builder.prioritized", queue, priority);
+    return priority;
+  }
+
+  @Override
+  public <T extends @Nullable Object> List<Future<T>> invokeAll(
+      Collection<? extends Callable<T>> jobs) throws InterruptedException {
+    return Invocations.all(queue, jobs, Durations.FOREVER);
+  }
+
+  @Override
+  public <T extends @Nullable Object> List<Future<T>> invokeAll(
+      Collection<? extends Callable<T>> jobs, long timeout, TimeUnit unit)
+      throws InterruptedException {
+    return Invocations.all(queue, jobs, unit.toNanos(timeout));
+  }
+
+  @Override
+  public <T extends @Nullable Object> T invokeAny(Collection<? extends Callable<T>> jobs)
+      throws InterruptedException, ExecutionException {
+    try {
+      return Invocations.any(queue, jobs, Durations.FOREVER);
+    } catch (TimeoutException e) {
+      throw new AssertionError("a wait with no deadline has timed out", e);
+    }
+  }
+
+  @Override
+  public <T extends @Nullable Object> T invokeAny(
+      Collection<? extends Callable<T>> jobs, long timeout, TimeUnit unit)
+      throws InterruptedException, ExecutionException, TimeoutException {
+    return Invocations.any(queue, jobs, unit.toNanos(timeout));
+  }
+
+  /**
+   * Applies the mapper to every item on the workers, and returns an unmodifiable list of the
+   * results in the input's order. Items and results may be null. The list must not change
+   * meanwhile. Called from one of this pool's jobs, that worker helps with these items.
+   *
+   * @throws MapException with the first failure and its index. No more items start, and those that
+   *     are running are interrupted and waited for. The pool stays usable.
+   * @throws InterruptedException if interrupted; no more items start, and the running ones are
+   *     interrupted
+   * @throws RejectedExecutionException if the pool refuses the work
+   */
+  public <T extends @Nullable Object, R extends @Nullable Object> List<R> map(
+      List<? extends T> items, Mapper<? super T, ? extends R> mapper) throws InterruptedException {
+    return map(items, MapOptions.defaults(), mapper);
+  }
+
+  /** As {@link #map(List, Mapper)}. At the deadline it throws a {@link MapException}. */
+  public <T extends @Nullable Object, R extends @Nullable Object> List<R> map(
+      List<? extends T> items, MapOptions options, Mapper<? super T, ? extends R> mapper)
+      throws InterruptedException {
+    checkNotNull(mapper, "the mapper must not be null");
+    return ListMap.<T, R>map(queue, items, options, mapper, null);
+  }
+
+  /**
+   * As {@link #map(List, Mapper)}, but runs every item, and returns what each returned or threw.
+   */
+  public <T extends @Nullable Object, R extends @Nullable Object> List<Result<R>> mapAll(
+      List<? extends T> items, Mapper<? super T, ? extends R> mapper) throws InterruptedException {
+    return mapAll(items, MapOptions.defaults(), mapper);
+  }
+
+  /**
+   * As {@link #mapAll(List, Mapper)}. At the deadline it returns, and each unfinished item has
+   * failed with a {@link TimeoutException}.
+   */
+  public <T extends @Nullable Object, R extends @Nullable Object> List<Result<R>> mapAll(
+      List<? extends T> items, MapOptions options, Mapper<? super T, ? extends R> mapper)
+      throws InterruptedException {
+    checkNotNull(mapper, "the mapper must not be null");
+    return ListMap.<T, Result<R>>map(
+        queue,
+        items,
+        options,
+        item -> new Result<>(mapper.apply(item), null),
+        thrown -> new Result<>(null, thrown));
+  }
+
+  /**
+   * Returns a lazy stream of the results, in the input's order. The input may be endless: the
+   * consuming thread reads it, and keeps {@code window} items ahead of the results it has been
+   * given. Closing the stream cancels those items and closes the input.
+   *
+   * <p>When an item throws, no later one starts; the stream gives the results before it and then
+   * throws a {@link MapException}. So does an interrupt of the consumer, whose flag stays set.
+   */
+  public <T extends @Nullable Object, R extends @Nullable Object> Stream<R> mapStream(
+      Stream<? extends T> items, int window, Mapper<? super T, ? extends R> mapper) {
+    return mapStream(items, window, MapOptions.defaults(), mapper);
+  }
+
+  /** As {@link #mapStream(Stream, int, Mapper)}. Past the deadline the stream throws. */
+  public <T extends @Nullable Object, R extends @Nullable Object> Stream<R> mapStream(
+      Stream<? extends T> items,
+      int window,
+      MapOptions options,
+      Mapper<? super T, ? extends R> mapper) {
+    return StreamMap.<T, R>map(queue, items, window, true, options, mapper);
+  }
+
+  /** As {@link #mapStream(Stream, int, Mapper)}, but gives each result as soon as it is there. */
+  public <T extends @Nullable Object, R extends @Nullable Object> Stream<R> mapStreamUnordered(
+      Stream<? extends T> items, int window, Mapper<? super T, ? extends R> mapper) {
+    return mapStreamUnordered(items, window, MapOptions.defaults(), mapper);
+  }
+
+  /** As {@link #mapStreamUnordered(Stream, int, Mapper)}. Past the deadline the stream throws. */
+  public <T extends @Nullable Object, R extends @Nullable Object> Stream<R> mapStreamUnordered(
+      Stream<? extends T> items,
+      int window,
+      MapOptions options,
+      Mapper<? super T, ? extends R> mapper) {
+    return StreamMap.<T, R>map(queue, items, window, false, options, mapper);
+  }
+
+  /** Returns state that each worker builds for itself with the factory, on first use. */
+  public <S> WorkerState<S> perWorker(Callable<? extends S> factory) {
+    WorkerState<S> state = new WorkerState<>(queue, factory, states);
+    states.add(state);
+    return state;
+  }
+
+  /** Returns the number of workers. */
+  public int size() {
+    return queue.workers;
+  }
+
+  /** Returns how many jobs are queued, not counting those that are running. */
+  public int queued() {
+    return queue.size();
+  }
+
+  /** Returns the names from the root to this pool, such as {@code /app/hash}. */
+  public String path() {
+    return supervisor.path();
+  }
+
+  /** Refuses new jobs and returns. Those that were accepted still run. */
+  @Override
+  public void shutdown() {
+    supervisor.stop();
+  }
+
+  /** As {@link #shutdown()}, but cut short as {@link ActorRef#stop(Duration)} describes. */
+  public void shutdown(Duration deadline) {
+    supervisor.stop(deadline);
+  }
+
+  /**
+   * Refuses new jobs, interrupts the running ones, and takes back the queued ones, which count as
+   * dead letters. Their futures are cancelled, and maps under way throw.
+   *
+   * @return the work that never started, in order, to be run elsewhere: a job given to {@code
+   *     execute} as it is, and one given to {@code submit} as a new {@link FutureTask}
+   */
+  @Override
+  public List<Runnable> shutdownNow() {
+    supervisor.stop();
+    List<Object> unstarted = queue.abort();
+    threads.interruptAll();
+    List<Runnable> jobs = new ArrayList<>();
+    for (Object job : unstarted) {
+      if (job instanceof Plain plain) {
+        jobs.add(plain.job);
+      } else if (!(job instanceof Job)) {
+        jobs.add((Runnable) job);
+      } else if (job instanceof JobFuture<?> future && !(job instanceof StreamMap<?, ?>.Item)) {
+        Callable<?> work = future.takeWork();
+        if (work != null) {
+          jobs.add(new FutureTask<>(work));
+        }
+      }
+    }
+    return jobs;
+  }
+
+  @Override
+  public boolean isShutdown() {
+    return queue.isClosed();
+  }
+
+  @Override
+  public boolean isTerminated() {
+    return ended.isDone();
+  }
+
+  @Override
+  public boolean awaitTermination(long timeout, TimeUnit unit) throws InterruptedException {
+    try {
+      ended.get(timeout, unit);
+      return true;
+    } catch (TimeoutException | ExecutionException e) {
+      // The latter means that the caller may not wait, as when it is one of the jobs.
+      return false;
+    }
+  }
+
+  /** Returns a new future that completes, normally, when the pool has ended for good. */
+  public CompletableFuture<Exit> termination() {
+    return supervisor.termination();
+  }
+
+  /**
+   * Shuts down and waits until every job has ended. An interrupt turns that into {@link
+   * #shutdownNow}; the wait goes on, and the flag stays set. In one of this pool's jobs it only
+   * shuts down.
+   */
+  @Override
+  public void close() {
+    shutdown();
+    if (queue.isOnWorker() || queue.isRunningOnCaller()) {
+      return;
+    }
+    boolean interrupted = false;
+    while (true) {
+      try {
+        if (awaitTermination(Durations.FOREVER, TimeUnit.NANOSECONDS) && owned != null) {
+          owned.close();
+        }
+        break;
+      } catch (InterruptedException e) {
+        interrupted = true;
+        List<Runnable> unused = shutdownNow();
+      }
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  @Override
+  public String toString() {
+    return path();
+  }
+
+  /** A job with a priority and no future. */
+  private record Plain(int priority, Runnable job) implements Runnable, PriorityBacklog.Ranked {
+    Plain {
+      checkNotNull(job, "the job must not be null");
+    }
+
+    @Override
+    public void run() {
+      job.run();
+    }
+  }
+
+  /** The settings of a pool. Not thread-safe. */
+  public static final class Builder {
+    final String name;
+    int size = Runtime.getRuntime().availableProcessors();
+    int capacity = 1_024;
+    WhenFull whenFull = WhenFull.WAIT;
+    boolean prioritized;
+    boolean failOnError;
+    private long stackSize;
+    private @Nullable ThreadFactory threadFactory;
+
+    private Builder(String name) {
+      this.name = checkNotNull(name, "a name must not be null");
+    }
+
+    /** Sets the number of workers. Default: one a core. */
+    public Builder size(int workers) {
+      this.size = Team.checkSize(workers);
+      return this;
+    }
+
+    /** Sets how many jobs may be queued, not counting those that are running. Default: 1,024. */
+    public Builder capacity(int jobs) {
+      checkArgument(jobs > 0, "queue capacity must be at least 1, got %s", jobs);
+      this.capacity = jobs;
+      return this;
+    }
+
+    /** Lets the queue grow for as long as there is memory. */
+    public Builder unbounded() {
+      return capacity(Integer.MAX_VALUE);
+    }
+
+    /** Sets what a submission to a full queue does. Default: {@link WhenFull#WAIT}. */
+    public Builder whenFull(WhenFull whenFull) {
+      this.whenFull = checkNotNull(whenFull, "whenFull must not be null");
+      return this;
+    }
+
+    /**
+     * Orders the queue by priority, highest first, and equal priorities by age. So that nothing
+     * starves, the oldest job is taken after it has been passed over 15 times.
+     */
+    public Builder prioritized() {
+      this.prioritized = true;
+      return this;
+    }
+
+    /**
+     * Has the pool fail when a job with no future throws, so that its parent decides. A restart
+     * keeps the queue; with no supervisor above, the pool ends. Default: the failure is reported.
+     */
+    public Builder failOnError() {
+      this.failOnError = true;
+      return this;
+    }
+
+    /** Asks for threads with stacks of this many bytes. Default: the JVM's. */
+    public Builder stackSize(long bytes) {
+      checkArgument(bytes > 0, "the stack size must be at least 1 byte, got %s", bytes);
+      this.stackSize = bytes;
+      return this;
+    }
+
+    /**
+     * Sets where the threads come from. They are made daemons; the system keeps the JVM alive.
+     * Default: threads named after the system and the pool.
+     */
+    public Builder threadFactory(ThreadFactory factory) {
+      this.threadFactory = checkNotNull(factory, "the thread factory must not be null");
+      return this;
+    }
+
+    /**
+     * Returns a pool under the parent, with all its threads started.
+     *
+     * @throws IllegalArgumentException if the name is malformed or taken
+     * @throws IllegalStateException if the parent is stopping, or both a stack size and a thread
+     *     factory are set
+     */
+    public WorkerPool build(Parent parent) {
+      return build(parent, null);
+    }
+
+    /**
+     * As {@link #build(Parent)}, under a system of its own, which keeps the JVM alive until the
+     * pool has ended and is then closed.
+     */
+    public WorkerPool build() {
+      ActorSystem system = ActorSystem.builder().name(name).build();
+      try {
+        WorkerPool pool = build(system, system);
+        CompletableFuture<?> unused = pool.termination().thenRun(system::close);
+        return pool;
+      } catch (RuntimeException | Error e) {
+        system.close();
+        throw e;
+      }
+    }
+
+    private WorkerPool build(Parent parent, @Nullable ActorSystem owned) {
+      checkState(
+          stackSize == 0 || threadFactory == null,
+          "a stack size of %s cannot apply to a thread factory's threads; set it in the factory",
+          stackSize);
+      return new WorkerPool(parent, this, owned);
+    }
+  }
+}
