@@ -1,0 +1,5 @@
+/** One supervised actor. */
+@NullMarked
+package dev.understudy.examples.echo;
+
+import org.jspecify.annotations.NullMarked;

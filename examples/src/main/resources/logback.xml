@@ -1,0 +1,13 @@
+<configuration>
+  <statusListener class="ch.qos.logback.core.status.NopStatusListener"/>
+  <appender name="stderr" class="ch.qos.logback.core.ConsoleAppender">
+    <target>System.err</target>
+    <encoder>
+      <charset>UTF-8</charset>
+      <pattern>%d{HH:mm:ss.SSS} %-5level %msg%n%ex{2}</pattern>
+    </encoder>
+  </appender>
+  <root level="INFO">
+    <appender-ref ref="stderr"/>
+  </root>
+</configuration>

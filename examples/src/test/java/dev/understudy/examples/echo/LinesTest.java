@@ -1,0 +1,44 @@
+package dev.understudy.examples.echo;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import java.util.ArrayList;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+import java.io.ByteArrayInputStream;
+import java.nio.charset.Charset;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class LinesTest {
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
+  void markedInputBecomesUtf8WithoutTheMark(String charset) throws IOException {
+    byte[] input = "\uFEFFé😀\r\n\nb\rlast".getBytes(Charset.forName(charset));
+    assertEquals(List.of("é😀\r\n", "\n", "b\r", "last"), read(input, UTF_8));
+  }
+
+  @Test
+  void bytesThatAreNotUtf8AreKept() throws IOException {
+    assertEquals(List.of("ÿé\n", "ï»"), read("ÿé\nï»".getBytes(ISO_8859_1), ISO_8859_1));
+  }
+
+  @Test
+  void emptyInputHasNoLines() throws IOException {
+    assertEquals(List.of(), read(new byte[0], UTF_8));
+    assertEquals(List.of(), read("\uFEFF".getBytes(UTF_8), UTF_8));
+  }
+
+  private static List<String> read(byte[] input, Charset output) throws IOException {
+    Lines lines = new Lines(new ByteArrayInputStream(input));
+    List<String> result = new ArrayList<>();
+    for (Lines.Line line = lines.next(); line != null; line = lines.next()) {
+      result.add(new String(line.bytes(), output));
+    }
+    return result;
+  }
+}
