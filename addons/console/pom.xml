@@ -19,5 +19,10 @@
       <groupId>dev.understudy</groupId>
       <artifactId>understudy-supervisor</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.google.code.gson</groupId>
+      <artifactId>gson</artifactId>
+      <version>2.15.0</version>
+    </dependency>
   </dependencies>
 </project>

@@ -1,0 +1,135 @@
+package dev.understudy.console;
+
+import com.google.common.collect.EvictingQueue;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
+import com.google.gson.JsonArray;
+import com.google.gson.JsonObject;
+import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Failure;
+import dev.understudy.event.Listener;
+import dev.understudy.event.Stall;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The latest failures and stalls, and counts of dead letters, in bounded memory. It keeps no
+ * message, and leaves all printing to the console's threads.
+ */
+final class Journal implements Listener {
+  static final int KEPT = 50;
+
+  private record Failed(
+      long time,
+      String path,
+      @Nullable String messageType,
+      Failure.Decision decision,
+      Throwable cause) {}
+
+  private record Stalled(long time, Stall stall) {}
+
+  private record Target(String path, DeadLetter.Reason reason) {}
+
+  // Guarded by this. The targets are in the order of their latest letters.
+  private final Queue<Failed> failures = EvictingQueue.create(KEPT);
+  private final Queue<Stalled> stalls = EvictingQueue.create(KEPT);
+  private final Map<DeadLetter.Reason, Long> byReason = new EnumMap<>(DeadLetter.Reason.class);
+  private final Map<Target, Long> byTarget = new LinkedHashMap<>(16, 0.75f, true);
+
+  @Override
+  public void onFailure(Failure failure) {
+    String type = failure.message().map(message -> message.getClass().getName()).orElse(null);
+    Failed failed =
+        new Failed(
+            System.currentTimeMillis(), failure.path(), type, failure.decision(), failure.cause());
+    synchronized (this) {
+      failures.add(failed);
+    }
+  }
+
+  @Override
+  public synchronized void onStall(Stall stall) {
+    stalls.add(new Stalled(System.currentTimeMillis(), stall));
+  }
+
+  @Override
+  public void onDeadLetter(DeadLetter letter) {
+    Target target = new Target(letter.path(), letter.reason());
+    synchronized (this) {
+      byReason.merge(target.reason, 1L, Long::sum);
+      byTarget.merge(target, 1L, Long::sum);
+      if (byTarget.size() > KEPT) {
+        byTarget.remove(byTarget.keySet().iterator().next());
+      }
+    }
+  }
+
+  /** Adds the events whose paths match, newest first. */
+  void addTo(JsonObject state, Filter filter) {
+    List<Failed> failed;
+    List<Stalled> stalled;
+    List<Map.Entry<Target, Long>> targets;
+    JsonObject reasons = new JsonObject();
+    synchronized (this) {
+      failed = List.copyOf(failures);
+      stalled = List.copyOf(stalls);
+      targets = ImmutableMap.copyOf(byTarget).entrySet().asList();
+      byReason.forEach((reason, count) -> reasons.addProperty(Json.word(reason), count));
+    }
+    state.add(
+        "failures", newestFirst(failed, event -> filter.matches(event.path), Journal::failure));
+    state.add(
+        "stalls",
+        newestFirst(stalled, event -> filter.matches(event.stall.path()), Journal::stall));
+    JsonObject letters = new JsonObject();
+    letters.add("byReason", reasons);
+    letters.add(
+        "recent",
+        newestFirst(targets, entry -> filter.matches(entry.getKey().path), Journal::letters));
+    state.add("deadLetters", letters);
+  }
+
+  private static <E> JsonArray newestFirst(
+      List<E> events, Predicate<E> wanted, Function<E, JsonObject> print) {
+    JsonArray array = new JsonArray();
+    Lists.reverse(events).stream().filter(wanted).map(print).forEachOrdered(array::add);
+    return array;
+  }
+
+  private static JsonObject failure(Failed event) {
+    JsonObject json = new JsonObject();
+    json.addProperty("time", event.time);
+    json.addProperty("path", Json.clip(event.path));
+    json.addProperty("messageType", event.messageType);
+    json.addProperty("decision", Json.word(event.decision));
+    json.addProperty("exception", Json.headline(event.cause));
+    json.addProperty("stack", Json.stack(event.cause));
+    return json;
+  }
+
+  private static JsonObject stall(Stalled event) {
+    JsonObject json = new JsonObject();
+    json.addProperty("time", event.time);
+    json.addProperty("path", Json.clip(event.stall.path()));
+    json.addProperty("messageType", event.stall.messageType());
+    json.addProperty("kind", Json.word(event.stall.kind()));
+    json.addProperty("millis", event.stall.duration().toMillis());
+    json.addProperty("remedy", event.stall.remedy());
+    json.addProperty("stack", Json.frames(event.stall.stack()));
+    return json;
+  }
+
+  private static JsonObject letters(Map.Entry<Target, Long> entry) {
+    JsonObject json = new JsonObject();
+    json.addProperty("path", Json.clip(entry.getKey().path));
+    json.addProperty("reason", Json.word(entry.getKey().reason));
+    json.addProperty("count", entry.getValue());
+    return json;
+  }
+}
