@@ -2,11 +2,10 @@ package dev.understudy.examples;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.IOException;
-
 import dev.understudy.examples.echo.EchoDemo;
 import dev.understudy.examples.support.Terminal;
 import dev.understudy.examples.worker.WorkerDemo;
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import picocli.CommandLine;
@@ -25,7 +24,11 @@ import picocli.CommandLine.UnmatchedArgumentException;
     commandListHeading = "%nDemos:%n",
     subcommands = {WorkerDemo.class, EchoDemo.class})
 public final class Launcher {
-  @Option(names = {"-h", "--help"}, usageHelp = true, scope = ScopeType.INHERIT, description = "Shows this help.")
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Shows this help.")
   boolean help;
 
   private Launcher() {}
@@ -48,7 +51,8 @@ public final class Launcher {
     CommandLine command = problem.getCommandLine();
     PrintWriter err = command.getErr();
     if (command.getParent() == null) {
-      err.println(problem instanceof UnmatchedArgumentException ? problem.getMessage() : "Name a demo.");
+      err.println(
+          problem instanceof UnmatchedArgumentException ? problem.getMessage() : "Name a demo.");
       command.usage(err);
     } else {
       err.println(problem.getMessage());
@@ -59,12 +63,12 @@ public final class Launcher {
   }
 
   /** Trouble with a file or a port gets one line. Anything else is a bug, and keeps its stack. */
-  private static int explainFailure(Exception problem, CommandLine command, ParseResult unused) throws Exception {
-    Exception cause = problem instanceof UncheckedIOException io ? io.getCause() : problem;
-    if (!(cause instanceof IOException)) {
+  private static int explainFailure(Exception problem, CommandLine command, ParseResult unused)
+      throws Exception {
+    if (!(problem instanceof IOException || problem instanceof UncheckedIOException)) {
       throw problem;
     }
-    command.getErr().println(command.getCommandName() + ": " + cause.getMessage());
+    command.getErr().println(command.getCommandName() + ": " + problem.getMessage());
     return CommandLine.ExitCode.SOFTWARE;
   }
 }

@@ -1,16 +1,16 @@
 package dev.understudy.examples;
 
-import java.util.regex.Matcher;
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+
 import dev.understudy.fixtures.Fork;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
 import dev.understudy.fixtures.Rig;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /** Starts demos as a user does, each in a JVM of its own. */
 final class Demos {
@@ -18,7 +18,8 @@ final class Demos {
   static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
 
   private static final Pattern LEDGER =
-      Pattern.compile("ledger: sent (\\d+) = handled (\\d+) \\+ failed (\\d+) \\+ dead-lettered (\\d+) \\(balanced\\)");
+      Pattern.compile(
+          "ledger: sent (\\d+) = handled (\\d+) \\+ failed (\\d+) \\+ dead-lettered (\\d+) \\(balanced\\)");
 
   record Counts(long sent, long handled, long failed, long deadLettered) {}
 
@@ -33,7 +34,12 @@ final class Demos {
   static ProcessBuilder command(String... arguments) {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     ProcessBuilder builder =
-        new ProcessBuilder(java, "-XX:TieredStopAtLevel=1", "-cp", System.getProperty("java.class.path"), Launcher.class.getName());
+        new ProcessBuilder(
+            java,
+            "-XX:TieredStopAtLevel=1",
+            "-cp",
+            System.getProperty("java.class.path"),
+            Launcher.class.getName());
     builder.command().addAll(List.of(arguments));
     return builder;
   }
@@ -59,7 +65,8 @@ final class Demos {
   /** Reads the ledger that the demo printed, and checks its sum. */
   static Counts ledger(Fork demo) {
     Matcher line = find(LEDGER, demo.out());
-    long[] numbers = IntStream.rangeClosed(1, 4).mapToLong(group -> Long.parseLong(line.group(group))).toArray();
+    long[] numbers =
+        IntStream.rangeClosed(1, 4).mapToLong(group -> Long.parseLong(line.group(group))).toArray();
     assertEquals(numbers[0], numbers[1] + numbers[2] + numbers[3]);
     return new Counts(numbers[0], numbers[1], numbers[2], numbers[3]);
   }

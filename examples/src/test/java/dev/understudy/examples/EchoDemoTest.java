@@ -1,21 +1,21 @@
 package dev.understudy.examples;
 
+import static dev.understudy.examples.Demos.assertContains;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import java.io.OutputStream;
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+
 import dev.understudy.fixtures.Fork;
 import java.io.IOException;
+import java.io.OutputStream;
 import org.junit.jupiter.api.Test;
-
-import static dev.understudy.examples.Demos.assertContains;
 
 class EchoDemoTest {
   @Test
   void linesBehindCrashesComeOutUnchangedAndLinesAfterStopGetANotice() throws Exception {
     try (Fork demo = Demos.start("echo")) {
-      String input = "\uFEFFcrash\r\ngrüße 日本\r\n\n crash\n" + "crash\n".repeat(20) + "last\nstop\r\nlate";
+      String input =
+          "\uFEFFcrash\r\ngrüße 日本\r\n\n crash\n" + "crash\n".repeat(20) + "last\nstop\r\nlate";
       demo.input().write(input.getBytes(UTF_8));
       demo.input().close();
 

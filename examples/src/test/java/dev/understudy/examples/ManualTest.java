@@ -2,21 +2,23 @@ package dev.understudy.examples;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.nio.file.Files;
+
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import java.util.TreeMap;
 
 /** Keeps the manual's code honest: each Java block is a run of lines from a compiled source. */
 class ManualTest {
-  private static final Pattern BLOCK = Pattern.compile("(?ms)^[ \\t]*```java[ \\t]*$(.*?)^[ \\t]*```");
+  private static final Pattern BLOCK =
+      Pattern.compile("(?ms)^[ \\t]*```java[ \\t]*$(.*?)^[ \\t]*```");
   private static final Pattern COMPILED = Pattern.compile("(.*/)?src/\\w+/java/.*\\.java");
 
   @Test
@@ -34,7 +36,8 @@ class ManualTest {
     assertFalse(pages.isEmpty(), "no pages under " + Demos.ROOT);
 
     List<String> strays = new ArrayList<>();
-    pages.forEach((name, page) -> strayLines(page, sources).forEach(line -> strays.add(name + ":" + line)));
+    pages.forEach(
+        (name, page) -> strayLines(page, sources).forEach(line -> strays.add(name + ":" + line)));
     assertEquals(List.of(), strays, "blocks that no source holds, line for line");
   }
 

@@ -4,17 +4,18 @@ import dev.understudy.actor.Actor;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
-import java.util.concurrent.Callable;
 import dev.understudy.actor.Context;
-import java.time.Duration;
-import java.io.IOException;
 import dev.understudy.actor.Lane;
+import dev.understudy.examples.echo.Lines.Line;
+import dev.understudy.examples.support.ConsoleOption;
+import dev.understudy.examples.support.Terminal;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
-
-import dev.understudy.examples.echo.Lines.Line;
-import dev.understudy.examples.support.Terminal;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 
 /** The smallest use: one actor under one supervisor. Its mailbox outlives its crashes. */
 @Command(
@@ -24,6 +25,8 @@ import picocli.CommandLine.Command;
       "The line 'crash' makes it throw, and the line 'stop' closes its mailbox."
     })
 public final class EchoDemo implements Callable<Integer> {
+  @Mixin ConsoleOption console = new ConsoleOption();
+
   private static final class Echo implements Actor<Line> {
     @Override
     public void receive(Line line, Context<Line> context) {
@@ -37,13 +40,16 @@ public final class EchoDemo implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     try (ActorSystem system = ActorSystem.builder().shutdownHook(Duration.ofSeconds(2)).build()) {
+      console.show(system);
       Supervisor app = Supervisor.create(system, "app", Policy.oneForOne().withUnlimitedRestarts());
       // Standard output can block, so the actor stays off the shared lane.
       ActorRef<Line> echo = app.start(ActorSpec.of("echo", Echo::new).withLane(Lane.blocking()));
 
       Lines lines = new Lines(System.in);
       boolean stopped = false;
-      for (Line line = lines.next(); line != null && !Terminal.isOutputLost(); line = lines.next()) {
+      for (Line line = lines.next();
+          line != null && !Terminal.isOutputLost();
+          line = lines.next()) {
         if (stopped) {
           System.err.println("echo: line " + line.number() + " not sent: the mailbox is closed");
         } else if (line.is("stop")) {

@@ -1,14 +1,14 @@
 package dev.understudy.examples.support;
 
 import dev.understudy.actor.ActorRef;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import java.util.function.Function;
-import java.util.Locale;
-import java.util.concurrent.atomic.LongAdder;
 import dev.understudy.actor.Reply;
 import dev.understudy.actor.SendResult;
 import dev.understudy.actor.Totals;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 
 /** Counts what a demo sends, and sets that against what the system says became of it. */
 public final class Ledger {
@@ -30,7 +30,8 @@ public final class Ledger {
   }
 
   /** Asks, and counts the request. */
-  public <M, R> CompletableFuture<R> ask(ActorRef<M> receiver, Function<Reply<R>, M> request, Duration timeout) {
+  public <M, R> CompletableFuture<R> ask(
+      ActorRef<M> receiver, Function<Reply<R>, M> request, Duration timeout) {
     sent.increment();
     return receiver.ask(request, timeout);
   }

@@ -1,10 +1,10 @@
 package dev.understudy.examples.support;
 
+import com.google.common.util.concurrent.Uninterruptibles;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
-import java.time.Duration;
 import java.util.concurrent.TimeUnit;
-import com.google.common.util.concurrent.Uninterruptibles;
 
 /**
  * Turns Ctrl-C and SIGTERM into a request to stop, and holds the JVM's exit back until it is
@@ -43,7 +43,8 @@ public final class StopSignal implements AutoCloseable {
 
   /** Waits for the signal, at most for the given time, and returns {@link #isRequested}. */
   public boolean await(Duration time) {
-    return signalled().completeOnTimeout(false, time.toNanos(), TimeUnit.NANOSECONDS).join() || isRequested();
+    return signalled().completeOnTimeout(false, time.toNanos(), TimeUnit.NANOSECONDS).join()
+        || isRequested();
   }
 
   @Override

@@ -2,27 +2,26 @@ package dev.understudy.examples.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.understudy.actor.ActorSystem;
-import java.io.IOException;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
+import dev.understudy.actor.ActorSystem;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.io.IOException;
 import java.io.PrintStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** The standard streams: UTF-8 in any locale, and never failing unnoticed. */
 public final class Terminal {
   /** What a shell reports for a program that wrote to a closed pipe. */
   private static final int BROKEN_PIPE = 141;
 
-  private static volatile @Nullable IOException outputFailure;
+  private static volatile @Nullable String outputFailure;
 
   private Terminal() {}
 
@@ -35,7 +34,7 @@ public final class Terminal {
             try {
               super.write(bytes, offset, length);
             } catch (IOException e) {
-              outputFailure = e;
+              outputFailure = reason(e);
               throw e;
             }
           }
@@ -52,20 +51,22 @@ public final class Terminal {
   /** Flushes standard output, and returns the exit code: the given one, unless output was lost. */
   public static int finish(int code) {
     System.out.flush();
-    IOException failure = outputFailure;
+    String failure = outputFailure;
     if (failure == null) {
       return code;
     }
-    if ("Broken pipe".equals(failure.getMessage())) {
+    if ("Broken pipe".equals(failure)) {
       return BROKEN_PIPE;
     }
-    System.err.println("Cannot write to standard output: " + failure.getMessage());
+    System.err.println("Cannot write to standard output: " + failure);
     return 1;
   }
 
   /** Turns off the system's log of events, for a demo whose own listener prints them. */
   public static void muteEventLog() {
-    ((LoggerContext) LoggerFactory.getILoggerFactory()).getLogger(ActorSystem.class).setLevel(Level.OFF);
+    ((LoggerContext) LoggerFactory.getILoggerFactory())
+        .getLogger(ActorSystem.class)
+        .setLevel(Level.OFF);
   }
 
   /** Returns what went wrong with a file, in words and without its name. */
@@ -76,7 +77,8 @@ public final class Terminal {
     if (problem instanceof AccessDeniedException) {
       return "Permission denied";
     }
-    String reason = problem instanceof FileSystemException file ? file.getReason() : problem.getMessage();
+    String reason =
+        problem instanceof FileSystemException file ? file.getReason() : problem.getMessage();
     return reason == null ? problem.toString() : reason;
   }
 }

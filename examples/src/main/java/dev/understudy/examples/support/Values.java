@@ -1,8 +1,7 @@
 package dev.understudy.examples.support;
 
-import com.google.common.primitives.Ints;
-
 import com.google.common.primitives.Doubles;
+import com.google.common.primitives.Ints;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
@@ -24,7 +23,8 @@ public final class Values {
     public Integer convert(String text) {
       Integer value = Ints.tryParse(text);
       if (value == null || value < min || value > max) {
-        throw new TypeConversionException("must be a whole number from " + min + " to " + max + ", got '" + text + "'");
+        throw new TypeConversionException(
+            "must be a whole number from " + min + " to " + max + ", got '" + text + "'");
       }
       return value;
     }

@@ -1,30 +1,31 @@
 package dev.understudy.examples.worker;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.actor.Actor;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
 import dev.understudy.actor.Context;
-import dev.understudy.event.DeadLetter;
-import java.time.Duration;
-import dev.understudy.event.Failure;
 import dev.understudy.actor.Lane;
-import java.util.List;
-import dev.understudy.event.Listener;
-import dev.understudy.supervisor.Policy;
 import dev.understudy.actor.Snapshot;
-import java.util.SplittableRandom;
+import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Failure;
+import dev.understudy.event.Listener;
 import dev.understudy.event.Stall;
-import dev.understudy.supervisor.Supervisor;
-import com.google.common.util.concurrent.Uninterruptibles;
-
+import dev.understudy.examples.support.ConsoleOption;
 import dev.understudy.examples.support.Ledger;
 import dev.understudy.examples.support.StopSignal;
 import dev.understudy.examples.support.Terminal;
 import dev.understudy.examples.support.Values;
+import dev.understudy.supervisor.Policy;
+import dev.understudy.supervisor.Supervisor;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Two teams of workers, each under a supervisor. A crash costs the job in hand, and no other. */
@@ -37,17 +38,31 @@ import picocli.CommandLine.Option;
       "It ends with the tree and the ledger, also after Ctrl-C."
     })
 public final class WorkerDemo implements Callable<Integer> {
-  @Option(names = "--jobs", paramLabel = "N", converter = Values.Count.class, description = "How many jobs to send. Each takes 2 ms.")
+  @Option(
+      names = "--jobs",
+      paramLabel = "N",
+      converter = Values.Count.class,
+      description = "How many jobs to send. Each takes 2 ms.")
   int jobs = 1_000;
 
-  @Option(names = "--workers", paramLabel = "N", converter = Values.Workers.class, description = "How many workers share them.")
+  @Option(
+      names = "--workers",
+      paramLabel = "N",
+      converter = Values.Workers.class,
+      description = "How many workers share them.")
   int workers = 4;
 
-  @Option(names = "--crash-rate", paramLabel = "SHARE", converter = Values.Share.class, description = "The share of jobs that throw, from 0 to 1.")
+  @Option(
+      names = "--crash-rate",
+      paramLabel = "SHARE",
+      converter = Values.Share.class,
+      description = "The share of jobs that throw, from 0 to 1.")
   double crashRate = 0.01;
 
   @Option(names = "--seed", paramLabel = "N", description = "Picks the jobs that throw.")
   long seed = 1;
+
+  @Mixin ConsoleOption console = new ConsoleOption();
 
   private record Job(int number, boolean poisoned) {}
 
@@ -68,6 +83,7 @@ public final class WorkerDemo implements Callable<Integer> {
     try (StopSignal stop = StopSignal.listen()) {
       ActorSystem system = ActorSystem.builder().listener(new Commentary()).build();
       try (system) {
+        console.show(system);
         List<ActorRef<Job>> crew = hire(system);
         SplittableRandom random = new SplittableRandom(seed);
         for (int i = 0; i < jobs && !stop.isRequested(); i++) {
@@ -85,7 +101,9 @@ public final class WorkerDemo implements Callable<Integer> {
     Supervisor app = Supervisor.create(system, "app", Policy.oneForOne());
     Policy forgiving = Policy.oneForOne().withUnlimitedRestarts();
     List<Supervisor> teams =
-        List.of(Supervisor.create(app, "team-a", forgiving), Supervisor.create(app, "team-b", forgiving));
+        List.of(
+            Supervisor.create(app, "team-a", forgiving),
+            Supervisor.create(app, "team-b", forgiving));
     ActorSpec<Job> worker = ActorSpec.of(Worker::new).withCapacity(32).withLane(Lane.blocking());
     List<ActorRef<Job>> crew = new ArrayList<>();
     for (int i = 0; i < workers; i++) {
@@ -110,7 +128,12 @@ public final class WorkerDemo implements Callable<Integer> {
   private static final class Commentary implements Listener {
     @Override
     public void onFailure(Failure failure) {
-      System.out.println(failure.path() + " crashed: " + failure.cause().getMessage() + " -> " + failure.decision());
+      System.out.println(
+          failure.path()
+              + " crashed: "
+              + failure.cause().getMessage()
+              + " -> "
+              + failure.decision());
     }
 
     @Override

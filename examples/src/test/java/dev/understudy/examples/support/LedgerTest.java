@@ -1,11 +1,12 @@
 package dev.understudy.examples.support;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import dev.understudy.fixtures.Rig;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class LedgerTest {
   @RegisterExtension final Rig rig = new Rig();
@@ -13,7 +14,8 @@ class LedgerTest {
   @Test
   void aMessageThatWasNotCountedGivesAFailingExitCode() {
     Ledger ledger = new Ledger();
-    ActorRef<String> actor = rig.system().spawn(ActorSpec.<String>of(() -> (message, context) -> {}));
+    ActorRef<String> actor =
+        rig.system().spawn(ActorSpec.<String>of(() -> (message, context) -> {}));
     ledger.tell(actor, "counted");
     actor.tell("not counted");
     rig.system().close();
