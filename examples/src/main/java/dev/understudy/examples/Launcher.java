@@ -2,8 +2,12 @@ package dev.understudy.examples;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.understudy.examples.checksum.ChecksumDemo;
 import dev.understudy.examples.echo.EchoDemo;
+import dev.understudy.examples.http.HttpDemo;
+import dev.understudy.examples.pipeline.PipelineDemo;
 import dev.understudy.examples.support.Terminal;
+import dev.understudy.examples.tcpecho.TcpEchoDemo;
 import dev.understudy.examples.worker.WorkerDemo;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -22,7 +26,14 @@ import picocli.CommandLine.UnmatchedArgumentException;
     description = "Runs a demo of Understudy. Each demo has a --help of its own.",
     synopsisSubcommandLabel = "DEMO [options]",
     commandListHeading = "%nDemos:%n",
-    subcommands = {WorkerDemo.class, EchoDemo.class})
+    subcommands = {
+      WorkerDemo.class,
+      EchoDemo.class,
+      ChecksumDemo.class,
+      HttpDemo.class,
+      TcpEchoDemo.class,
+      PipelineDemo.class
+    })
 public final class Launcher {
   @Option(
       names = {"-h", "--help"},
@@ -36,15 +47,16 @@ public final class Launcher {
   /** Exits with the demo's code, or with 2 for a bad command line. */
   public static void main(String[] arguments) {
     Terminal.install();
-    int code =
-        new CommandLine(new Launcher())
-            .setExpandAtFiles(false)
-            .setOut(new PrintWriter(System.out, true, UTF_8))
-            .setErr(new PrintWriter(System.err, true, UTF_8))
-            .setParameterExceptionHandler((problem, unused) -> explainUsage(problem))
-            .setExecutionExceptionHandler(Launcher::explainFailure)
-            .execute(arguments);
-    System.exit(Terminal.finish(code));
+    System.exit(Terminal.finish(commandLine().execute(arguments)));
+  }
+
+  static CommandLine commandLine() {
+    return new CommandLine(new Launcher())
+        .setExpandAtFiles(false)
+        .setOut(new PrintWriter(System.out, true, UTF_8))
+        .setErr(new PrintWriter(System.err, true, UTF_8))
+        .setParameterExceptionHandler((problem, unused) -> explainUsage(problem))
+        .setExecutionExceptionHandler(Launcher::explainFailure);
   }
 
   private static int explainUsage(ParameterException problem) {

@@ -3,9 +3,11 @@ package dev.understudy.examples;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.google.common.net.InetAddresses;
 import dev.understudy.fixtures.Fork;
 import dev.understudy.fixtures.Rig;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -16,6 +18,9 @@ import java.util.stream.IntStream;
 final class Demos {
   /** The repository's root. Maven runs the tests in the module's directory. */
   static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
+
+  /** Where the demos listen by default. */
+  static final InetAddress HOST = InetAddresses.forString("127.0.0.1");
 
   private static final Pattern LEDGER =
       Pattern.compile(

@@ -1,0 +1,67 @@
+package dev.understudy.examples;
+
+import static dev.understudy.examples.Demos.assertContains;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import com.google.common.hash.Hashing;
+import dev.understudy.fixtures.Fork;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+
+@EnabledOnOs(value = OS.LINUX, disabledReason = "needs sha256sum, and names that are not UTF-8")
+class ChecksumDemoTest {
+  @TempDir Path scratch;
+
+  @Test
+  void givesWhatSha256sumGivesForOddNamesInAnAsciiLocale() throws Exception {
+    run(
+        new ProcessBuilder(
+            "sh",
+            "-ec",
+            """
+            mkdir -p 'my tree/sub' 'my tree/empty' other; cd 'my tree'; : > sub/zero
+            for name in ' lead' '*' '%%41+$1' 'a\\\\b' 'new\\nline' 'cr\\r' 'gr\\303\\274n' 'bad\\377' sub.x; do
+              echo "$name" > "$(printf "$name")"
+            done
+            echo outside > ../other/file; ln -s ../other linked; ln -s sub/zero alias; mkfifo pipe
+            cd ..; find 'my tree' -type f -print0 | LC_ALL=C sort -z | xargs -0 sha256sum > expected
+            """));
+    ProcessBuilder demo = Demos.command("checksum", "my tree/", "my tree/sub");
+    demo.environment().put("LC_ALL", "C");
+    run(demo.redirectOutput(scratch.resolve("sums").toFile()));
+
+    String sums = Files.readString(scratch.resolve("sums"), ISO_8859_1);
+    assertEquals(10, sums.lines().count());
+    assertEquals(Files.readString(scratch.resolve("expected"), ISO_8859_1), sums);
+    run(new ProcessBuilder("sha256sum", "--check", "--strict", "--quiet", "sums"));
+  }
+
+  @Test
+  void namesWhatItCannotReadAndDoesTheRest() throws Exception {
+    Path good = Files.writeString(scratch.resolve("good"), "text");
+    Path link = Files.createSymbolicLink(scratch.resolve("link"), good);
+    // A regular file whose first byte cannot be read, even by root.
+    try (Fork demo =
+        Demos.start(
+            "checksum", "/proc/self/mem", "@missing", link.toString(), "", scratch.toString())) {
+      assertEquals(1, demo.exitCode());
+      assertEquals(Hashing.sha256().hashString("text", UTF_8) + "  " + good + "\n", demo.out());
+      assertContains(demo.err(), "checksum: /proc/self/mem: ");
+      assertContains(demo.err(), "checksum: @missing: No such file or directory");
+      assertContains(demo.err(), link + ": Is a link");
+      assertEquals(4, demo.err().lines().count(), demo::err);
+    }
+  }
+
+  private void run(ProcessBuilder command) throws Exception {
+    Process process = command.directory(scratch.toFile()).start();
+    assertEquals("", new String(process.getErrorStream().readAllBytes(), UTF_8));
+    assertEquals(0, process.waitFor());
+  }
+}
