@@ -136,15 +136,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
       close();
       throw e;
     }
-    root.observe(exit -> removeHook(hook));
-  }
-
-  private static void removeHook(Thread hook) {
-    try {
-      Runtime.getRuntime().removeShutdownHook(hook);
-    } catch (IllegalStateException ignored) {
-      // The JVM is exiting, and the hook is running or has run.
-    }
+    root.observe(exit -> JvmExit.removeHook(hook));
   }
 
   @Override

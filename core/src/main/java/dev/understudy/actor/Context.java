@@ -33,8 +33,8 @@ public interface Context<M> extends Parent {
   Cancellable every(Duration period, M message);
 
   /**
-   * Delivers a stage's outcome as a message. One that comes after this instance has ended is a dead
-   * letter.
+   * Delivers a stage's outcome as a message. One that comes after this instance has ended, or its
+   * mailbox has closed, is a dead letter that holds the bare value or exception.
    *
    * @param toMessage makes the message from the value or the exception, of which the other is null,
    *     in this actor's turn

@@ -70,7 +70,8 @@ final class Deadlines {
     alarm.unset();
     synchronized (cell) {
       extras.haltLimit = null;
-      if ((cell.clearSignals(Signals.OVERDUE) & Signals.EXPIRED) != 0) {
+      // An abandoned call may yet return, and only this signal makes it look at its fate.
+      if (!extras.abandoned && (cell.clearSignals(Signals.OVERDUE) & Signals.EXPIRED) != 0) {
         cell.signal(Signals.OVERDUE);
       }
     }
@@ -93,8 +94,7 @@ final class Deadlines {
     if (call != null) {
       call.runner().abandon(call);
       TimeoutException cause =
-          new TimeoutException(
-              cell.path() + " did not return after an interrupt, and was abandoned");
+          new TimeoutException(cell.path() + " did not return in time, and was abandoned");
       cause.setStackTrace(stall.stack().toArray(StackTraceElement[]::new));
       Object item = call.item() instanceof Envelope.Hook ? null : call.item();
       extras.fault = new Failures.Fault(cause, item);

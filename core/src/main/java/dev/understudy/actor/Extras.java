@@ -14,7 +14,6 @@ final class Extras {
   @Nullable Debts debts;
   @Nullable Attachments attachments;
   Failures.@Nullable Fault fault; // waits for the parent's decision
-  @Nullable Throwable cause; // why the instance is down
   @Nullable Object retry; // the item to try again first
   @Nullable Object attempting; // that item, while it is being tried again
   int attemptsMade;
@@ -25,6 +24,7 @@ final class Extras {
 
   // Written by the turn, read by others.
   volatile @Nullable Wait wait;
+  volatile @Nullable Throwable cause; // why the instance is down
 
   // Written by others, before they signal.
   final AtomicReference<@Nullable Throwable> inflicted = new AtomicReference<>();

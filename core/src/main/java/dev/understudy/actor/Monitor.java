@@ -99,21 +99,29 @@ final class Monitor {
               cell.path() + " took longer than its handler timeout of " + Duration.ofNanos(limit));
       cause.setStackTrace(call.runner().thread().getStackTrace());
       Calls.condemn(cell, call, cause);
-      call.interrupt();
-      Wait wait = cell.currentWait();
-      if (wait != null && wait.isInPlace() && call.isRunning()) {
-        wait.release("the waiting actor's handler timeout has passed");
-      }
+      interrupt(cell, call, "the waiting actor's handler timeout has passed");
     }
-    if (cell.has(Signals.OVERDUE)) {
+    if (sighting.age > 0 && cell.isClosing() && JvmExit.holds(call.runner().thread())) {
+      // The call waits for the shutdown hooks, and one of them may be waiting for this actor.
+      Deadlines.abandon(cell, call, Stalls.abandoned(cell, call, sighting.age));
+    } else if (cell.has(Signals.OVERDUE)) {
       long overdue =
           sighting.overdueFor() - (call.item() == Envelope.Hook.STOP ? ON_STOP_GRACE : 0);
       if (overdue >= 0 && !sighting.interrupted) {
         sighting.interrupted = true;
-        call.interrupt();
+        interrupt(cell, call, "the deadline for stopping the waiting actor has passed");
       } else if (overdue >= HANDLER_GRACE) {
         Deadlines.abandon(cell, call, Stalls.abandoned(cell, call, sighting.age));
       }
+    }
+  }
+
+  /** Also ends a wait such as {@code join}, which an interrupt alone does not. */
+  private static void interrupt(Cell<?> cell, Call call, String why) {
+    call.interrupt();
+    Wait wait = cell.currentWait();
+    if (wait != null && wait.isInPlace() && call.isRunning()) {
+      wait.release(why);
     }
   }
 

@@ -17,7 +17,6 @@ final class Piped<T extends @Nullable Object> extends Envelope {
   private @Nullable T value;
   private @Nullable Throwable failure;
   private @Nullable Object message;
-  private boolean opened;
 
   Piped(Attachments owner, BiFunction<T, Throwable, ?> toMessage) {
     this.owner = owner;
@@ -47,28 +46,18 @@ final class Piped<T extends @Nullable Object> extends Envelope {
 
   @Override
   Object open() {
-    opened = true;
     if (message == null) {
       message = checkNotNull(toMessage.apply(value, failure), "the pipe's function returned null");
     }
     return message;
   }
 
+  /** The function may use the actor's fields, so it is not run for a report. */
   @Override
   Object message() {
-    try {
-      return opened && message == null ? outcome() : open();
-    } catch (Throwable e) {
-      return outcome();
+    if (message != null) {
+      return message;
     }
-  }
-
-  @Override
-  String type() {
-    return (message == null ? outcome() : message).getClass().getName();
-  }
-
-  private Object outcome() {
     return failure != null ? failure : value != null ? value : Optional.empty();
   }
 }

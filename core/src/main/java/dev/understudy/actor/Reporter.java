@@ -6,6 +6,8 @@ import dev.understudy.event.Listener;
 import dev.understudy.event.Stall;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.spi.Job;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -24,7 +26,8 @@ final class Reporter {
   /** How deep a listener's own sends may nest events before it is no longer told of them. */
   private static final int MAX_NESTING = 4;
 
-  private static final ThreadLocal<int[]> NESTING = ThreadLocal.withInitial(() -> new int[1]);
+  private static final ThreadLocal<List<Listener>> CALLING =
+      ThreadLocal.withInitial(ArrayList::new);
 
   final LongAdder failed = new LongAdder();
   final LongAdder deadLettered = new LongAdder();
@@ -136,23 +139,20 @@ final class Reporter {
     if (listeners.isEmpty()) {
       return;
     }
-    int[] nesting = NESTING.get();
-    if (nesting[0] >= MAX_NESTING) {
-      return;
-    }
-    nesting[0]++;
-    try {
-      for (Listener listener : listeners) {
-        try {
+    List<Listener> calling = CALLING.get();
+    for (Listener listener : listeners) {
+      calling.add(listener);
+      try {
+        if (Collections.frequency(calling, listener) <= MAX_NESTING) {
           method.accept(listener, event);
-        } catch (Throwable e) {
-          if (listenerLog.admit()) {
-            logSafely("Listener " + listener.getClass().getName() + " threw", e);
-          }
         }
+      } catch (Throwable e) {
+        if (listenerLog.admit()) {
+          logSafely("Listener " + listener.getClass().getName() + " threw", e);
+        }
+      } finally {
+        calling.remove(calling.size() - 1);
       }
-    } finally {
-      nesting[0]--;
     }
   }
 }

@@ -32,9 +32,17 @@ final class Sending {
     if (reason == DeadLetter.Reason.EXPIRED && item instanceof Ask<?> ask) {
       ask.expire();
     }
-    Exit exit = inbox.node().exit();
-    report(inbox, item, reason, exit == null ? null : exit.cause);
+    report(inbox, item, reason, result == SendResult.CLOSED ? whyClosed(inbox.node()) : null);
     return false;
+  }
+
+  /** A failure closes the mailbox at once, but the exit waits for the children and onStop. */
+  private static @Nullable Throwable whyClosed(Node node) {
+    Exit exit = node.exit();
+    if (exit != null) {
+      return exit.cause;
+    }
+    return node instanceof Cell<?> cell ? Failures.cause(cell) : null;
   }
 
   private static DeadLetter.Reason refusal(Inbox<?> inbox, SendResult result, long deadline) {

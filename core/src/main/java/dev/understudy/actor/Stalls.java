@@ -31,8 +31,9 @@ final class Stalls {
   }
 
   private long threshold(Lane lane) {
+    boolean byKind = lane.kind == Lane.Kind.DEDICATED && !thresholds.containsKey(lane);
     return thresholds.getOrDefault(
-        lane,
+        byKind ? Lane.dedicated() : lane,
         switch (lane.kind) {
           case SHARED -> SHARED_DEFAULT;
           case PINNED, EXECUTOR -> BORROWED_DEFAULT;
