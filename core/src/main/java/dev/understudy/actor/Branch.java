@@ -54,6 +54,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   private @Nullable Throwable cause;
   private @Nullable String unreported;
   private boolean wasHalted;
+  private boolean childCutShort; // by a deadline of its own, while this branch was stopping
   private boolean endsWithChildren;
 
   Branch(Node parent, String name, Function<Subtree, Overseer> overseer) {
@@ -146,6 +147,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   private void remove(Child child, Exit exit) {
     boolean drained = children().remove(child);
+    childCutShort |= exit.reason() == Exit.Reason.DEADLINE && children().isSealed();
     overseer.ended(child, exit.cause, exit.reason() == Exit.Reason.ABANDONED);
     if (drained) {
       conclude();
@@ -248,7 +250,8 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
     overseer.end();
     Exit exit = Exit.forced(expired, cause);
     if (intake != null) {
-      DeadLetter.Reason reason = expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED;
+      DeadLetter.Reason reason =
+          expired || childCutShort ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED;
       List<Object> unused = intake.discard(reason, cause);
     }
     phase = Cell.Phase.ENDED;

@@ -70,7 +70,8 @@ final class Children {
       if (!draining || newest == null) {
         return draining;
       }
-      next = wasNewest && !together ? newest : null;
+      // Where all were stopped together, this only looks for a cycle through the next.
+      next = wasNewest ? newest : null;
     }
     if (next != null) {
       stop(next);

@@ -174,6 +174,10 @@ final class Lifecycle {
   private static <M> boolean stop(Cell<M> cell, Runner runner, Exit exit) {
     cell.phase = Cell.Phase.STOPPING;
     cell.unhindered = false;
+    if (cell.seat != null) {
+      // A stop comes as a bare poke, which leaves the worker enlisted or holding another's wake-up.
+      cell.seat.standUp();
+    }
     detach(cell);
     Children children = cell.childrenIfAny();
     if (children != null) {
