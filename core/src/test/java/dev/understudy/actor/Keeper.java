@@ -1,0 +1,83 @@
+package dev.understudy.actor;
+
+import dev.understudy.spi.Bridge;
+import dev.understudy.spi.Member;
+import dev.understudy.spi.Overseer;
+import dev.understudy.spi.Subtree;
+import java.util.function.UnaryOperator;
+
+/** The least a supervisor can be: it always resumes, or always restarts. */
+final class Keeper implements Overseer, Parent {
+  private final Subtree tree;
+  private final boolean resumes;
+
+  private Keeper(Subtree tree, boolean resumes) {
+    this.tree = tree;
+    this.resumes = resumes;
+  }
+
+  static Puppet resumed(Stage stage, UnaryOperator<ActorSpec<Object>> settings) {
+    return spawn(stage, true, settings);
+  }
+
+  static Puppet restarted(Stage stage, UnaryOperator<ActorSpec<Object>> settings) {
+    return spawn(stage, false, settings);
+  }
+
+  private static Puppet spawn(
+      Stage stage, boolean resumes, UnaryOperator<ActorSpec<Object>> settings) {
+    ActorSystem system = stage.system();
+    Subtree tree = Bridge.kernel().subtree(system, "keeper", made -> new Keeper(made, resumes));
+    return new Puppet(stage, new Keeper(tree, resumes), "kept", settings);
+  }
+
+  @Override
+  @SuppressWarnings("unchecked") // a subtree returns the reference for the spec it is given
+  public <M> ActorRef<M> spawn(ActorSpec<M> spec) {
+    return (ActorRef<M>) tree.spawn(spec, null);
+  }
+
+  @Override
+  public ActorSystem system() {
+    return (ActorSystem) tree.system();
+  }
+
+  @Override
+  public void added(Member child, Object tag) {
+    child.start();
+  }
+
+  @Override
+  public void failed(Member child, Throwable cause, boolean resumable) {
+    if (!resumable) {
+      child.end();
+    } else if (resumes) {
+      child.resume();
+    } else {
+      child.halt();
+    }
+  }
+
+  @Override
+  public void halted(Member child) {
+    child.start();
+  }
+
+  @Override
+  public void started(Member child) {}
+
+  @Override
+  public void ended(Member child, Throwable failure, boolean stuck) {}
+
+  @Override
+  public void closing(Member child) {}
+
+  @Override
+  public void start() {}
+
+  @Override
+  public void halt() {}
+
+  @Override
+  public void end() {}
+}

@@ -1,0 +1,101 @@
+package dev.understudy.actor;
+
+import static dev.understudy.actor.Stage.HOUR;
+import static dev.understudy.actor.Stage.resultOf;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import dev.understudy.actor.Puppet.Question;
+import dev.understudy.fixtures.Rig;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class RetentionTest {
+  @RegisterExtension final Stage stage = new Stage();
+  private final Queue<WeakReference<Object>> tracked = new ConcurrentLinkedQueue<>();
+
+  private <T> T track(T object) {
+    tracked.add(new WeakReference<>(object));
+    return object;
+  }
+
+  private void assertCollectedWhileHolding(Object held) {
+    assertFalse(tracked.isEmpty());
+    try {
+      Rig.until(
+          () -> {
+            System.gc();
+            return tracked.stream().allMatch(reference -> reference.refersTo(null));
+          });
+    } finally {
+      Reference.reachabilityFence(held);
+    }
+  }
+
+  @Test
+  void handledMessagesAndFinishedAsksAreLetGoOnEveryLane() throws Exception {
+    List<ActorRef<Object>> refs = new ArrayList<>();
+    Actor<Object> replier =
+        (message, context) -> {
+          if (message instanceof Question question) {
+            question.reply().complete(track(new Object()));
+          }
+        };
+    for (Lane lane : LanesTest.lanes().toList()) {
+      ActorRef<Object> ref = stage.system().spawn(ActorSpec.of(() -> replier).withLane(lane));
+      refs.add(ref);
+      resultOf(track(ref.<Object>ask(reply -> track(new Question(reply)), HOUR)));
+      ref.tell(track(new Object()));
+      stage.countSent(2);
+    }
+    assertCollectedWhileHolding(refs);
+  }
+
+  @Test
+  void stoppedActorsStateIsLetGoWithItsTimersAndWatches() throws Exception {
+    Puppet watched = stage.spawn("watched");
+    List<Object> held = new CopyOnWriteArrayList<>();
+    ActorRef<Object> ref = spawnWithState(track(new ArrayList<>()), watched, held);
+    ref.tell("go");
+    stage.countSent(1);
+    ref.stop();
+    assertEquals(Optional.empty(), resultOf(ref.termination()).failure());
+    assertCollectedWhileHolding(List.of(ref, held));
+  }
+
+  private ActorRef<Object> spawnWithState(List<Object> state, Puppet watched, List<Object> held) {
+    Actor<Object> actor =
+        (message, context) -> {
+          held.add(context.after(HOUR, state));
+          held.add(context.every(HOUR, state));
+          context.watch(watched.ref, exit -> state);
+        };
+    return stage.system().spawn(ActorSpec.of(() -> actor));
+  }
+
+  @Test
+  void keptReplyDoesNotKeepItsRequest() throws Exception {
+    Puppet actor = stage.spawn("actor");
+    CompletableFuture<Reply<Object>> kept = new CompletableFuture<>();
+    CompletableFuture<Object> answer = actor.askTo(reply -> track(context -> kept.complete(reply)));
+    assertCollectedWhileHolding(resultOf(kept));
+    assertFalse(answer.isDone());
+  }
+
+  @Test
+  void endedChildAndCancelledTerminationAreLetGo() throws Exception {
+    Puppet parent = stage.spawn("parent");
+    track(parent.child("child").ref).stop();
+    track(parent.ref.termination()).cancel(false);
+    assertCollectedWhileHolding(parent);
+  }
+}

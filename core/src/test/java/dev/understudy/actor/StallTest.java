@@ -1,0 +1,203 @@
+package dev.understudy.actor;
+
+import static dev.understudy.actor.Stage.assertMentions;
+import static dev.understudy.actor.Stage.failureOf;
+import static dev.understudy.actor.Stage.resultOf;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.understudy.actor.Puppet.Step;
+import dev.understudy.event.Stall;
+import dev.understudy.fixtures.Rig;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class StallTest {
+  private static final Duration THRESHOLD = Duration.ofMillis(100);
+
+  @RegisterExtension final Stage stage = new Stage();
+
+  private void watch(Lane lane) {
+    stage.build(builder -> builder.threads(1).stallThreshold(lane, THRESHOLD));
+  }
+
+  private List<Stall> stallsOf(Puppet actor) {
+    return stage.events.stalls().stream()
+        .filter(stall -> stall.path().equals(actor.ref.path()))
+        .toList();
+  }
+
+  private Stall awaitStall(Puppet actor) {
+    Rig.until(() -> !stallsOf(actor).isEmpty());
+    return stallsOf(actor).get(0);
+  }
+
+  /** Holds an actor on a lane that the monitor watches, until it has been reported. */
+  private void letAThresholdPass(Lane lane, String name) {
+    Puppet witness = stage.spawn(name, lane);
+    witness.hold(Hold::keepingTheThread);
+    awaitStall(witness);
+  }
+
+  @Test
+  void blockedHandlerIsReportedOnceAndItsWorkerReplaced() throws Exception {
+    watch(Lane.shared());
+    Puppet actor = stage.spawn("actor");
+    actor.hold(Hold::keepingTheThread);
+    assertEquals(Puppet.ANSWER, resultOf(stage.spawn("bystander").ask()));
+    Stall stall = awaitStall(actor);
+    assertEquals(Stall.Kind.BLOCKED, stall.kind());
+    assertMentions(stall.messageType(), Puppet.class.getName());
+    assertMentions(stall.stack(), "keepingTheThread");
+    assertMentions(stall.remedy(), "Lane.blocking()");
+    assertTrue(stall.duration().compareTo(THRESHOLD) >= 0);
+    letAThresholdPass(Lane.shared(), "first-witness");
+    letAThresholdPass(Lane.shared(), "second-witness");
+    assertEquals(1, stallsOf(actor).size());
+  }
+
+  @Test
+  void computingHandlerIsReportedForEachIncident() {
+    watch(Lane.shared());
+    Puppet actor = stage.spawn("actor");
+    Hold first = actor.hold(Hold::computing);
+    assertEquals(Stall.Kind.COMPUTING, awaitStall(actor).kind());
+    assertMentions(awaitStall(actor).remedy(), "Lane.compute()");
+    first.release();
+    actor.hold(Hold::keepingTheThread);
+    Rig.until(() -> stallsOf(actor).size() == 2);
+  }
+
+  @Test
+  void longRunOfShortCallsIsNoStall() throws Exception {
+    watch(Lane.shared());
+    Puppet actor = stage.spawn("actor");
+    AtomicInteger slow = new AtomicInteger();
+    Step brief =
+        context -> {
+          long start = System.nanoTime();
+          LockSupport.parkNanos(500_000);
+          slow.addAndGet(System.nanoTime() - start > THRESHOLD.toNanos() / 2 ? 1 : 0);
+        };
+    actor.sync();
+    int atStart = stallsOf(actor).size();
+    actor.tellAll(Collections.nCopies(1_000, brief));
+    actor.sync();
+    // A loaded machine can hold up any one call, and that one is a stall.
+    assertTrue(stallsOf(actor).size() <= atStart + slow.get(), stallsOf(actor)::toString);
+  }
+
+  @Test
+  void blockingSectionsAndLanesForSlowWorkAreNoStall() {
+    watch(Lane.shared());
+    stage.spawn("section").hold();
+    for (Lane lane : List.of(Lane.blocking(), Lane.compute(), Lane.dedicated())) {
+      stage.spawn(lane.toString(), lane).hold(Hold::keepingTheThread);
+    }
+    letAThresholdPass(Lane.shared(), "witness");
+    assertEquals(
+        List.of("/witness"),
+        stage.events.stalls().stream()
+            .filter(stall -> stall.stack().toString().contains("keepingTheThread"))
+            .map(Stall::path)
+            .toList());
+  }
+
+  @Test
+  void actorThatGetsNoThreadIsReportedAsUnserved() {
+    Lane pinned = Lane.pinned(1);
+    watch(pinned);
+    stage.spawn("holder", pinned).hold(Hold::keepingTheThread);
+    assertEquals(Stall.Kind.UNSERVED, awaitStall(stage.spawn("waiting", pinned)).kind());
+  }
+
+  @Test
+  void stalledWorkersAreReplacedOnlyWithinTheCap() {
+    stage.build(
+        builder ->
+            builder.threads(1).maxBlockingThreads(1).stallThreshold(Lane.shared(), THRESHOLD));
+    letAThresholdPass(Lane.shared(), "replaced");
+    letAThresholdPass(Lane.shared(), "past-the-cap");
+    assertEquals(Stall.Kind.UNSERVED, awaitStall(stage.spawn("waiting")).kind());
+  }
+
+  @Test
+  void thresholdForDedicatedThreadsCoversThoseFromAFactory() {
+    watch(Lane.dedicated());
+    letAThresholdPass(Lane.dedicated(Thread::new), "actor");
+    assertEquals("/actor", stage.events.stalls().get(0).path());
+  }
+
+  @Test
+  void strictModeFailsTheStalledCall() throws Exception {
+    stage.build(
+        builder ->
+            builder.strictStalls(true).stallThreshold(Lane.shared(), Duration.ofMillis(300)));
+    Puppet actor = stage.spawn("actor");
+    Hold hold = actor.hold(Hold::keepingTheThread);
+    awaitStall(actor);
+    hold.release();
+    Throwable cause = actor.exit().failure().orElseThrow();
+    assertMentions(cause, "/actor is blocked");
+    assertMentions(List.of(cause.getStackTrace()), "keepingTheThread");
+    assertEquals(1, stage.system().totals().failed());
+  }
+
+  private Puppet timed() {
+    return Keeper.resumed(stage, spec -> spec.withHandlerTimeout(THRESHOLD));
+  }
+
+  @Test
+  void handlerTimeoutInterruptsTheCallAndFailsItsAsk() {
+    Hold hold = stage.newHold();
+    Throwable cause =
+        failureOf(AskException.class, timed().askTo(reply -> context -> hold.politely()))
+            .getCause();
+    assertInstanceOf(TimeoutException.class, cause);
+    assertMentions(cause, "/keeper/kept", "PT0.1S");
+    assertInstanceOf(InterruptedException.class, cause.getSuppressed()[0]);
+  }
+
+  @Test
+  void callThatSwallowsItsTimeoutStillFailsAndTheNextStartsClear() throws Exception {
+    Puppet actor = timed();
+    actor.run(
+        context -> {
+          while (!Thread.currentThread().isInterrupted()) {
+            LockSupport.park();
+          }
+        });
+    assertEquals(false, actor.call(context -> Thread.interrupted()));
+    assertInstanceOf(TimeoutException.class, stage.events.failures().get(0).cause());
+  }
+
+  @Test
+  void handlerTimeoutEndsAJoin() {
+    Puppet silent = stage.spawn("silent");
+    CompletableFuture<Object> joined =
+        timed().begin(context -> silent.askTo(reply -> unanswered -> {}).join());
+    assertMentions(failureOf(AskException.class, joined), "handler timeout");
+  }
+
+  @Test
+  void handlerTimeoutLeavesHooksAlone() throws Exception {
+    watch(Lane.shared());
+    Puppet actor = timed();
+    Hold hold = stage.newHold();
+    actor.onStop(context -> hold.politely());
+    actor.ref.stop();
+    hold.awaitEntered();
+    letAThresholdPass(Lane.shared(), "first-witness");
+    letAThresholdPass(Lane.shared(), "second-witness");
+    hold.release();
+    assertEquals(Exit.Reason.STOPPED, actor.exit().reason());
+  }
+}
