@@ -1,18 +1,35 @@
 package dev.understudy.benchmarks.harness;
 
+import static dev.understudy.benchmarks.stage.Contender.ARRAY_QUEUE;
+import static dev.understudy.benchmarks.stage.Contender.FORK_JOIN_POOL;
 import static dev.understudy.benchmarks.stage.Contender.GUAVA;
+import static dev.understudy.benchmarks.stage.Contender.PARALLEL_STREAM;
 import static dev.understudy.benchmarks.stage.Contender.PEKKO_DEFAULT;
 import static dev.understudy.benchmarks.stage.Contender.PEKKO_TUNED;
+import static dev.understudy.benchmarks.stage.Contender.THREAD_POOL;
 import static dev.understudy.benchmarks.stage.Contender.UNDERSTUDY;
 import static dev.understudy.benchmarks.stage.Contender.VIRTUAL_THREADS;
 
 import com.google.common.collect.ImmutableList;
 import dev.understudy.benchmarks.harness.Gauge.Limit;
 import dev.understudy.benchmarks.harness.Row.Target;
+import dev.understudy.benchmarks.probe.Cpu;
+import dev.understudy.benchmarks.probe.Flood;
+import dev.understudy.benchmarks.probe.Growth;
 import dev.understudy.benchmarks.probe.Heap;
+import dev.understudy.benchmarks.probe.Latency;
+import dev.understudy.benchmarks.savina.Bank;
+import dev.understudy.benchmarks.savina.Big;
+import dev.understudy.benchmarks.savina.BoundedBuffer;
+import dev.understudy.benchmarks.savina.Chameneos;
+import dev.understudy.benchmarks.savina.Counting;
+import dev.understudy.benchmarks.savina.Philosophers;
 import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.workload.Crashes;
 import dev.understudy.benchmarks.workload.FanIn;
+import dev.understudy.benchmarks.workload.Handoff;
+import dev.understudy.benchmarks.workload.Jobs;
+import dev.understudy.benchmarks.workload.Maps;
 import dev.understudy.benchmarks.workload.Rings;
 import dev.understudy.benchmarks.workload.RoundTrip;
 import dev.understudy.benchmarks.workload.Tree;
@@ -70,7 +87,7 @@ final class Catalogue {
               new Target(2, 3),
               List.of(VIRTUAL_THREADS, PEKKO_TUNED, PEKKO_DEFAULT),
               List.of(GUAVA),
-              staged(Tree::new)),
+              new Staged(Tree::new)),
           new Row(
               "crash",
               "Crash and restart",
@@ -80,7 +97,33 @@ final class Catalogue {
               new Target(2, 10),
               List.of(PEKKO_TUNED, PEKKO_DEFAULT),
               List.of(),
-              staged(Crashes::new)));
+              new Staged(Crashes::new)),
+          savina("counting", "counting", "messages", 250_000, Counting::new),
+          savina("big", "big", "messages", 240_000, Big::new),
+          savina("chameneos", "chameneos", "meetings", 50_000, Chameneos::new),
+          savina("philosophers", "dining philosophers", "meals", 20_000, Philosophers::new),
+          savina("bank", "bank transactions", "transfers", 50_000, Bank::new),
+          savina("buffer", "bounded buffer", "items", 40_000, BoundedBuffer::new),
+          map("tiny", "2 M tiny items", 2_000_000, new Target(1, 1.5), Maps::tiny),
+          map("even", "2,000 even items", 2_000, new Target(0.95, 1), Maps::even),
+          map(
+              "skewed",
+              "2,000 items, the first 5% heavy",
+              2_000,
+              new Target(1.7, 1.9),
+              Maps::skewed),
+          new Row(
+              "execute",
+              "Execute tiny jobs",
+              "jobs",
+              200_000,
+              4_000,
+              new Target(3, 1, FORK_JOIN_POOL),
+              List.of(THREAD_POOL),
+              List.of(FORK_JOIN_POOL),
+              Jobs::new),
+          channel(1),
+          channel(2));
 
   static final ImmutableList<Gauge> GAUGES =
       ImmutableList.of(
@@ -89,7 +132,17 @@ final class Catalogue {
               Heap::measure,
               "1g",
               List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
-              Map.of(Heap.PER_ACTOR, new Limit(256, 128))));
+              Map.of(Heap.PER_ACTOR, new Limit(256, 128))),
+          new Gauge(
+              "latency",
+              Latency::measure,
+              "1g",
+              List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
+              Map.of()),
+          new Gauge(
+              "cpu", Cpu::measure, "1g", List.of(UNDERSTUDY, THREAD_POOL, PEKKO_TUNED), Map.of()),
+          new Gauge("flood", Flood::measure, "1g", List.of(UNDERSTUDY, PEKKO_TUNED), Map.of()),
+          new Gauge("growth", Growth::measure, "2g", List.of(UNDERSTUDY), Map.of()));
 
   private Catalogue() {}
 
@@ -103,10 +156,47 @@ final class Catalogue {
 
   private static Row actors(
       String id, String title, String unit, int size, Target target, Staged.Play play) {
-    return new Row(id, title, unit, size, size / 50, target, ACTOR_PEERS, List.of(), staged(play));
+    return new Row(
+        id, title, unit, size, size / 50, target, ACTOR_PEERS, List.of(), new Staged(play));
   }
 
-  private static Row.Factory staged(Staged.Play play) {
-    return new Staged(play);
+  /** The target is to be ahead of Pekko. The runtimes without supervision are shown beside it. */
+  private static Row savina(String id, String title, String unit, int size, Staged.Play play) {
+    return new Row(
+        "savina-" + id,
+        "Savina: " + title,
+        unit,
+        size,
+        size / 50,
+        new Target(1, Double.NaN),
+        List.of(PEKKO_TUNED, PEKKO_DEFAULT),
+        List.of(GUAVA, VIRTUAL_THREADS),
+        new Staged(play));
+  }
+
+  private static Row map(String id, String title, int size, Target target, Row.Factory factory) {
+    return new Row(
+        "map-" + id,
+        "Map of " + title,
+        "items",
+        size,
+        100,
+        target,
+        List.of(PARALLEL_STREAM),
+        List.of(),
+        factory);
+  }
+
+  private static Row channel(int pairs) {
+    return new Row(
+        "channel-" + pairs,
+        "Bounded channel, " + pairs + " to " + pairs,
+        "items",
+        200_000,
+        4_000,
+        new Target(2, 4),
+        List.of(ARRAY_QUEUE),
+        List.of(),
+        (contender, size) -> new Handoff(contender, pairs, size));
   }
 }

@@ -4,6 +4,7 @@ import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.workload.Workload;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A throughput benchmark.
@@ -12,7 +13,7 @@ import java.util.stream.Stream;
  * @param size operations in a batch
  * @param tinySize the same, for a run that only checks the result
  * @param peers whom the target is measured against; a quick run takes only the first
- * @param references shown beside the peers, but doing less, and so outside the target
+ * @param references shown beside the peers, but outside the target
  */
 record Row(
     String id,
@@ -25,8 +26,17 @@ record Row(
     List<Contender> references,
     Factory factory) {
 
-  /** The ratios to the best peer that must be reached, and that are aimed for. */
-  record Target(double must, double aim) {}
+  /**
+   * The ratio to the best peer that must be reached, and the one aimed for.
+   *
+   * @param aim NaN where there is none
+   * @param aimedAt whom the aim is measured against, if not the best peer
+   */
+  record Target(double must, double aim, @Nullable Contender aimedAt) {
+    Target(double must, double aim) {
+      this(must, aim, null);
+    }
+  }
 
   interface Factory {
     Workload open(Contender contender, int size);

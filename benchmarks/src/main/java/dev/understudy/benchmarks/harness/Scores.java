@@ -43,13 +43,14 @@ final class Scores {
   }
 
   /**
-   * Returns whether the contender is worth another fork. A peer under half the best peer's rate is
-   * not, which leaves the time to those that decide the ratio.
+   * Returns whether the contender is worth another fork. A reference is not, nor is a peer under
+   * half the best peer's rate, which leaves the time to those that decide the ratio.
    */
   boolean isInTheRace(Contender contender) {
     return contender == Contender.UNDERSTUDY
         || contender == row.peers().get(0)
-        || !rates.containsKey(contender)
-        || rate(contender) >= bestPeer().map(this::rate).orElse(0.0) / 2;
+        || contender == row.target().aimedAt()
+        || (row.peers().contains(contender)
+            && rate(contender) >= bestPeer().map(this::rate).orElse(0.0) / 2);
   }
 }

@@ -1,5 +1,6 @@
 package dev.understudy.benchmarks.harness;
 
+import com.google.errorprone.annotations.FormatMethod;
 import dev.understudy.benchmarks.probe.Effort;
 import dev.understudy.benchmarks.stage.Contender;
 import java.io.IOException;
@@ -17,11 +18,13 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.Spec;
 
 /** Chooses what to measure, alternates the contenders, and writes the report. */
 @Command(
     name = "benchmarks/run",
+    subcommands = SoakCommand.class,
     sortOptions = false,
     description =
         "Measures Understudy beside its peers. Exits with 1 if a workload fails or gives a wrong"
@@ -71,6 +74,7 @@ final class Suite implements Callable<Integer> {
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
+      scope = ScopeType.INHERIT,
       description = "Shows this help.")
   boolean help;
 
@@ -107,6 +111,11 @@ final class Suite implements Callable<Integer> {
     String table = new Table(report).toString();
     System.out.print(table);
     Files.writeString(out.resolve("performance-table.md"), table);
+    Chart chart = new Chart(report.rows);
+    if (!chart.isEmpty()) {
+      Files.writeString(out.resolve("performance.svg"), chart.toString());
+    }
+    System.err.println("Written to " + out);
     return report.failures.isEmpty() ? 0 : 1;
   }
 
@@ -129,7 +138,7 @@ final class Suite implements Callable<Integer> {
     }
   }
 
-  @com.google.errorprone.annotations.FormatMethod
+  @FormatMethod
   private ParameterException invalid(String format, Object... arguments) {
     return new ParameterException(command.commandLine(), String.format(format, arguments));
   }

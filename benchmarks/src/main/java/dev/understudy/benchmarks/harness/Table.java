@@ -53,6 +53,7 @@ final class Table {
     Optional<Contender> best = scores.bestPeer();
     Optional<Samples.Ratio> ratio = best.flatMap(scores::against);
     Row.Target target = scores.row.target();
+    Contender aimedAt = target.aimedAt();
     line(
         scores.row.title(),
         Integer.toString(Runtime.version().feature()),
@@ -62,7 +63,12 @@ final class Table {
         best.map(peer -> rate(scores.rate(peer)) + " (" + peer.title() + ")").orElse(""),
         ratio.map(Table::spread).orElse(""),
         goal(target.must(), ratio, "**missed**"),
-        goal(target.aim(), ratio, "not met"));
+        aimedAt == null
+            ? goal(target.aim(), ratio, "not met")
+            : goal(target.aim(), scores.against(aimedAt), "not met")
+                + " ("
+                + aimedAt.title()
+                + ")");
   }
 
   private static String goal(double goal, Optional<Samples.Ratio> ratio, String otherwise) {

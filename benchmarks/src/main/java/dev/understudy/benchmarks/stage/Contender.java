@@ -8,7 +8,7 @@ public enum Contender {
   UNDERSTUDY("Understudy"),
   PEKKO_TUNED("Pekko tuned"),
   PEKKO_DEFAULT("Pekko default"),
-  GUAVA("Guava sequential executor"),
+  GUAVA("Guava executor"),
   VIRTUAL_THREADS("virtual threads"),
   PARALLEL_STREAM("parallel stream"),
   THREAD_POOL("ThreadPoolExecutor"),

@@ -1,0 +1,78 @@
+package dev.understudy.benchmarks.soak;
+
+import java.io.PrintStream;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
+/** Runs episodes until the time is up or one has a fault, and adds up their ledgers. */
+public final class Soak {
+  private static final long PROGRESS_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+  private final Map<Ledger.Outcome, Long> ends = new EnumMap<>(Ledger.Outcome.class);
+  private long sent;
+  private long crashes;
+  private long episodes;
+  private long faults;
+
+  private Soak() {}
+
+  /**
+   * Prints progress, any faults, and last the ledger. Episode n has the seed {@code seed + n},
+   * which fixes its tree and its settings, though not how its threads interleave.
+   *
+   * @return whether there was no fault
+   */
+  public static boolean run(Duration length, long seed, PrintStream out)
+      throws InterruptedException {
+    Soak soak = new Soak();
+    long start = System.nanoTime();
+    long reported = start;
+    do {
+      soak.play(seed + soak.episodes, out);
+      if (System.nanoTime() - reported > PROGRESS_NANOS) {
+        reported = System.nanoTime();
+        out.println(TimeUnit.NANOSECONDS.toSeconds(reported - start) + " s: " + soak);
+      }
+    } while (soak.faults == 0 && Duration.ofNanos(System.nanoTime() - start).compareTo(length) < 0);
+    out.println(soak);
+    return soak.faults == 0;
+  }
+
+  private void play(long seed, PrintStream out) throws InterruptedException {
+    Plan plan = Plan.of(seed);
+    Episode episode = new Episode(plan);
+    episode.run();
+    Ledger ledger = episode.ledger;
+    for (Ledger.Outcome outcome : Ledger.Outcome.values()) {
+      ends.merge(outcome, ledger.counter(outcome).sum(), Long::sum);
+    }
+    sent += ledger.sent();
+    crashes += episode.crashes.sum();
+    faults += ledger.faultCount();
+    episodes++;
+    if (faults > 0) {
+      ledger.faults().forEach(out::println);
+      out.printf(
+          "These faults are from the episode that --seed %s starts with (rough: %s, deadlines: %s).%n",
+          seed, plan.rough(), plan.deadlines());
+    }
+  }
+
+  @Override
+  public String toString() {
+    return String.format(
+        Locale.ROOT,
+        "sent %,d %s handled %,d + failed %,d + dead-lettered %,d; crashes %,d; shutdowns %,d; faults %,d",
+        sent,
+        sent == ends.values().stream().mapToLong(Long::longValue).sum() ? "=" : "!=",
+        ends.get(Ledger.Outcome.HANDLED),
+        ends.get(Ledger.Outcome.FAILED),
+        ends.get(Ledger.Outcome.DEAD_LETTERED),
+        crashes,
+        episodes,
+        faults);
+  }
+}
