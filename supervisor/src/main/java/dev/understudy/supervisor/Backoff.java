@@ -37,9 +37,9 @@ final class Backoff {
     this.clock = clock;
   }
 
-  /** Notes that the restart has succeeded. */
+  /** Notes that no restart is under way. A stable run is timed from the first such call. */
   void recovered() {
-    if (range != null) {
+    if (range != null && upSince < 0) {
       upSince = clock.now();
     }
   }

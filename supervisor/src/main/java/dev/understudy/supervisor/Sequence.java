@@ -50,6 +50,11 @@ final class Sequence {
     return !toHalt.isEmpty() || (awaited != null && awaited.isGoingDown());
   }
 
+  /** Returns whether the child, and so every newer one, is part of what is under way. */
+  boolean willStart(Slot slot) {
+    return toStart.contains(slot);
+  }
+
   /** Begins a restart, with the next backoff. */
   void restart(Collection<Slot> group, boolean startFailed) {
     endPause();
@@ -130,6 +135,7 @@ final class Sequence {
     if (slot == null) {
       delay = 0;
       endPause();
+      backoff.recovered();
       if (whenDone != null) {
         whenDone.run();
       }
@@ -142,12 +148,9 @@ final class Sequence {
     return true;
   }
 
-  /** Notes that a child is up; if it was the last, the restart has succeeded. */
+  /** Notes that a child is up, and goes on to the next. */
   void started(Slot slot) {
     if (awaited == slot) {
-      if (toStart.isEmpty()) {
-        backoff.recovered();
-      }
       await(null);
       advance();
     }

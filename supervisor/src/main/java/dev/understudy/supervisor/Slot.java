@@ -29,6 +29,9 @@ final class Slot implements Comparable<Slot> {
   /** The caller of {@code start} that waits for the first instance. */
   @Nullable Promise<Boolean> firstStart;
 
+  /** The service that waits for the first instance. */
+  @Nullable Startup startup;
+
   /** This child's own restarts, under one-for-one. */
   @Nullable Sequence restarts;
 
@@ -44,6 +47,31 @@ final class Slot implements Comparable<Slot> {
   /** Returns whether a halt or end is on its way, which decides any failure that crosses it. */
   boolean isGoingDown() {
     return state == State.HALTING || state == State.ENDING;
+  }
+
+  /** Tells whoever waits for the first instance that it is up. */
+  void reportUp() {
+    if (firstStart != null) {
+      firstStart.fulfil(true);
+      firstStart = null;
+    }
+    if (startup != null) {
+      startup.arrive();
+      startup = null;
+    }
+  }
+
+  /** Tells whoever still waits for the first instance that there will be none. */
+  void reportEnd(@Nullable Throwable failure) {
+    if (firstStart != null) {
+      firstStart.fail(
+          failure == null ? new IllegalStateException("it was stopped before it was up") : failure);
+    }
+    if (startup != null && failure != null && role != Role.TEMPORARY) {
+      startup.fail(failure);
+    } else if (startup != null) {
+      startup.arrive();
+    }
   }
 
   void start() {

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Supervision implements Overseer {
   /** What a spawner passes along with a child. */
-  record Tag(Role role, @Nullable Promise<Boolean> firstStart) {}
+  record Tag(Role role, @Nullable Promise<Boolean> firstStart, @Nullable Startup startup) {}
 
   private enum Mode {
     DOWN,
@@ -46,6 +46,10 @@ final class Supervision implements Overseer {
   private @Nullable Sequence shared;
   private Mode mode = Mode.DOWN;
   private long added;
+  private boolean finishing;
+
+  /** The escalation for a child that got stuck while the parent had the say. */
+  private @Nullable Runnable deferred;
 
   Supervision(Policy policy, Subtree subtree) {
     this.policy = policy;
@@ -81,9 +85,12 @@ final class Supervision implements Overseer {
   public void added(Member child, @Nullable Object tag) {
     Slot slot = new Slot(child, tag instanceof Tag given ? given.role : Role.WORKER, added++);
     slots.put(child, slot);
-    if (tag instanceof Tag given && given.firstStart != null) {
+    if (tag instanceof Tag given) {
       slot.firstStart = given.firstStart;
-      given.firstStart.owedBy((Party) child);
+      slot.startup = given.startup;
+      if (given.firstStart != null) {
+        given.firstStart.owedBy((Party) child);
+      }
     }
     if (mode == Mode.ENDING) {
       slot.end();
@@ -98,10 +105,7 @@ final class Supervision implements Overseer {
   public void started(Member child) {
     Slot slot = slot(child);
     slot.failedStarts = 0;
-    if (slot.firstStart != null) {
-      slot.firstStart.fulfil(true);
-      slot.firstStart = null;
-    }
+    slot.reportUp();
     if (slot.state == Slot.State.STARTING) {
       slot.state = Slot.State.UP;
       if (slot.restarts != null) {
@@ -129,7 +133,7 @@ final class Supervision implements Overseer {
       child.announce(mode == Mode.FAILED ? Failure.Decision.ESCALATE : Failure.Decision.RESTART);
     } else if (directive == Directive.ESCALATE) {
       child.announce(Failure.Decision.ESCALATE);
-      escalate(cause, child.path() + " failed, and the policy escalates that");
+      escalate(cause, describe(child) + " failed, and the policy escalates that");
     } else {
       restart(slot, cause, startFailed);
     }
@@ -150,7 +154,7 @@ final class Supervision implements Overseer {
       slot.member.announce(Failure.Decision.ESCALATE);
       escalate(
           cause,
-          (restarts == shared ? "Its children" : slot.member.path())
+          (restarts == shared ? "Its children" : describe(slot.member))
               + " failed "
               + policy.limit
               + "; fix the cause or raise Policy.withMaxRestarts");
@@ -160,11 +164,16 @@ final class Supervision implements Overseer {
       // Its halt comes only after those of the newer children, and an ask should not wait for that.
       slot.member.announce(Failure.Decision.RESTART);
     }
-    if (together) {
-      restarts.widen(group(slot));
-    } else {
+    if (!together) {
       restarts.restart(group(slot), startFailed);
+    } else if (!restarts.willStart(slot)) {
+      restarts.widen(group(slot));
     }
+  }
+
+  /** A path costs its depth, which a failure that climbs the tree must not pay at every level. */
+  private static String describe(Member child) {
+    return child instanceof Subtree ? "A supervisor below it" : child.path();
   }
 
   private List<Slot> group(Slot failed) {
@@ -217,20 +226,34 @@ final class Supervision implements Overseer {
   @Override
   public void ended(Member child, @Nullable Throwable failure, boolean stuck) {
     Slot slot = checkNotNull(slots.remove(child));
-    if (slot.firstStart != null) {
-      slot.firstStart.fail(
-          failure == null ? new IllegalStateException("it was stopped before it was up") : failure);
-    }
+    slot.reportEnd(failure);
     if (slot.restarts != null) {
       slot.restarts.cancel();
     }
     shared().forget(slot);
-    if (slot.role == Role.ESSENTIAL) {
-      subtree.controls().finish(failure);
-    } else if (stuck && failure != null && slot.state == Slot.State.HALTING && isUp()) {
-      escalate(failure, child.path() + " is stuck, and cannot be restarted beside itself");
+    if (slot.role == Role.ESSENTIAL && slot.firstStart == null) {
+      finish(failure);
+    } else if (stuck && failure != null && slot.state == Slot.State.HALTING) {
+      escalateStuck(child, failure);
     }
     shared().advance();
+  }
+
+  private void finish(@Nullable Throwable failure) {
+    // Finishing visits every child, so it must not be repeated for each one that then drains.
+    if (!finishing || failure != null) {
+      finishing = true;
+      subtree.controls().finish(failure);
+    }
+  }
+
+  private void escalateStuck(Member child, Throwable cause) {
+    String why = child.path() + " is stuck, and cannot be restarted beside itself";
+    if (isUp()) {
+      escalate(cause, why);
+    } else {
+      deferred = () -> escalate(cause, why);
+    }
   }
 
   @Override
@@ -246,7 +269,13 @@ final class Supervision implements Overseer {
   @Override
   public void start() {
     mode = Mode.STARTING;
-    shared().start(slots.values());
+    Runnable escalation = deferred;
+    deferred = null;
+    if (escalation == null) {
+      shared().start(slots.values());
+    } else {
+      escalation.run();
+    }
   }
 
   @Override

@@ -28,8 +28,11 @@ public final class Supervisor implements Parent, AutoCloseable {
 
   private final Subtree subtree;
 
-  private Supervisor(Subtree subtree) {
+  private final @Nullable Startup startup;
+
+  private Supervisor(Subtree subtree, @Nullable Startup startup) {
     this.subtree = subtree;
+    this.startup = startup;
   }
 
   /**
@@ -40,21 +43,35 @@ public final class Supervisor implements Parent, AutoCloseable {
    * @throws IllegalStateException if the parent is stopping or has ended
    */
   public static Supervisor create(Parent parent, String name, Policy policy) {
+    return create(parent, name, policy, parent instanceof Supervisor above ? above.startup : null);
+  }
+
+  static Supervisor create(Parent parent, String name, Policy policy, @Nullable Startup startup) {
     checkNotNull(parent, "parent must not be null");
     checkNotNull(policy, "policy must not be null");
     return new Supervisor(
-        Bridge.kernel().subtree(parent, name, subtree -> new Supervision(policy, subtree)));
+        Bridge.kernel().subtree(parent, name, subtree -> new Supervision(policy, subtree)),
+        startup);
   }
 
   /** Adds a {@link Role#WORKER} and returns at once. A failed start is a failure like any other. */
   @Override
   public <M> ActorRef<M> spawn(ActorSpec<M> spec) {
-    return add(spec, null);
+    return spawn(spec, Role.WORKER);
   }
 
   /** As {@link #spawn(ActorSpec)}, in the given role. */
   public <M> ActorRef<M> spawn(ActorSpec<M> spec, Role role) {
-    return add(spec, new Supervision.Tag(checkNotNull(role, "role must not be null"), null));
+    checkNotNull(role, "role must not be null");
+    if (startup == null || !startup.expect()) {
+      return add(spec, role == Role.WORKER ? null : new Supervision.Tag(role, null, null));
+    }
+    try {
+      return add(spec, new Supervision.Tag(role, null, startup));
+    } catch (RuntimeException e) {
+      startup.arrive();
+      throw e;
+    }
   }
 
   /**
@@ -65,8 +82,14 @@ public final class Supervisor implements Parent, AutoCloseable {
    *     not retried, and has disturbed nobody
    */
   public <M> ActorRef<M> start(ActorSpec<M> spec) {
+    return start(spec, Role.WORKER);
+  }
+
+  /** As {@link #start(ActorSpec)}, in a role that takes effect once the child is up. */
+  public <M> ActorRef<M> start(ActorSpec<M> spec, Role role) {
+    checkNotNull(role, "role must not be null");
     Promise<Boolean> up = new Promise<>(subtree.waits(), null);
-    ActorRef<M> child = add(spec, new Supervision.Tag(Role.WORKER, up));
+    ActorRef<M> child = add(spec, new Supervision.Tag(role, up, null));
     try {
       up.join();
       return child;
