@@ -14,10 +14,38 @@
   <name>Understudy Micrometer add-on</name>
   <description>Metrics and trace context through Micrometer.</description>
 
+  <properties>
+    <micrometer.version>1.18.0</micrometer.version>
+    <context-propagation.version>1.2.1</context-propagation.version>
+    <micrometer-tracing.version>1.8.0</micrometer-tracing.version>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.understudy</groupId>
       <artifactId>understudy-supervisor</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>${micrometer.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>context-propagation</artifactId>
+      <version>${context-propagation.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+      <version>${micrometer.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-tracing-bridge-brave</artifactId>
+      <version>${micrometer-tracing.version}</version>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>
