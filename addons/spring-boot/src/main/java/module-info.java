@@ -1,0 +1,16 @@
+/** Auto-configuration for Spring Boot. It is open, since Spring builds its beans by reflection. */
+@SuppressWarnings("requires-automatic") // Spring's jars
+open module dev.understudy.spring {
+  requires transitive dev.understudy.supervisor;
+  requires dev.understudy.micrometer;
+  requires org.slf4j;
+  requires spring.beans;
+  requires spring.boot;
+  requires spring.boot.autoconfigure;
+  requires spring.context;
+  requires spring.core;
+  requires static spring.boot.health;
+  requires static com.fasterxml.jackson.annotation;
+
+  exports dev.understudy.spring;
+}
