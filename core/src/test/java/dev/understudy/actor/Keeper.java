@@ -17,17 +17,17 @@ final class Keeper implements Overseer, Parent {
   }
 
   static Puppet resumed(Stage stage, UnaryOperator<ActorSpec<Object>> settings) {
-    return spawn(stage, true, settings);
+    return spawn(stage, "keeper", true, settings);
   }
 
   static Puppet restarted(Stage stage, UnaryOperator<ActorSpec<Object>> settings) {
-    return spawn(stage, false, settings);
+    return spawn(stage, "keeper", false, settings);
   }
 
-  private static Puppet spawn(
-      Stage stage, boolean resumes, UnaryOperator<ActorSpec<Object>> settings) {
+  static Puppet spawn(
+      Stage stage, String name, boolean resumes, UnaryOperator<ActorSpec<Object>> settings) {
     ActorSystem system = stage.system();
-    Subtree tree = Bridge.kernel().subtree(system, "keeper", made -> new Keeper(made, resumes));
+    Subtree tree = Bridge.kernel().subtree(system, name, made -> new Keeper(made, resumes));
     return new Puppet(stage, new Keeper(tree, resumes), "kept", settings);
   }
 

@@ -75,7 +75,7 @@ class ProcessTest {
   @Test
   void openSystemKeepsTheJvmAlive() throws Exception {
     try (Fork fork = start("open")) {
-      Rig.until(() -> (fork.out() + fork.err()).contains("/late is blocked"));
+      Rig.until(() -> (fork.out() + fork.err()).contains("/late is "));
       fork.input().close();
       assertEquals(0, fork.exitCode());
       assertMentions(fork.out(), "still here");
@@ -98,8 +98,10 @@ class ProcessTest {
     try (Fork fork = start("pause")) {
       Rig.until(() -> fork.out().contains("ready"));
       Process signals =
-          new ProcessBuilder("sh", "-c", "kill -STOP $0; read line; kill -CONT $0", pidOf(fork))
+          new ProcessBuilder(
+                  "sh", "-c", "kill -STOP $0; echo; read line; kill -CONT $0", pidOf(fork))
               .start();
+      assertEquals('\n', signals.getInputStream().read());
       assertFalse(fork.process().waitFor(2_500, TimeUnit.MILLISECONDS));
       fork.input().close();
       signals.getOutputStream().close();

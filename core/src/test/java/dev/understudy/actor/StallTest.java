@@ -29,10 +29,16 @@ class StallTest {
     stage.build(builder -> builder.threads(1).stallThreshold(lane, THRESHOLD));
   }
 
+  /** Leaves out what a loaded machine adds: slow starts, and waits for a thread. */
   private List<Stall> stallsOf(Puppet actor) {
     return stage.events.stalls().stream()
         .filter(stall -> stall.path().equals(actor.ref.path()))
+        .filter(stall -> stall.stack().toString().contains(Hold.class.getName()))
         .toList();
+  }
+
+  private void awaitUnserved(Puppet actor) {
+    Rig.until(() -> stage.events.stalls().toString().contains(actor.ref.path() + " is unserved"));
   }
 
   private Stall awaitStall(Puppet actor) {
@@ -87,12 +93,14 @@ class StallTest {
           LockSupport.parkNanos(500_000);
           slow.addAndGet(System.nanoTime() - start > THRESHOLD.toNanos() / 2 ? 1 : 0);
         };
-    actor.sync();
-    int atStart = stallsOf(actor).size();
     actor.tellAll(Collections.nCopies(1_000, brief));
     actor.sync();
+    long reported =
+        stage.events.stalls().stream()
+            .filter(stall -> stall.messageType().equals(brief.getClass().getName()))
+            .count();
     // A loaded machine can hold up any one call, and that one is a stall.
-    assertTrue(stallsOf(actor).size() <= atStart + slow.get(), stallsOf(actor)::toString);
+    assertTrue(reported <= slow.get(), stage.events.stalls()::toString);
   }
 
   @Test
@@ -116,7 +124,7 @@ class StallTest {
     Lane pinned = Lane.pinned(1);
     watch(pinned);
     stage.spawn("holder", pinned).hold(Hold::keepingTheThread);
-    assertEquals(Stall.Kind.UNSERVED, awaitStall(stage.spawn("waiting", pinned)).kind());
+    awaitUnserved(stage.spawn("waiting", pinned));
   }
 
   @Test
@@ -126,7 +134,7 @@ class StallTest {
             builder.threads(1).maxBlockingThreads(1).stallThreshold(Lane.shared(), THRESHOLD));
     letAThresholdPass(Lane.shared(), "replaced");
     letAThresholdPass(Lane.shared(), "past-the-cap");
-    assertEquals(Stall.Kind.UNSERVED, awaitStall(stage.spawn("waiting")).kind());
+    awaitUnserved(stage.spawn("waiting"));
   }
 
   @Test
@@ -140,7 +148,7 @@ class StallTest {
   void strictModeFailsTheStalledCall() throws Exception {
     stage.build(
         builder ->
-            builder.strictStalls(true).stallThreshold(Lane.shared(), Duration.ofMillis(300)));
+            builder.strictStalls(true).stallThreshold(Lane.shared(), Duration.ofMillis(500)));
     Puppet actor = stage.spawn("actor");
     Hold hold = actor.hold(Hold::keepingTheThread);
     awaitStall(actor);

@@ -1,0 +1,86 @@
+package dev.understudy.actor;
+
+import static dev.understudy.actor.Stage.resultOf;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.understudy.actor.Stage.Errand;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ThreadStartTest {
+  @RegisterExtension final Stage stage = new Stage();
+
+  private AtomicInteger failThreadStarts(int times) {
+    AtomicInteger left = new AtomicInteger(times);
+    stage
+        .engine()
+        .threads
+        .startWith(
+            thread -> {
+              if (left.getAndDecrement() > 0) {
+                throw new OutOfMemoryError("unable to create native thread");
+              }
+              thread.start();
+            });
+    return left;
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 3})
+  void workWhoseThreadFailedToStartRunsLater(int times) throws Exception {
+    AtomicInteger left = failThreadStarts(times);
+    assertEquals(Puppet.ANSWER, resultOf(stage.spawn("shared").ask()));
+    assertTrue(left.getAndSet(times) < 0);
+    Puppet compute = stage.spawn("compute", Lane.compute());
+    assertEquals(Puppet.ANSWER, resultOf(compute.ask()));
+    assertTrue(left.getAndSet(times) < 0);
+    assertEquals(Puppet.ANSWER, resultOf(compute.ask().thenApplyAsync(answer -> answer)));
+  }
+
+  @Test
+  void spawnWhoseOwnThreadFailsToStartIsRefusedAndLeavesNothing() throws Exception {
+    for (Lane lane : List.of(Lane.dedicated(), Lane.pinned(1))) {
+      failThreadStarts(1);
+      assertThrows(OutOfMemoryError.class, () -> stage.spawn(lane.toString(), lane));
+      assertEquals(Puppet.ANSWER, resultOf(stage.spawn(lane.toString(), lane).ask()));
+    }
+  }
+
+  @Test
+  void newThreadsInheritNothingFromTheSenderThatCausedThem() throws Exception {
+    InheritableThreadLocal<String> inherited = new InheritableThreadLocal<>();
+    try (URLClassLoader builders = new URLClassLoader(new URL[0]);
+        URLClassLoader senders = new URLClassLoader(new URL[0])) {
+      resultOf(
+          Errand.start(
+              () -> {
+                Thread.currentThread().setContextClassLoader(builders);
+                return stage.system();
+              }));
+      for (Lane lane : LanesTest.ownLanes().toList()) {
+        Callable<List<Object>> send =
+            () -> {
+              Thread.currentThread().setContextClassLoader(senders);
+              inherited.set("the sender's");
+              return stage
+                  .spawn(lane.toString(), lane)
+                  .call(
+                      context ->
+                          Arrays.asList(
+                              Thread.currentThread().getContextClassLoader(), inherited.get()));
+            };
+        assertEquals(Arrays.asList(builders, null), resultOf(Errand.start(send)));
+      }
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package dev.understudy.runtime.mailbox;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.util.Collections;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class MailboxTest {
+  static Stream<Mailbox> mailboxes() {
+    return Stream.of(new Mailbox(), new EvictingMailbox());
+  }
+
+  @ParameterizedTest
+  @MethodSource("mailboxes")
+  void boundIsExactAndUncountedItemsTakeNoRoom(Mailbox mailbox) {
+    assertEquals(Appended.QUEUED, mailbox.append("a", 2));
+    assertEquals(Appended.QUEUED, mailbox.appendUncounted("tick"));
+    assertEquals(Appended.QUEUED, mailbox.append("b", 2));
+    assertEquals(Appended.FULL, mailbox.append("c", 2));
+    assertEquals("a", mailbox.take());
+    assertEquals(Appended.QUEUED, mailbox.append("c", 2));
+    assertEquals("tick", mailbox.take());
+    assertEquals(Appended.FULL, mailbox.append("d", 2));
+    assertEquals(2, mailbox.size());
+  }
+
+  @ParameterizedTest
+  @MethodSource("mailboxes")
+  void onlyTheFirstToFindItIdleBecomesItsOwner(Mailbox mailbox) {
+    assertFalse(mailbox.tryClaim());
+    assertTrue(mailbox.tryIdle());
+    assertEquals(Appended.WOKE, mailbox.append("a", 2));
+    assertFalse(mailbox.tryClaim());
+    assertFalse(mailbox.tryIdle());
+    assertEquals("a", mailbox.take());
+    assertTrue(mailbox.tryIdle());
+    assertTrue(mailbox.tryClaim());
+    assertEquals(Appended.QUEUED, mailbox.append("b", 2));
+  }
+
+  @ParameterizedTest
+  @MethodSource("mailboxes")
+  void closedMailboxDrainsAndNeverGoesIdle(Mailbox mailbox) {
+    assertEquals(Appended.QUEUED, mailbox.append("a", 1));
+    assertEquals(Appended.QUEUED, mailbox.close());
+    assertEquals(Appended.CLOSED, mailbox.close());
+    assertEquals(Appended.CLOSED, mailbox.append("b", 1));
+    assertEquals(Appended.CLOSED, mailbox.appendUncounted("tick"));
+    assertFalse(mailbox.isDrained());
+    assertEquals("a", mailbox.take());
+    assertTrue(mailbox.isDrained());
+    assertFalse(mailbox.tryIdle());
+  }
+
+  @ParameterizedTest
+  @MethodSource("mailboxes")
+  void racingSendersElectOneConsumerAtATimeAndKeepTheBound(Mailbox mailbox) throws Exception {
+    assertTrue(mailbox.tryIdle());
+    long[] taken = new long[1]; // guarded by ownership of the mailbox
+    Callable<Integer> send =
+        () -> {
+          int accepted = 0;
+          for (int i = 0; i < 100_000; i++) {
+            Appended result = mailbox.append(i, 3);
+            accepted += result == Appended.FULL ? 0 : 1;
+            assertTrue(mailbox.size() <= 3);
+            for (int tries = 0; result == Appended.WOKE && !mailbox.tryIdle(); ) {
+              if (mailbox.take() == null) {
+                Mailbox.pause(tries++);
+              } else {
+                taken[0]++;
+              }
+            }
+          }
+          return accepted;
+        };
+    ExecutorService senders = Executors.newFixedThreadPool(3);
+    long accepted = 0;
+    try {
+      for (Future<Integer> count : senders.invokeAll(Collections.nCopies(3, send))) {
+        accepted += count.get();
+      }
+    } finally {
+      senders.shutdown();
+    }
+    assertEquals(accepted, taken[0]);
+    assertTrue(mailbox.tryClaim());
+  }
+}
