@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.collect.Lists;
+import dev.understudy.runtime.time.Durations;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -38,6 +39,15 @@ final class Invocations {
       return new ArrayList<>(jobs);
     } finally {
       cancel(jobs);
+    }
+  }
+
+  static <T extends @Nullable Object> T any(JobQueue queue, Collection<? extends Callable<T>> tasks)
+      throws InterruptedException, ExecutionException {
+    try {
+      return any(queue, tasks, Durations.FOREVER);
+    } catch (TimeoutException e) {
+      throw new AssertionError("a wait with no deadline has timed out", e);
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.understudy.pool;
 
 import static com.google.common.base.Preconditions.checkNotNull;
+import static com.google.common.base.Preconditions.checkState;
 
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
@@ -14,7 +15,9 @@ import dev.understudy.spi.SharedInbox;
 import dev.understudy.spi.Subtree;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -32,6 +35,7 @@ final class JobQueue {
   private final ActorRef<Runnable> ref;
   private final WhenFull whenFull;
   private final boolean failOnError;
+  private final boolean prioritized;
 
   /** Read-locked by each caller that runs a queued job, so that the pool's end can wait for it. */
   private final ReentrantReadWriteLock lent = new ReentrantReadWriteLock();
@@ -44,7 +48,8 @@ final class JobQueue {
     workers = settings.size;
     whenFull = settings.whenFull;
     failOnError = settings.failOnError;
-    backlog = settings.prioritized ? new PriorityBacklog() : new FifoBacklog();
+    prioritized = settings.prioritized;
+    backlog = prioritized ? new PriorityBacklog() : new FifoBacklog();
     ActorSpec<Runnable> bounds = ActorSpec.of(() -> (job, context) -> {});
     inbox = subtree.shareInbox(backlog, bounds.withCapacity(settings.capacity));
     ref = (ActorRef<Runnable>) inbox.ref();
@@ -74,6 +79,19 @@ final class JobQueue {
       insist(job, result);
     }
     return true;
+  }
+
+  /** As {@link #submit(Runnable)}, for a job with a future. */
+  <T extends @Nullable Object> CompletableFuture<T> call(int priority, Callable<T> job) {
+    JobFuture<T> future = new JobFuture<>(this, priority, job);
+    submit(future);
+    return future;
+  }
+
+  int checkPriority(int priority) {
+    checkState(
+        prioritized, "%s cannot honour priority %s; use Builder.prioritized", this, priority);
+    return priority;
   }
 
   private void insist(Runnable job, SendResult firstTry) {

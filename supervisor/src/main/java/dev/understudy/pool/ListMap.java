@@ -2,7 +2,6 @@ package dev.understudy.pool;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
-import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Job;
 import java.util.ArrayList;
@@ -19,30 +18,30 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One parallel map over a list. It is itself the job, queued up to once per worker; each worker
- * that takes it pulls chunks from a cursor until none is left.
+ * that takes it pulls {@link Chunks} until none is left.
  *
- * <p>A worker's chunks begin at one item, and double only while they are quick. They never pass a
- * small share of the input, since cheap items say nothing about those that follow. An item costs no
- * allocation, and no write but that of its result.
+ * <p>An item costs one volatile read, no allocation, and no write but that of its result. Once a
+ * worker has left for want of chunks, one whose chunk turns out slow gives half of it back and
+ * queues the map again.
  *
- * <p>Invariant: the map is done when no worker is inside it and the cursor has run out or it has
- * been stopped. It never waits for a copy that is still queued, so a worker that calls it and helps
+ * <p>Invariant: the map is done when no worker is inside it and no chunk is left or it has been
+ * stopped. It never waits for a copy that is still queued, so a worker that calls it and helps
  * needs nobody else.
  */
 final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
     implements Runnable, Job {
-  private static final long CHUNK_NANOS = 50_000;
-  private static final int MIN_CHUNKS_PER_WORKER = 64;
-
   private final JobQueue queue;
   private final MapOptions options;
   private final long deadline;
-  private final int size;
-  private final int maxChunk;
+  private final Chunks chunks;
   private final boolean nested;
   private final Promise<Boolean> done;
-  private final AtomicInteger cursor = new AtomicInteger();
+
+  /** How many more copies could find a worker that is not inside already. */
   private final AtomicInteger unsent;
+
+  /** Set once the map has been stopped or a worker has left. */
+  private volatile boolean alert;
 
   /** Why no more items may start. Set once, under this lock. */
   private volatile @Nullable Throwable stopped;
@@ -60,22 +59,22 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
    *
    * @param recover makes a result of what an item threw; null to fail fast
    */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   private record Work<T extends @Nullable Object, R extends @Nullable Object>(
       List<? extends T> items,
       Mapper<? super T, ? extends R> mapper,
       @Nullable Function<Throwable, R> recover,
-      List<R> results) {}
+      R[] results) {}
 
   private ListMap(JobQueue queue, MapOptions options, Work<T, R> work) {
     this.queue = queue;
     this.options = options;
     this.work = work;
     deadline = queue.waits.timers().after(options.nanos);
-    size = work.results.size();
-    maxChunk = Math.max(1, size / queue.workers / MIN_CHUNKS_PER_WORKER);
+    chunks = new Chunks(work.results.length, queue.workers);
     nested = queue.isOnWorker();
     done = new Promise<>(queue.waits, queue.party());
-    unsent = new AtomicInteger(Math.min(size, queue.workers) - 1);
+    unsent = new AtomicInteger(Math.min(work.results.length, queue.workers) - 1);
   }
 
   @SuppressWarnings("unchecked") // the array is seen only as a list
@@ -92,12 +91,12 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
       throw new InterruptedException();
     }
     List<? extends T> indexed = items instanceof RandomAccess ? items : new ArrayList<>(items);
-    List<R> results = Arrays.asList((R[]) new Object[indexed.size()]);
+    R[] array = (R[]) new Object[indexed.size()];
+    List<R> results = Arrays.asList(array);
     if (results.isEmpty()) {
       return List.of();
     }
-    ListMap<T, R> map =
-        new ListMap<>(queue, options, new Work<>(indexed, mapper, recover, results));
+    ListMap<T, R> map = new ListMap<>(queue, options, new Work<>(indexed, mapper, recover, array));
     Throwable failure = map.await();
     if (failure instanceof InterruptedException interrupt) {
       throw interrupt;
@@ -150,7 +149,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
    * or a long outer map would fill the queue with copies that come too late.
    */
   private void recruit() {
-    for (int left = unsent.get(); left > 0 && cursor.get() < size; left = unsent.get()) {
+    for (int left = unsent.get(); left > 0 && !chunks.isEmpty(); left = unsent.get()) {
       if (unsent.compareAndSet(left, left - 1)
           && !queue.suggest(this, nested ? queue.workers : Integer.MAX_VALUE)) {
         unsent.incrementAndGet();
@@ -179,7 +178,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
   }
 
   private synchronized @Nullable Work<T, R> enter(boolean isCaller) {
-    if (work == null || stopped != null || cursor.get() >= size) {
+    if (work == null || stopped != null || done.isSettled()) {
       return null;
     }
     inside++;
@@ -193,6 +192,8 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
   private synchronized void leave(boolean isCaller) {
     if (!isCaller) {
       interruptible.remove(Thread.currentThread());
+      unsent.incrementAndGet();
+      alert = true;
       if (stopped != null) {
         Thread.interrupted();
       }
@@ -203,26 +204,55 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
   }
 
   private void pullChunks(Work<T, R> entered, boolean isCaller) {
-    Timers timers = queue.waits.timers();
-    int chunk = 1;
-    for (long began = timers.now(); cursor.get() < size && mayGoOn(began, isCaller); ) {
-      recruit();
-      int from = cursor.get();
-      int left = size - from;
-      int to = from + Math.min(left, Math.max(1, Math.min(chunk, left / queue.workers / 2)));
-      if (from == to || !cursor.compareAndSet(from, to)) {
-        continue;
+    int length = 1;
+    for (long began = now(); !chunks.isEmpty() && mayGoOn(began, isCaller); ) {
+      Chunks.Range chunk = chunks.take(length);
+      if (chunk == null) {
+        return;
       }
-      mapChunk(entered, from, to, isCaller);
-      reportProgress(to - from);
-      long now = timers.now();
-      long took = now - began;
-      began = now;
-      chunk =
-          took < CHUNK_NANOS
-              ? Math.min(chunk * 2, maxChunk)
-              : (int) Math.max(1, chunk * CHUNK_NANOS / took);
+      recruit();
+      int reached = mapWhileCalm(entered, chunk.from(), chunk.to(), isCaller);
+      int mapped = mapOrShare(entered, reached, chunk.to(), began, isCaller) - chunk.from();
+      reportProgress(mapped);
+      long ended = now();
+      length = chunks.nextLength(mapped, ended - began);
+      began = ended;
     }
+  }
+
+  /** Returns the index that it has got to. */
+  private int mapWhileCalm(Work<T, R> entered, int from, int to, boolean isCaller) {
+    List<? extends T> items = entered.items;
+    Mapper<? super T, ? extends R> mapper = entered.mapper;
+    R[] results = entered.results;
+    int index = from;
+    do {
+      try {
+        results[index] = mapper.apply(items.get(index));
+      } catch (Throwable e) {
+        itemFailed(entered, index, e, isCaller);
+      }
+    } while (++index < to && !alert);
+    return index;
+  }
+
+  /** Finishes a chunk item by item. Returns where it ends, after what was given back. */
+  private int mapOrShare(Work<T, R> entered, int from, int to, long began, boolean isCaller) {
+    int end = to;
+    for (int index = from; index < end && stopped == null; ) {
+      if (end - index > 1 && unsent.get() > 0 && now() - began > Chunks.WORTHWHILE_NANOS) {
+        int middle = (index + end) >>> 1;
+        chunks.giveBack(middle, end);
+        end = middle;
+        recruit();
+      }
+      index = mapWhileCalm(entered, index, index + 1, isCaller);
+    }
+    return end;
+  }
+
+  private long now() {
+    return queue.waits.timers().now();
   }
 
   private boolean mayGoOn(long now, boolean isCaller) {
@@ -237,26 +267,13 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
     return stopped == null;
   }
 
-  private void mapChunk(Work<T, R> entered, int from, int to, boolean isCaller) {
-    List<? extends T> items = entered.items;
-    Mapper<? super T, ? extends R> mapper = entered.mapper;
-    List<R> results = entered.results;
-    for (int index = from; index < to && stopped == null; index++) {
-      try {
-        results.set(index, mapper.apply(items.get(index)));
-      } catch (Throwable e) {
-        itemFailed(entered, index, e, isCaller);
-      }
-    }
-  }
-
   private void itemFailed(Work<T, R> entered, int index, Throwable thrown, boolean isCaller) {
     if (isCaller && thrown instanceof InterruptedException) {
       stop(thrown);
     } else if (entered.recover == null) {
       stop(new MapException(queue.path(), index, thrown));
-    } else if (mayGoOn(queue.waits.timers().now(), isCaller)) {
-      entered.results.set(index, entered.recover.apply(thrown));
+    } else if (mayGoOn(now(), isCaller)) {
+      entered.results[index] = entered.recover.apply(thrown);
       // An item that restored its interrupt flag before it threw must not fail the next.
       synchronized (this) {
         if (!isCaller && stopped == null) {
@@ -283,6 +300,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
       return;
     }
     stopped = why;
+    alert = true;
     // A simulation runs everything on one thread, which is then not inside an item.
     interruptible.stream().filter(t -> t != Thread.currentThread()).forEach(Thread::interrupt);
     if (inside == 0) {
@@ -296,7 +314,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
     if (!(cause instanceof RejectedExecutionException)) {
       stop(MapException.stopped(queue.path(), cause));
       done.fulfil(true);
-    } else if (cursor.get() < size) {
+    } else if (!chunks.isEmpty()) {
       stop(MapException.stopped(queue.path(), cause));
     }
   }

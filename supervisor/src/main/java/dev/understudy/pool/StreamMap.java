@@ -47,6 +47,7 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
 
   private volatile boolean closed;
   private @Nullable Iterator<? extends T> input;
+  private @Nullable RuntimeException inputFailure;
   private long read;
   private long given;
 
@@ -108,8 +109,11 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
     } else if (input == null) {
       input = source.iterator();
     }
-    while (read - given < window && firstFailed.get() == Long.MAX_VALUE && input.hasNext()) {
-      Item item = new Item(read++, input.next());
+    while (read - given < window && firstFailed.get() == Long.MAX_VALUE) {
+      Item item = read(input);
+      if (item == null) {
+        return;
+      }
       synchronized (open) {
         if (closed) {
           return;
@@ -123,6 +127,23 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
         throw options.timedOut(queue.path());
       }
     }
+  }
+
+  /** Returns null at the input's end. Its failure is thrown only after the results before it. */
+  private @Nullable Item read(Iterator<? extends T> items) {
+    try {
+      if (inputFailure == null && items.hasNext()) {
+        Item item = new Item(read, items.next());
+        read++;
+        return item;
+      }
+    } catch (RuntimeException e) {
+      inputFailure = e;
+    }
+    if (inputFailure != null && given == read) {
+      throw inputFailure;
+    }
+    return null;
   }
 
   private Item next() throws InterruptedException {

@@ -11,12 +11,10 @@ import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.spi.Job;
 import dev.understudy.supervisor.Directive;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
@@ -52,9 +50,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   private final Supervisor supervisor;
   private final JobQueue queue;
   private final WorkerThreads threads;
-  private final boolean prioritized;
-  private final @Nullable ActorSystem owned;
-  private final CompletableFuture<Exit> ended;
+  private final Ending ending;
   private final Set<WorkerState<?>> states = ConcurrentHashMap.newKeySet();
 
   private WorkerPool(Parent parent, Builder settings, @Nullable ActorSystem owned) {
@@ -65,12 +61,10 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
             settings.name,
             Policy.oneForOne().withUnlimitedRestarts().on(Throwable.class, directive));
     String prefix = owned == null ? parent.system().name() + "-" + settings.name : settings.name;
-    this.owned = owned;
     supervisor = team.supervisor;
-    prioritized = settings.prioritized;
     queue = new JobQueue(team.subtree, settings);
     threads = new WorkerThreads(prefix, settings.stackSize, settings.threadFactory);
-    ended = supervisor.termination();
+    ending = new Ending(supervisor, owned);
     ActorSpec<Runnable> worker = ActorSpec.of(() -> new JobWorker(queue, states));
     team.hire(worker.withLane(Lane.dedicated(threads)), settings.size);
   }
@@ -101,39 +95,27 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
    * @throws IllegalStateException unless the pool was built {@link Builder#prioritized}
    */
   public void execute(int priority, Runnable job) {
-    queue.submit(new Plain(checkPriority(priority), job));
+    queue.submit(new RankedJob(queue.checkPriority(priority), job));
   }
 
   @Override
   public <T extends @Nullable Object> CompletableFuture<T> submit(Callable<T> job) {
-    return enqueue(0, job);
+    return queue.call(0, job);
   }
 
   @Override
   public CompletableFuture<?> submit(Runnable job) {
-    return enqueue(0, Executors.callable(checkNotNull(job, "the job must not be null")));
+    return queue.call(0, Executors.callable(checkNotNull(job, "the job must not be null")));
   }
 
   @Override
   public <T extends @Nullable Object> CompletableFuture<T> submit(Runnable job, T result) {
-    return enqueue(0, Executors.callable(checkNotNull(job, "the job must not be null"), result));
+    return queue.call(0, Executors.callable(checkNotNull(job, "the job must not be null"), result));
   }
 
   /** As {@link #submit(Callable)}, with a priority as for {@link #execute(int, Runnable)}. */
   public <T extends @Nullable Object> CompletableFuture<T> submit(int priority, Callable<T> job) {
-    return enqueue(checkPriority(priority), job);
-  }
-
-  private <T extends @Nullable Object> CompletableFuture<T> enqueue(int priority, Callable<T> job) {
-    JobFuture<T> future = new JobFuture<>(queue, priority, job);
-    queue.submit(future);
-    return future;
-  }
-
-  private int checkPriority(int priority) {
-    checkState(
-        prioritized, "%s cannot honour priority %s; use Builder.prioritized", queue, priority);
-    return priority;
+    return queue.call(queue.checkPriority(priority), job);
   }
 
   @Override
@@ -152,11 +134,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   @Override
   public <T extends @Nullable Object> T invokeAny(Collection<? extends Callable<T>> jobs)
       throws InterruptedException, ExecutionException {
-    try {
-      return Invocations.any(queue, jobs, Durations.FOREVER);
-    } catch (TimeoutException e) {
-      throw new AssertionError("a wait with no deadline has timed out", e);
-    }
+    return Invocations.any(queue, jobs);
   }
 
   @Override
@@ -296,20 +274,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
     supervisor.stop();
     List<Object> unstarted = queue.abort();
     threads.interruptAll();
-    List<Runnable> jobs = new ArrayList<>();
-    for (Object job : unstarted) {
-      if (job instanceof Plain plain) {
-        jobs.add(plain.job);
-      } else if (!(job instanceof Job)) {
-        jobs.add((Runnable) job);
-      } else if (job instanceof JobFuture<?> future && !(job instanceof StreamMap<?, ?>.Item)) {
-        Callable<?> work = future.takeWork();
-        if (work != null) {
-          jobs.add(new FutureTask<>(work));
-        }
-      }
-    }
-    return jobs;
+    return Unstarted.work(unstarted);
   }
 
   @Override
@@ -319,18 +284,12 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
 
   @Override
   public boolean isTerminated() {
-    return ended.isDone();
+    return ending.isOver();
   }
 
   @Override
   public boolean awaitTermination(long timeout, TimeUnit unit) throws InterruptedException {
-    try {
-      ended.get(timeout, unit);
-      return true;
-    } catch (TimeoutException | ExecutionException e) {
-      // The latter means that the caller may not wait, as when it is one of the jobs.
-      return false;
-    }
+    return ending.await(unit.toNanos(timeout));
   }
 
   /** Returns a new future that completes, normally, when the pool has ended for good. */
@@ -346,41 +305,14 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   @Override
   public void close() {
     shutdown();
-    if (queue.isOnWorker() || queue.isRunningOnCaller()) {
-      return;
-    }
-    boolean interrupted = false;
-    while (true) {
-      try {
-        if (awaitTermination(Durations.FOREVER, TimeUnit.NANOSECONDS) && owned != null) {
-          owned.close();
-        }
-        break;
-      } catch (InterruptedException e) {
-        interrupted = true;
-        List<Runnable> unused = shutdownNow();
-      }
-    }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
+    if (!queue.isOnWorker() && !queue.isRunningOnCaller()) {
+      ending.awaitThroughInterrupts(this::shutdownNow);
     }
   }
 
   @Override
   public String toString() {
     return path();
-  }
-
-  /** A job with a priority and no future. */
-  private record Plain(int priority, Runnable job) implements Runnable, PriorityBacklog.Ranked {
-    Plain {
-      checkNotNull(job, "the job must not be null");
-    }
-
-    @Override
-    public void run() {
-      job.run();
-    }
   }
 
   /** The settings of a pool. Not thread-safe. */
@@ -474,9 +406,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
     public WorkerPool build() {
       ActorSystem system = ActorSystem.builder().name(name).build();
       try {
-        WorkerPool pool = build(system, system);
-        CompletableFuture<?> unused = pool.termination().thenRun(system::close);
-        return pool;
+        return build(system, system);
       } catch (RuntimeException | Error e) {
         system.close();
         throw e;

@@ -28,8 +28,7 @@ public final class WorkerState<S> implements AutoCloseable {
   private final Callable<? extends S> factory;
   private final Set<WorkerState<?>> registry;
 
-  /** A slot is empty while its state is in use, so whoever empties it owns the state. */
-  private final Map<Party, AtomicReference<@Nullable S>> slots = new ConcurrentHashMap<>();
+  private final Map<Party, Slot<S>> slots = new ConcurrentHashMap<>();
 
   private volatile boolean closed;
 
@@ -50,7 +49,21 @@ public final class WorkerState<S> implements AutoCloseable {
       throws Exception {
     checkNotNull(function, "the function must not be null");
     checkState(!closed, "this state of the workers of %s has been closed", queue);
-    AtomicReference<@Nullable S> slot = slot();
+    Slot<S> slot = slot();
+    if (slot == null || slot.inUse) {
+      return use(null, function);
+    }
+    slot.inUse = true;
+    try {
+      return use(slot.idle, function);
+    } finally {
+      slot.inUse = false;
+    }
+  }
+
+  private <R extends @Nullable Object> R use(
+      @Nullable AtomicReference<@Nullable S> slot, Mapper<? super S, ? extends R> function)
+      throws Exception {
     S state = slot == null ? null : slot.getAndSet(null);
     if (state == null) {
       state = checkNotNull(factory.call(), "the state's factory returned null");
@@ -70,17 +83,17 @@ public final class WorkerState<S> implements AutoCloseable {
     }
   }
 
-  private @Nullable AtomicReference<@Nullable S> slot() {
+  private @Nullable Slot<S> slot() {
     Party worker = Party.current();
-    AtomicReference<@Nullable S> slot = worker == null ? null : slots.get(worker);
+    Slot<S> slot = worker == null ? null : slots.get(worker);
     return slot != null || !queue.isOnWorker()
         ? slot
-        : slots.computeIfAbsent(worker, key -> new AtomicReference<>());
+        : slots.computeIfAbsent(worker, key -> new Slot<>());
   }
 
   /** Closes the calling worker's state. */
   void workerStopped() {
-    dispose(checkNotNull(slot()).getAndSet(null));
+    dispose(checkNotNull(slot()).idle.getAndSet(null));
   }
 
   private void dispose(@Nullable S state) {
@@ -101,6 +114,13 @@ public final class WorkerState<S> implements AutoCloseable {
   public void close() {
     closed = true;
     registry.remove(this);
-    slots.values().forEach(slot -> dispose(slot.getAndSet(null)));
+    slots.values().forEach(slot -> dispose(slot.idle.getAndSet(null)));
+  }
+
+  private static final class Slot<S> {
+    /** Empty while the state is in use, so whoever empties it owns the state. */
+    final AtomicReference<@Nullable S> idle = new AtomicReference<>();
+
+    boolean inUse; // confined to the worker
   }
 }
