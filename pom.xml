@@ -28,6 +28,7 @@
     <module>addons/nats</module>
     <module>examples</module>
     <module>benchmarks</module>
+    <module>proof</module>
   </modules>
 
   <properties>
