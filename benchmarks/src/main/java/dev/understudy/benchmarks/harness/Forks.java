@@ -61,7 +61,7 @@ final class Forks {
   private Options options(Row row, Contender contender) {
     // Pekko has far more code to compile before it reaches its speed.
     boolean pekko = contender == Contender.PEKKO_TUNED || contender == Contender.PEKKO_DEFAULT;
-    int warmUpMillis = pekko ? effort.pick(1, 1500, 2000) : effort.pick(1, 700, 1000);
+    int warmUpMillis = pekko ? effort.pick(1, 1500, 2000) : effort.pick(1, 600, 800);
     return new OptionsBuilder()
         .include(Batches.class.getName())
         .param("row", row.id())
@@ -72,7 +72,7 @@ final class Forks {
         .warmupIterations(1)
         .warmupTime(millis(warmUpMillis))
         .measurementIterations(effort.pick(1, 3, 3))
-        .measurementTime(millis(effort.pick(1, 150, 250)))
+        .measurementTime(millis(effort.pick(1, 120, 200)))
         .addProfiler(GCProfiler.class)
         .jvmArgs(flags("1g").toArray(String[]::new))
         .shouldFailOnError(true)
@@ -100,6 +100,11 @@ final class Forks {
 
   private List<String> flags(String heap) {
     List<String> flags = new ArrayList<>(List.of("-XX:+UseG1GC", "-Xms" + heap, "-Xmx" + heap));
+    // Otherwise whoever allocates least is still paying for fresh pages while it is measured.
+    flags.add("-XX:+AlwaysPreTouch");
+    if (System.getProperty("os.name").equals("Linux")) {
+      flags.add("-XX:+UseTransparentHugePages"); // touching small pages takes much longer
+    }
     flags.addAll(jvmArguments);
     return flags;
   }

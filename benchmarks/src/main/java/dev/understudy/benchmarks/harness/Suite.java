@@ -11,6 +11,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,10 @@ import picocli.CommandLine.Spec;
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class Suite implements Callable<Integer> {
   private static final String OUT = "benchmarks.out";
+
+  // A full run that falls behind this pace leaves out third rounds, and so ends within 11 minutes.
+  private static final long NANOS_PER_CONTENDER = TimeUnit.MILLISECONDS.toNanos(6_700);
+  private static final int FEWEST_ROUNDS = 2;
 
   @Spec CommandSpec command;
 
@@ -94,8 +99,10 @@ final class Suite implements Callable<Integer> {
       return Main.relaunch(jdk == null ? Jdk.preferred() : jdk, flags, command);
     }
     Forks forks = new Forks(quick ? Effort.QUICK : Effort.FULL, stretch, jvmArguments);
+    long due = System.nanoTime();
     for (Row row : rows) {
-      race(report.scores(row), forks);
+      due += NANOS_PER_CONTENDER * row.contenders().size();
+      race(report.scores(row), forks, due);
     }
     for (Gauge gauge : gauges) {
       for (Contender contender : chosen(gauge.contenders())) {
@@ -161,9 +168,12 @@ final class Suite implements Callable<Integer> {
   }
 
   /** A row's rounds run back to back, so that its contenders meet the same state of the machine. */
-  private void race(Scores scores, Forks forks) throws IOException, InterruptedException {
+  private void race(Scores scores, Forks forks, long due) throws IOException, InterruptedException {
     List<Contender> order = new ArrayList<>(chosen(scores.row.contenders()));
     for (int round = 0; round < roundCount(); round++) {
+      if (round == FEWEST_ROUNDS && isBudgeted() && System.nanoTime() - due > 0) {
+        break;
+      }
       for (Contender contender : List.copyOf(order)) {
         Step fork =
             () -> {
@@ -177,6 +187,10 @@ final class Suite implements Callable<Integer> {
       order.removeIf(contender -> contenders == null && !scores.isInTheRace(contender));
       Collections.reverse(order);
     }
+  }
+
+  private boolean isBudgeted() {
+    return rounds == null && contenders == null && stretch == 1;
   }
 
   private interface Step {

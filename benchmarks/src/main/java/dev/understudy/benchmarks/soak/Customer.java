@@ -2,6 +2,7 @@ package dev.understudy.benchmarks.soak;
 
 import com.google.common.base.Throwables;
 import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
 /** An application thread that sends as fast as it may, in every way, and into the shutdown. */
@@ -29,6 +30,8 @@ final class Customer implements Runnable {
       try {
         if (receiver >= 0) {
           send(receiver);
+        } else {
+          LockSupport.parkNanos(BRIEF.toNanos());
         }
       } catch (InterruptedException expected) {
         // The episode interrupts its senders; an interrupted offer was not sent.

@@ -71,14 +71,16 @@ final class Episode {
   }
 
   private void play() {
-    int count = random.nextInt(1, 13);
+    int count = random.nextInt(plan.rough() ? 1 : 4, 13);
     plantTree(count);
     for (int i = random.nextInt(1, 9); i > 0; i--) {
       String name = "customer-" + i;
       customers.add(thread(name, new Customer(plan, ledger, outbox(name, count), () -> closing)));
     }
     customers.forEach(Thread::start);
-    long end = System.nanoTime() + random.nextLong(TimeUnit.MILLISECONDS.toNanos(200));
+    long end =
+        System.nanoTime()
+            + random.nextLong(TimeUnit.MILLISECONDS.toNanos(plan.rough() ? 100 : 400));
     while (end - System.nanoTime() > 0) {
       LockSupport.parkNanos(random.nextLong(TimeUnit.MILLISECONDS.toNanos(5)));
       disturb();
