@@ -1,13 +1,14 @@
 package dev.understudy.console;
 
+import static com.google.common.base.Preconditions.checkNotNull;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
-import com.google.common.io.Resources;
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
 import java.net.URLDecoder;
 import java.util.List;
@@ -81,8 +82,10 @@ final class Routes implements HttpHandler {
   }
 
   private static Answer file(String type, String name) throws IOException {
-    return new Answer(
-        200, type, Resources.toString(Resources.getResource(Routes.class, name), UTF_8));
+    try (InputStream in =
+        checkNotNull(Routes.class.getResourceAsStream(name), "%s is not in the jar", name)) {
+      return new Answer(200, type, new String(in.readAllBytes(), UTF_8));
+    }
   }
 
   private static String filterOf(URI uri) {

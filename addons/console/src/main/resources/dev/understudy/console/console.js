@@ -67,17 +67,18 @@ function showPlot(history, total) {
 function nameCell(row, parentShown) {
   const cell = element("td", row.kind === "actor" ? "name" : "name group",
     element("code", "", parentShown ? row.name : `…/${row.name}`));
-  const notes = row.kind === "actor" ? [] : [row.kind];
-  if (row.childrenShown < row.children) notes.push(`${whole(row.childrenShown)} of ${whole(row.children)} shown`);
-  cell.append(element("small", "", notes.join(", ")));
+  if (row.kind !== "actor") cell.append(element("small", "", row.kind));
   cell.style.setProperty("--depth", Math.min(row.depth, MAX_INDENT));
   cell.title = row.path;
   return cell;
 }
 
 function stateCell(row) {
-  const busy = row.kind === "pool" ? `${row.busyWorkers} of ${row.children} busy` : "";
-  const note = row.waitingOn ? `on ${row.waitingOn}` : busy;
+  const note = [
+    row.waitingOn && `on ${row.waitingOn}`,
+    row.kind === "pool" && `${whole(row.busyWorkers)} of ${whole(row.children)} busy`,
+    row.childrenShown < row.children && `${whole(row.childrenShown)} of ${whole(row.children)} shown`,
+  ].filter(Boolean).join(", ");
   const cell = element("td", "", element("span", `pill ${TONES[row.state] ?? ""}`, row.state), element("small", "", note));
   cell.title = note;
   return cell;
