@@ -34,12 +34,12 @@ class ChecksumDemoTest {
             """));
     ProcessBuilder demo = Demos.command("checksum", "my tree/", "my tree/sub");
     demo.environment().put("LC_ALL", "C");
-    run(demo.redirectOutput(scratch.resolve("sums").toFile()));
+    run(demo.redirectOutput(scratch.resolve("my tree/sums").toFile()));
 
-    String sums = Files.readString(scratch.resolve("sums"), ISO_8859_1);
+    String sums = Files.readString(scratch.resolve("my tree/sums"), ISO_8859_1);
     assertEquals(10, sums.lines().count());
     assertEquals(Files.readString(scratch.resolve("expected"), ISO_8859_1), sums);
-    run(new ProcessBuilder("sha256sum", "--check", "--strict", "--quiet", "sums"));
+    run(new ProcessBuilder("sha256sum", "--check", "--strict", "--quiet", "my tree/sums"));
   }
 
   @Test

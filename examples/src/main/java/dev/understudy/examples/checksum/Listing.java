@@ -16,7 +16,17 @@ import org.jspecify.annotations.Nullable;
 /** Finds the regular files, and names on standard error whatever cannot be read. */
 final class Listing extends SimpleFileVisitor<Path> {
   private final Map<String, Path> files = new TreeMap<>();
+  private final @Nullable Object output = keyOfStandardOutput();
   private boolean complained;
+
+  /** After {@code checksum . > sums} the output is among the files, and cannot hold its own sum. */
+  private static @Nullable Object keyOfStandardOutput() {
+    try {
+      return Files.readAttributes(Path.of("/dev/stdout"), BasicFileAttributes.class).fileKey();
+    } catch (IOException unknown) {
+      return null;
+    }
+  }
 
   void add(String root) {
     try {
@@ -55,7 +65,7 @@ final class Listing extends SimpleFileVisitor<Path> {
 
   @Override
   public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
-    if (attributes.isRegularFile()) {
+    if (attributes.isRegularFile() && (output == null || !output.equals(attributes.fileKey()))) {
       files.put(FileNames.raw(file), file);
     }
     return FileVisitResult.CONTINUE;

@@ -46,6 +46,8 @@ public final class TcpEchoDemo implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     AsynchronousChannelGroup io =
         AsynchronousChannelGroup.withFixedThreadPool(1, Executors.defaultThreadFactory());
+    // Java 17 needs a spare file descriptor for its first close, and without one never closes any.
+    AsynchronousSocketChannel.open(io).close();
     Ledger ledger = new Ledger();
     try (StopSignal stop = StopSignal.listen();
         AsynchronousServerSocketChannel server = AsynchronousServerSocketChannel.open(io)) {
