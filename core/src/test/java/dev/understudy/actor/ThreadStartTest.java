@@ -1,5 +1,7 @@
 package dev.understudy.actor;
 
+import static dev.understudy.actor.Stage.assertMentions;
+import static dev.understudy.actor.Stage.failureOf;
 import static dev.understudy.actor.Stage.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -11,6 +13,8 @@ import java.net.URLClassLoader;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -57,6 +61,27 @@ class ThreadStartTest {
   }
 
   @Test
+  void threadThatFailsToStartDuringTheCloseLeavesNoFuturePending() {
+    CompletableFuture<Object> open =
+        stage.spawn("actor").askTo(reply -> context -> {}).thenApply(answer -> answer);
+    AtomicBoolean failed = new AtomicBoolean();
+    stage
+        .engine()
+        .threads
+        .startWith(
+            thread -> {
+              if (thread.getName().contains("callback") && !failed.getAndSet(true)) {
+                throw new OutOfMemoryError("unable to create native thread");
+              }
+              thread.start();
+            });
+    stage.system().close();
+    assertMentions(failureOf(AskException.class, open), "system has ended");
+    assertTrue(failed.get());
+  }
+
+  @Test
+  @SuppressWarnings("ThreadPriorityCheck") // the priority is what must not be inherited
   void newThreadsInheritNothingFromTheSenderThatCausedThem() throws Exception {
     InheritableThreadLocal<String> inherited = new InheritableThreadLocal<>();
     try (URLClassLoader builders = new URLClassLoader(new URL[0]);
@@ -71,15 +96,19 @@ class ThreadStartTest {
         Callable<List<Object>> send =
             () -> {
               Thread.currentThread().setContextClassLoader(senders);
+              Thread.currentThread().setPriority(Thread.MIN_PRIORITY);
               inherited.set("the sender's");
               return stage
                   .spawn(lane.toString(), lane)
                   .call(
                       context ->
                           Arrays.asList(
-                              Thread.currentThread().getContextClassLoader(), inherited.get()));
+                              Thread.currentThread().getContextClassLoader(),
+                              Thread.currentThread().getPriority(),
+                              inherited.get()));
             };
-        assertEquals(Arrays.asList(builders, null), resultOf(Errand.start(send)));
+        assertEquals(
+            Arrays.asList(builders, Thread.NORM_PRIORITY, null), resultOf(Errand.start(send)));
       }
     }
   }

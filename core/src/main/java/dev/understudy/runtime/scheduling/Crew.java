@@ -1,5 +1,6 @@
 package dev.understudy.runtime.scheduling;
 
+import dev.understudy.runtime.time.Alarm;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
@@ -53,6 +54,7 @@ final class Crew {
   private int aside;
   private int started;
   private boolean retrying;
+  private int retriesInPlace = 10;
   private long handledByEnded;
 
   Crew(Scheduler scheduler, String role, int parallelism, int maxAside) {
@@ -118,7 +120,7 @@ final class Crew {
       if (!retrying) {
         retrying = true;
         log.warn("Could not start a {} thread; its work waits for the next try", role, e);
-        scheduler.threads.timers().schedule(RETRY_NANOS, this::retry);
+        scheduler.threads.timers().set(new Retry(), scheduler.threads.timers().after(RETRY_NANOS));
       }
       return null;
     }
@@ -127,6 +129,14 @@ final class Crew {
   private synchronized void retry() {
     retrying = false;
     signalWork();
+  }
+
+  /** The system has ended and has no timer thread, but futures that it failed still need one. */
+  private synchronized void retryInPlace() {
+    if (retriesInPlace-- > 0) {
+      LockSupport.parkNanos(this, RETRY_NANOS);
+      retry();
+    }
   }
 
   private void setDuty(Worker worker, Duty duty) {
@@ -262,5 +272,17 @@ final class Crew {
   synchronized void close() {
     closed = true;
     resting.forEach(worker -> LockSupport.unpark(worker.thread()));
+  }
+
+  private final class Retry extends Alarm {
+    @Override
+    protected void fire() {
+      retry();
+    }
+
+    @Override
+    protected void orphaned() {
+      retryInPlace();
+    }
   }
 }

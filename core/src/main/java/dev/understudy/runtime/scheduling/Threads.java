@@ -49,8 +49,10 @@ public final class Threads {
     return adopt(new Thread(null, body, name(role), 0, false));
   }
 
+  @SuppressWarnings("ThreadPriorityCheck") // or it would keep that of the sender who caused it
   <T extends Thread> T adopt(T thread) {
     thread.setDaemon(true);
+    thread.setPriority(Thread.NORM_PRIORITY);
     thread.setContextClassLoader(loader);
     return thread;
   }
