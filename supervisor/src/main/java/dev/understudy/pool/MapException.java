@@ -15,12 +15,14 @@ public final class MapException extends RuntimeException {
   /** The position of the item that threw, or null. */
   private final @Nullable Long index;
 
-  MapException(String pool, long index, Throwable cause) {
+  /** For an item that failed, in a map on the named pool. */
+  public MapException(String pool, long index, Throwable cause) {
     super("item " + index + " of a map on " + pool + " threw " + cause.getClass().getName(), cause);
     this.index = index;
   }
 
-  MapException(String pool, String why, Throwable cause) {
+  /** For a map on the named pool that ended early, through no item's fault. */
+  public MapException(String pool, String why, Throwable cause) {
     super("a map on " + pool + " ended early: " + why, cause);
     this.index = null;
   }

@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.TimeoutException;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,16 @@ public final class MapOptions {
    */
   public MapOptions withProgress(LongConsumer itemsDone) {
     return new MapOptions(nanos, checkNotNull(itemsDone, "the progress callback must not be null"));
+  }
+
+  /** Returns the deadline, if there is one. */
+  public Optional<Duration> deadline() {
+    return nanos == Durations.FOREVER ? Optional.empty() : Optional.of(Duration.ofNanos(nanos));
+  }
+
+  /** Returns the progress callback, if there is one. */
+  public Optional<LongConsumer> progress() {
+    return Optional.ofNullable(progress);
   }
 
   MapException timedOut(String pool) {

@@ -1,5 +1,7 @@
 package dev.understudy.pool;
 
+import static com.google.common.base.Preconditions.checkNotNull;
+
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +17,16 @@ public final class Result<R extends @Nullable Object> {
   Result(@Nullable R value, @Nullable Throwable failure) {
     this.value = value;
     this.failure = failure;
+  }
+
+  /** Returns the result of an item that returned the value. */
+  public static <R extends @Nullable Object> Result<R> success(@Nullable R value) {
+    return new Result<>(value, null);
+  }
+
+  /** Returns the result of an item that threw. */
+  public static <R extends @Nullable Object> Result<R> failed(Throwable failure) {
+    return new Result<>(null, checkNotNull(failure, "the failure must not be null"));
   }
 
   /** Returns whether the item returned. */
