@@ -1,0 +1,80 @@
+package dev.understudy.nats;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.understudy.nats.Envelope.Answer;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** A message whose sender waits for an answer: an ask, or an item of a map. */
+final class Call {
+  private final CompletableFuture<Long> stored;
+  private final CompletableFuture<Answer> answer;
+  private final CompletableFuture<?> withdrawal;
+
+  /** Cancelling {@code answer} has {@code remove} take the message back out, once it is stored. */
+  Call(
+      CompletableFuture<Long> stored,
+      CompletableFuture<Answer> answer,
+      LongFunction<CompletableFuture<?>> remove) {
+    this.stored = stored;
+    this.answer = answer;
+    this.withdrawal =
+        answer
+            .handle((value, failure) -> answer.isCancelled())
+            .thenCompose(
+                cancelled ->
+                    cancelled
+                        ? stored.thenCompose(
+                            sequence -> CompletableFuture.allOf(remove.apply(sequence)))
+                        : CompletableFuture.completedFuture(null));
+    var unused =
+        stored.whenComplete(
+            (sequence, failure) -> {
+              if (failure != null) {
+                fail(failure);
+              }
+            });
+  }
+
+  /** Returns a call that failed before anything was sent. */
+  static Call unsent(RuntimeException cause) {
+    return new Call(
+        CompletableFuture.failedFuture(cause),
+        new CompletableFuture<>(),
+        CompletableFuture::completedFuture);
+  }
+
+  CompletableFuture<Long> stored() {
+    return stored;
+  }
+
+  /** The first answer to arrive. Completes on one of the connection's threads. */
+  CompletableFuture<Answer> answer() {
+    return answer;
+  }
+
+  /** Stops waiting, and leaves the message in the inbox if it is there. */
+  void fail(Throwable cause) {
+    answer.completeExceptionally(cause);
+  }
+
+  /** Stops waiting and, unless it has been answered, tries once to take the message back out. */
+  CompletableFuture<?> withdraw() {
+    answer.cancel(false);
+    return withdrawal;
+  }
+
+  /** Decodes an answer, or throws {@link RemoteFailureException}. Runs the user's codec. */
+  static <R> @Nullable R decode(Answer received, Codec<R> codec) {
+    if (received.outcome == Envelope.Outcome.FAILURE) {
+      throw new RemoteFailureException(new String(received.body, UTF_8), null);
+    }
+    try {
+      return received.outcome == Envelope.Outcome.NULL ? null : Codecs.decode(codec, received.body);
+    } catch (Exception e) {
+      throw new RemoteFailureException("the reply cannot be decoded: " + e, e);
+    }
+  }
+}

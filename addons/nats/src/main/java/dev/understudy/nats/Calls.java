@@ -1,0 +1,167 @@
+package dev.understudy.nats;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.understudy.nats.Envelope.Answer;
+import dev.understudy.nats.Layout.Part;
+import io.nats.client.Message;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The open calls to one inbox, and their answers. A worker stores an answer in the broker before it
+ * acknowledges the job, so an answer survives whatever the job would have survived. Only the first
+ * answer finds its call; that is why a job that ran twice counts once.
+ */
+final class Calls implements Puller.Receiver {
+  private static final int BATCH = 256;
+  private static final Duration WITHDRAW_TIMEOUT = Duration.ofSeconds(2);
+
+  private final Link link;
+  private final Layout layout;
+  private final String token = Envelope.newId();
+  private final Map<String, CompletableFuture<Answer>> open = new ConcurrentHashMap<>();
+  private final AtomicBoolean listening = new AtomicBoolean();
+  private volatile @Nullable Throwable broken;
+
+  Calls(Link link, Layout layout) {
+    this.link = link;
+    this.layout = layout;
+  }
+
+  Call start(byte[] body, @Nullable Instant expires) {
+    Envelope envelope = new Envelope(Envelope.newId(), token, expires);
+    CompletableFuture<Answer> answer = new CompletableFuture<>();
+    open.put(envelope.id(), answer);
+    Publication publication =
+        Publication.start(
+            link, layout.inboxSubject(), envelope.toHeaders(), body, Publication.FOREVER);
+    var unused =
+        answer.whenComplete(
+            (value, failure) -> {
+              open.remove(envelope.id());
+              publication.abandon();
+            });
+    Call call = new Call(publication.stored(), answer, this::remove);
+    // Read after the put above, so either this or broken() sees the other.
+    Throwable cause = broken;
+    if (cause != null) {
+      call.fail(cause);
+    } else if (!listening.getAndSet(true)) {
+      Puller.start(link, layout.stream(Part.REPLIES), token, this);
+    }
+    return call;
+  }
+
+  <R> CompletableFuture<R> ask(byte[] body, Codec<R> codec, Duration timeout) {
+    long nanos = TimeUnit.NANOSECONDS.convert(timeout);
+    Call call = start(body, Instant.now().plusNanos(nanos));
+    CompletableFuture<R> result = new BlockingFuture<>();
+    Future<?> alarm;
+    try {
+      alarm =
+          link.timer().schedule(() -> call.fail(timedOut(timeout)), nanos, TimeUnit.NANOSECONDS);
+    } catch (RejectedExecutionException closed) {
+      return CompletableFuture.failedFuture(link.closedException());
+    }
+    var unused =
+        call.answer()
+            .whenComplete(
+                (answer, failure) -> {
+                  alarm.cancel(false);
+                  link.callBack(() -> complete(result, failure, () -> Call.decode(answer, codec)));
+                });
+    var unusedToo =
+        result.whenComplete(
+            (value, failure) -> {
+              if (result.isCancelled()) {
+                var unusedWithdrawal = call.withdraw();
+              }
+            });
+    try {
+      Waits.until(call.stored(), timeout);
+    } catch (InterruptedException e) {
+      call.fail(Waits.interrupted("interrupted while asking inbox \"" + layout.name() + "\"", e));
+    }
+    return result;
+  }
+
+  private TimeoutException timedOut(Duration timeout) {
+    return new TimeoutException("inbox \"" + layout.name() + "\" gave no reply within " + timeout);
+  }
+
+  private static <R> void complete(
+      CompletableFuture<R> result, @Nullable Throwable failure, Supplier<@Nullable R> value) {
+    if (failure != null) {
+      result.completeExceptionally(failure);
+      return;
+    }
+    try {
+      result.complete(value.get());
+    } catch (Throwable e) {
+      result.completeExceptionally(e);
+    }
+  }
+
+  /** jnats has this request only in a form that waits, and a map may have hundreds to withdraw. */
+  private CompletableFuture<?> remove(long sequence) {
+    return link.connection()
+        .requestWithTimeout(
+            "$JS.API.STREAM.MSG.DELETE." + layout.stream(Part.INBOX),
+            ("{\"seq\":" + sequence + ",\"no_erase\":true}").getBytes(UTF_8),
+            WITHDRAW_TIMEOUT);
+  }
+
+  @Override
+  public int demand() {
+    return BATCH;
+  }
+
+  @Override
+  public void receive(Message message) {
+    CompletableFuture<Answer> call = open.get(Envelope.idOrEmpty(message.getHeaders()));
+    if (call != null) {
+      try {
+        Envelope.read(message.getHeaders());
+        call.complete(new Answer(Envelope.outcome(message.getHeaders()), message.getData()));
+      } catch (IllegalArgumentException e) {
+        call.complete(Answer.failure("the reply cannot be read: " + e.getMessage()));
+      }
+    }
+    Verdict.DONE.send(message);
+  }
+
+  @Override
+  public void prepare() {
+    try {
+      layout.ensureCaller(token);
+    } catch (BrokerException e) {
+      if (Link.hasCode(e, Layout.STREAM_NOT_FOUND)) {
+        failAll(
+            new BrokerException(
+                "inbox \"" + layout.name() + "\" was deleted, or the broker lost its data", e));
+      }
+      throw e;
+    }
+  }
+
+  @Override
+  public void broken(Throwable cause) {
+    broken = cause;
+    failAll(cause);
+  }
+
+  private void failAll(Throwable cause) {
+    open.values().forEach(answer -> answer.completeExceptionally(cause));
+  }
+}

@@ -1,0 +1,56 @@
+package dev.understudy.nats;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharacterCodingException;
+
+/** The plain codecs, and the checks around every call of a codec. */
+final class Codecs {
+  static final Codec<String> STRING =
+      new Codec<>() {
+        @Override
+        public byte[] encode(String value) throws CharacterCodingException {
+          ByteBuffer encoded = UTF_8.newEncoder().encode(CharBuffer.wrap(value.toCharArray()));
+          byte[] bytes = new byte[encoded.remaining()];
+          encoded.get(bytes);
+          return bytes;
+        }
+
+        @Override
+        public String decode(byte[] bytes) throws CharacterCodingException {
+          return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+        }
+      };
+
+  static final Codec<byte[]> BYTES =
+      new Codec<>() {
+        @Override
+        public byte[] encode(byte[] value) {
+          return value.clone();
+        }
+
+        @Override
+        public byte[] decode(byte[] bytes) {
+          return bytes;
+        }
+      };
+
+  private Codecs() {}
+
+  static <T> byte[] encode(Codec<T> codec, T value) {
+    checkNotNull(value, "message must not be null");
+    try {
+      return checkNotNull(codec.encode(value), "the codec returned null");
+    } catch (Exception e) {
+      throw new IllegalArgumentException(
+          "cannot encode a " + value.getClass().getName() + ": " + e, e);
+    }
+  }
+
+  static <T> T decode(Codec<T> codec, byte[] bytes) throws Exception {
+    return checkNotNull(codec.decode(bytes), "the codec returned null");
+  }
+}

@@ -1,0 +1,120 @@
+package dev.understudy.nats;
+
+import static com.google.common.base.Preconditions.checkArgument;
+
+import dev.understudy.nats.Layout.Part;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * An inbox's dead-letter stream. A message stays there until it is replayed or discarded. Safe for
+ * any thread. Each method waits for the broker, and throws {@link BrokerException} without it.
+ *
+ * @param <M> the type of the inbox's messages
+ */
+public final class DeadLetters<M> {
+  private final Link link;
+  private final Layout layout;
+  private final Codec<M> codec;
+  private final String stream;
+
+  DeadLetters(Link link, Layout layout, Codec<M> codec) {
+    this.link = link;
+    this.layout = layout;
+    this.codec = codec;
+    this.stream = layout.stream(Part.DEAD);
+  }
+
+  /** Returns how many there are. */
+  public long size() {
+    return layout.count(Part.DEAD);
+  }
+
+  /**
+   * Lists them, oldest first, fetching each as the stream reaches it. Those that arrive after this
+   * call are left out, so replaying the whole list ends even if the messages fail again.
+   */
+  public Stream<DeadMessage<M>> list() {
+    long last =
+        link.request("list " + stream, js -> js.getStreamInfo(stream))
+            .getStreamState()
+            .getLastSequence();
+    return Stream.iterate(
+            from(1),
+            next -> next.isPresent() && next.get().sequence() <= last,
+            previous -> from(previous.orElseThrow().sequence() + 1))
+        .map(Optional::orElseThrow);
+  }
+
+  private Optional<DeadMessage<M>> from(long sequence) {
+    return link.find(
+            "list " + stream,
+            Layout.MESSAGE_NOT_FOUND,
+            js -> js.getNextMessage(stream, sequence, layout.subject(Part.DEAD)))
+        .map(stored -> new DeadMessage<>(stored, codec));
+  }
+
+  /**
+   * Puts a message back in the inbox under its old id, with a fresh delivery count, and then
+   * removes it from here. Waits for room as {@link Inbox#tell} does. An ask is replayed as a tell.
+   *
+   * @return false if it had already been replayed or discarded
+   */
+  public boolean replay(DeadMessage<M> message) {
+    if (!holds(message)) {
+      return false;
+    }
+    // The same key each time, so that the broker drops the copy if two replays race.
+    String key = "replay-" + message.sequence() + "-" + message.time().toEpochMilli();
+    Publication publication =
+        Publication.start(
+            link,
+            layout.inboxSubject(),
+            Envelope.toReplay(message.headers(), key),
+            message.bytes(),
+            Publication.FOREVER);
+    try {
+      Waits.get(publication.stored());
+    } catch (InterruptedException e) {
+      publication.abandon();
+      throw Waits.interrupted("interrupted while replaying " + message, e);
+    }
+    return discard(message);
+  }
+
+  /**
+   * Removes a message for good.
+   *
+   * @return false if it had already been replayed or discarded
+   */
+  public boolean discard(DeadMessage<M> message) {
+    checkOurs(message);
+    try {
+      return link.request(
+          "remove " + message, js -> js.deleteMessage(stream, message.sequence(), false));
+    } catch (BrokerException e) {
+      // Servers differ in how they report a message that is already gone.
+      if (holds(message)) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  private boolean holds(DeadMessage<M> message) {
+    checkOurs(message);
+    return link.find(
+            "read " + message,
+            Layout.MESSAGE_NOT_FOUND,
+            js -> js.getMessage(stream, message.sequence()))
+        .isPresent();
+  }
+
+  private void checkOurs(DeadMessage<M> message) {
+    checkArgument(
+        layout.subject(Part.DEAD).equals(message.subject()),
+        "%s is not a dead letter of inbox \"%s\"",
+        message,
+        layout.name());
+  }
+}

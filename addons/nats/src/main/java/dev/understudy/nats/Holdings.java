@@ -1,0 +1,152 @@
+package dev.understudy.nats;
+
+import dev.understudy.nats.Job.State;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The jobs that one pool holds, and how many more it can soon take. All state is guarded by this
+ * object, and nothing is sent under its lock.
+ *
+ * <p>The pool's mailbox carries the user's own messages, so a worker finds its job by the message's
+ * identity. Two jobs can decode to one object (a small Integer, an enum); either job then stands
+ * for the other.
+ *
+ * <p>A job takes up a slot until it has its verdict and has also left the mailbox. Workers that
+ * cannot start therefore stop the pulling, although their jobs are handed back.
+ */
+final class Holdings {
+  /** The most that is fetched ahead of the workers. */
+  static final int MAX_AHEAD = 256;
+
+  /** The pool fetches ahead what it has lately finished in this time, so none if jobs are slow. */
+  private static final long HORIZON = TimeUnit.MILLISECONDS.toNanos(50);
+
+  private final int workers;
+  private final Map<Long, Job> unsettled = new HashMap<>();
+  private final IdentityHashMap<Object, Deque<Job>> inMailbox = new IdentityHashMap<>();
+  private int returnedInMailbox;
+  private boolean open;
+
+  private long windowStart = System.nanoTime();
+  private int finishedInWindow;
+  private int finishedBefore;
+
+  Holdings(int workers) {
+    this.workers = workers;
+  }
+
+  synchronized void setOpen(boolean open) {
+    this.open = open;
+    notifyAll();
+  }
+
+  synchronized boolean isOpen() {
+    return open;
+  }
+
+  /** Returns how many messages to pull, or 0 after a short wait for a worthwhile batch. */
+  @SuppressWarnings("WaitNotInLoop") // the caller loops
+  synchronized int demand() throws InterruptedException {
+    if (!open || room() == 0) {
+      TimeUnit.NANOSECONDS.timedWait(this, HORIZON);
+    }
+    long now = System.nanoTime();
+    if (now - windowStart >= HORIZON) {
+      finishedBefore = (int) (finishedInWindow * HORIZON / (now - windowStart));
+      finishedInWindow = 0;
+      windowStart = now;
+    }
+    return open ? room() : 0;
+  }
+
+  private int room() {
+    int ahead = Math.min(MAX_AHEAD, Math.max(finishedBefore, finishedInWindow));
+    int room = workers + ahead - unsettled.size() - returnedInMailbox;
+    return room > ahead / 2 ? room : 0;
+  }
+
+  /** False for a second copy of a message that is still held; the first one's verdict covers it. */
+  synchronized boolean add(Job job) {
+    return unsettled.putIfAbsent(job.sequence, job) == null;
+  }
+
+  /** Call before the message goes into the mailbox. False if the pool is stopping. */
+  synchronized boolean enqueue(Object message, Job job) {
+    if (open) {
+      job.state = State.WAITING;
+      inMailbox.computeIfAbsent(message, key -> new ArrayDeque<>(1)).add(job);
+    }
+    return open;
+  }
+
+  /** What a worker is to do with a message: run {@code job}, or without one, skip it. */
+  record Taken(@Nullable Job job) {}
+
+  /** Call when the message leaves the mailbox. Null if it is not from the inbox. */
+  synchronized @Nullable Taken take(Object message) {
+    Deque<Job> jobs = inMailbox.get(message);
+    if (jobs == null) {
+      return null;
+    }
+    Job job = jobs.removeFirst();
+    if (jobs.isEmpty()) {
+      inMailbox.remove(message);
+    }
+    if (job.state == State.RETURNED) {
+      returnedInMailbox--;
+      notifyAll();
+      return new Taken(null);
+    }
+    job.state = State.ACTIVE;
+    return new Taken(job);
+  }
+
+  /** Takes from the workers every job that has waited for one at least this long. */
+  synchronized List<Job> reclaim(long nanos) {
+    long now = System.nanoTime();
+    List<Job> reclaimed = new ArrayList<>();
+    for (Job job : unsettled.values()) {
+      if (job.state == State.WAITING && now - job.arrived >= nanos) {
+        job.state = State.RETURNED;
+        returnedInMailbox++;
+        reclaimed.add(job);
+      }
+    }
+    return reclaimed;
+  }
+
+  /** Returns the jobs that the broker has not heard about for this long, and marks them as told. */
+  synchronized List<Job> dueForSignal(long nanos) {
+    long now = System.nanoTime();
+    List<Job> due = new ArrayList<>();
+    for (Job job : unsettled.values()) {
+      if (now - job.signalled >= nanos) {
+        job.signalled = now;
+        due.add(job);
+      }
+    }
+    return due;
+  }
+
+  /** Call before the verdict is sent, or the next delivery could be taken for a second copy. */
+  synchronized void remove(Job job) {
+    if (unsettled.remove(job.sequence, job) && job.state != State.RETURNED) {
+      finishedInWindow++;
+    }
+    if (room() > 0) {
+      notifyAll();
+    }
+  }
+
+  synchronized List<Job> all() {
+    return List.copyOf(unsettled.values());
+  }
+}

@@ -1,0 +1,276 @@
+package dev.understudy.nats;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.actor.Actor;
+import dev.understudy.actor.Context;
+import dev.understudy.actor.SendResult;
+import dev.understudy.actor.Sink;
+import dev.understudy.blocking.Blocking;
+import dev.understudy.nats.DeadMessage.Reason;
+import io.nats.client.Message;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes each message from the broker through a local pool to its verdict. It outlives the workers
+ * and their restarts; {@link Serving} opens and closes it.
+ */
+final class Intake<M> {
+  /** A job that no worker has started after this long is better off in another JVM. */
+  private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(1);
+
+  private static final long MAX_TICK = TimeUnit.MILLISECONDS.toNanos(250);
+  private static final Duration SETTLE_TIMEOUT = Duration.ofSeconds(5);
+
+  private final Link link;
+  private final Layout layout;
+  private final InboxSpec<M> spec;
+  private final Tries tries;
+  private final Settlement settlement;
+  private final Holdings holdings;
+  private final Map<Job, CompletableFuture<?>> settling = new ConcurrentHashMap<>();
+
+  /**
+   * Last deliveries run one at a time. Otherwise a message that kills its JVM would take the same
+   * bystanders down each time, and into the dead letters with it.
+   */
+  private final Semaphore lastDelivery = new Semaphore(1, true);
+
+  Intake(Link link, Layout layout, InboxSpec<M> spec, int workers) {
+    this.link = link;
+    this.layout = layout;
+    this.spec = spec;
+    this.tries = new Tries(link, layout);
+    this.settlement = new Settlement(link, layout, spec, tries);
+    this.holdings = new Holdings(workers);
+  }
+
+  /** Starts the progress signals, on a thread that no handler can hold up. */
+  Future<?> startSignals() {
+    long silence = layout.ackWait().toNanos() / 5;
+    long period = Math.min(silence, MAX_TICK);
+    Runnable tick =
+        () -> {
+          holdings.reclaim(MAX_WAIT).forEach(this::handBack);
+          holdings.dueForSignal(silence).forEach(job -> Verdict.WORKING.send(job.message));
+        };
+    return link.timer().scheduleWithFixedDelay(tick, period, period, TimeUnit.NANOSECONDS);
+  }
+
+  Puller open(Sink<M> pool, Consumer<Throwable> onBroken) {
+    holdings.setOpen(true);
+    return Puller.start(
+        link,
+        layout.stream(Layout.Part.INBOX),
+        Layout.WORKERS,
+        new Puller.Receiver() {
+          @Override
+          public void prepare() {
+            layout.ensureWorkers(layout.ackWait());
+          }
+
+          @Override
+          public int demand() throws InterruptedException {
+            return holdings.demand();
+          }
+
+          @Override
+          public void receive(Message message) {
+            admit(new Job(message), pool);
+          }
+
+          @Override
+          public void broken(Throwable cause) {
+            onBroken.accept(cause);
+          }
+        });
+  }
+
+  /** Starts nothing more, and hands back what has not started. */
+  void close(Puller puller) throws InterruptedException {
+    puller.stop();
+    holdings.setOpen(false);
+    List<Job> unstarted = holdings.reclaim(0);
+    try {
+      // Handed back any sooner, they would come straight back through the last pull.
+      puller.awaitEnd();
+    } finally {
+      unstarted.forEach(this::handBack);
+    }
+  }
+
+  /** Once the workers are gone: gets the last verdicts to the broker, if it can be reached. */
+  void finish() throws InterruptedException {
+    holdings.setOpen(false);
+    holdings.reclaim(0).forEach(this::handBack);
+    try {
+      Waits.until(
+          CompletableFuture.allOf(settling.values().toArray(new CompletableFuture<?>[0])),
+          SETTLE_TIMEOUT);
+    } finally {
+      holdings.all().forEach(job -> conclude(job, Verdict.RETURNED));
+    }
+    link.flush();
+  }
+
+  private void admit(Job job, Sink<M> pool) {
+    if (!holdings.add(job)) {
+      return;
+    }
+    M message = job.sent > spec.maxDeliveries() ? decodeSuspect(job) : decode(job);
+    if (message == null) {
+      return;
+    }
+    if (!holdings.enqueue(message, job)) {
+      handBack(job);
+    } else if (pool.offer(message) != SendResult.ACCEPTED) {
+      Holdings.Taken refused = holdings.take(message);
+      if (refused != null && refused.job() != null) {
+        handBack(refused.job());
+      }
+    }
+  }
+
+  /** Null if the job has been settled instead. */
+  private @Nullable M decode(Job job) {
+    try {
+      job.envelope = Envelope.read(job.message.getHeaders());
+      return Codecs.decode(spec.codec(), job.message.getData());
+    } catch (Throwable e) {
+      settle(job, settlement.dead(job, Reason.UNREADABLE, Settlement.describe(e), 1));
+      return null;
+    }
+  }
+
+  /**
+   * A message that keeps coming back may be killing JVMs in its codec, so decoding is a try too.
+   */
+  private @Nullable M decodeSuspect(Job job) {
+    try {
+      int before = tries.before(job);
+      if (before >= spec.maxDeliveries()) {
+        job.envelope = Envelope.readIfValid(job.message.getHeaders());
+        settle(job, settlement.abandoned(job, before));
+        return null;
+      }
+      Waits.get(tries.record(job, before + 1));
+      M message = decode(job);
+      if (message != null) {
+        Waits.get(tries.record(job, before));
+      }
+      return message;
+    } catch (BrokerException | InterruptedException e) {
+      conclude(job, settlement.kept(job, e));
+      return null;
+    }
+  }
+
+  /** Runs a worker's handler for a message from its mailbox, and throws what the handler throws. */
+  void handle(Actor<M> worker, M message, Context<M> context) throws Exception {
+    Holdings.Taken taken = holdings.take(message);
+    if (taken == null) {
+      receive(worker, message, context, null);
+      return;
+    }
+    Job job = taken.job();
+    if (job == null) {
+      return;
+    }
+    Envelope envelope = checkNotNull(job.envelope);
+    boolean alone = false;
+    int count = 1;
+    try {
+      try {
+        if (job.sent > 1) {
+          count = tries.before(job) + 1;
+          if (count == spec.maxDeliveries() && count > 1) {
+            Blocking.run(lastDelivery::acquire);
+            alone = true;
+          }
+        }
+        if (!begin(job, envelope, count)) {
+          return;
+        }
+      } catch (BrokerException e) {
+        conclude(job, settlement.kept(job, e));
+        return;
+      } catch (InterruptedException e) {
+        handBack(job);
+        Thread.currentThread().interrupt();
+        return;
+      }
+      Delivery delivery = new Delivery(link, envelope, count);
+      try {
+        receive(worker, message, context, delivery);
+      } catch (Throwable e) {
+        settle(job, settlement.failed(job, count, e));
+        throw e;
+      }
+      settle(job, settlement.handled(job, delivery.answer()));
+    } finally {
+      if (alone) {
+        lastDelivery.release();
+      }
+    }
+  }
+
+  /** Records the try, or settles a job that is not to run after all and returns false. */
+  private boolean begin(Job job, Envelope envelope, int count) throws InterruptedException {
+    if (count > spec.maxDeliveries()) {
+      settle(job, settlement.abandoned(job, count - 1));
+    } else if (envelope.expires() != null && Instant.now().isAfter(envelope.expires())) {
+      settle(
+          job,
+          settlement.dead(
+              job,
+              Reason.EXPIRED,
+              "its caller stopped waiting at " + envelope.expires(),
+              count - 1));
+    } else if (job.sent == 1) {
+      return true;
+    } else if (holdings.isOpen()) {
+      Waits.get(tries.record(job, count));
+      return true;
+    } else {
+      handBack(job);
+    }
+    return false;
+  }
+
+  private void receive(Actor<M> worker, M message, Context<M> context, @Nullable Delivery delivery)
+      throws Exception {
+    Delivery outer = Delivery.swap(delivery);
+    try {
+      worker.receive(message, context);
+    } finally {
+      Delivery.swap(outer);
+    }
+  }
+
+  private void handBack(Job job) {
+    settle(job, settlement.returned(job));
+  }
+
+  private void settle(Job job, CompletableFuture<Verdict> verdict) {
+    CompletableFuture<Void> concluded = verdict.thenAccept(decided -> conclude(job, decided));
+    if (!concluded.isDone()) {
+      settling.put(job, concluded);
+      var unused = concluded.whenComplete((nothing, failure) -> settling.remove(job));
+    }
+  }
+
+  private void conclude(Job job, Verdict verdict) {
+    holdings.remove(job);
+    verdict.send(job.message);
+  }
+}

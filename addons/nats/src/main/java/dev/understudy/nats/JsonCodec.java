@@ -1,0 +1,58 @@
+package dev.understudy.nats;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import tools.jackson.databind.DeserializationFeature;
+import tools.jackson.databind.ObjectReader;
+import tools.jackson.databind.ObjectWriter;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.type.TypeFactory;
+
+/** JSON through Jackson, with no way from a name in a message to a class. */
+final class JsonCodec<T> implements Codec<T> {
+  private static final JsonMapper MAPPER =
+      JsonMapper.builder()
+          .typeFactory(new NoClassLookup())
+          .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+          .build();
+
+  private final ObjectReader reader;
+  private final ObjectWriter writer;
+
+  JsonCodec(Class<T> type) {
+    checkNotNull(type, "type must not be null");
+    checkArgument(
+        type.getTypeParameters().length == 0,
+        "%s is generic, so its elements would come back as the wrong type; put it in a record",
+        type.getName());
+    this.reader = MAPPER.readerFor(type);
+    this.writer = MAPPER.writerFor(type);
+  }
+
+  @Override
+  public byte[] encode(T value) {
+    return writer.writeValueAsBytes(value);
+  }
+
+  @Override
+  public T decode(byte[] bytes) {
+    return reader.readValue(bytes);
+  }
+
+  /** Jackson resolves type ids, {@code Class} values and {@code Class} keys all through here. */
+  private static final class NoClassLookup extends TypeFactory {
+    private static final long serialVersionUID = 1;
+
+    /** A mapper works on a snapshot, which would otherwise be a plain factory. */
+    @Override
+    public TypeFactory snapshot() {
+      return this;
+    }
+
+    @Override
+    public Class<?> findClass(String name) throws ClassNotFoundException {
+      throw new ClassNotFoundException("class names in messages are not resolved");
+    }
+  }
+}

@@ -1,0 +1,209 @@
+package dev.understudy.nats;
+
+import static com.google.common.base.Preconditions.checkState;
+
+import io.nats.client.api.AckPolicy;
+import io.nats.client.api.ConsumerConfiguration;
+import io.nats.client.api.ConsumerInfo;
+import io.nats.client.api.DiscardPolicy;
+import io.nats.client.api.RetentionPolicy;
+import io.nats.client.api.StorageType;
+import io.nats.client.api.StreamConfiguration;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** The streams and consumers that make up one inbox on the broker. */
+final class Layout {
+  static final String WORKERS = "workers";
+  static final int STREAM_NOT_FOUND = 10059;
+  static final int MESSAGE_NOT_FOUND = 10037;
+  private static final int CONSUMER_NOT_FOUND = 10014;
+
+  private static final int DEFAULT_CAPACITY = 100_000;
+  private static final Duration DEFAULT_ACK_WAIT = Duration.ofSeconds(30);
+  private static final Duration SIDE_RETENTION = Duration.ofHours(24);
+  private static final int MAX_WAITING_PULLS = 4096;
+
+  /** An inbox's streams. Each is named {@code understudy-<part>-<inbox>}. */
+  enum Part {
+    /** The queued and running messages. */
+    INBOX("inbox"),
+    DEAD("dead"),
+    /** Answers that their callers have not yet fetched, under each caller's token. */
+    REPLIES("replies"),
+    /** How often a message has been tried, under its key; see {@link Tries}. */
+    TRIES("tries");
+
+    private final String word;
+
+    Part(String word) {
+      this.word = word;
+    }
+  }
+
+  private final Link link;
+  private final String name;
+  private final String inboxSubject;
+  private final Duration ackWait;
+
+  /** Creates what is missing, and checks what exists. Never changes it: that could discard work. */
+  Layout(Link link, InboxSpec<?> spec) {
+    this.link = link;
+    this.name = spec.name();
+    this.inboxSubject = subject(Part.INBOX);
+    StreamConfiguration inbox =
+        ensure(
+            stream(Part.INBOX, inboxSubject, spec.replicas().orElse(1))
+                .retentionPolicy(RetentionPolicy.WorkQueue)
+                .discardPolicy(DiscardPolicy.New)
+                .maxMessages(spec.capacity().orElse(DEFAULT_CAPACITY)));
+    checkKeepsWork(inbox);
+    checkAgrees("capacity", spec.capacity().map(Integer::longValue), inbox.getMaxMsgs());
+    checkAgrees("replicas", spec.replicas(), inbox.getReplicas());
+    int replicas = inbox.getReplicas();
+    ensure(stream(Part.DEAD, subject(Part.DEAD), replicas).discardPolicy(DiscardPolicy.New));
+    ensure(
+        stream(Part.REPLIES, subject(Part.REPLIES, "*"), replicas)
+            .retentionPolicy(RetentionPolicy.WorkQueue)
+            .discardPolicy(DiscardPolicy.New)
+            .maxAge(SIDE_RETENTION));
+    ensure(
+        stream(Part.TRIES, subject(Part.TRIES, "*"), replicas)
+            .maxMessagesPerSubject(1)
+            .maxAge(SIDE_RETENTION));
+    ConsumerConfiguration workers = ensureWorkers(spec.ackWait().orElse(DEFAULT_ACK_WAIT));
+    this.ackWait = Objects.requireNonNullElse(workers.getAckWait(), DEFAULT_ACK_WAIT);
+    checkAgrees("acknowledgement wait", spec.ackWait(), ackWait);
+  }
+
+  String name() {
+    return name;
+  }
+
+  Duration ackWait() {
+    return ackWait;
+  }
+
+  String inboxSubject() {
+    return inboxSubject;
+  }
+
+  String stream(Part part) {
+    return "understudy-" + part.word + "-" + name;
+  }
+
+  private StreamConfiguration.Builder stream(Part part, String subject, int replicas) {
+    return StreamConfiguration.builder()
+        .name(stream(part))
+        .subjects(subject)
+        .storageType(StorageType.File)
+        .replicas(replicas);
+  }
+
+  String subject(Part part) {
+    return "understudy." + name + "." + part.word;
+  }
+
+  String subject(Part part, String token) {
+    return subject(part) + "." + token;
+  }
+
+  long count(Part part) {
+    return link.request("read the state of " + stream(part), js -> js.getStreamInfo(stream(part)))
+        .getStreamState()
+        .getMsgCount();
+  }
+
+  /**
+   * The one consumer that all workers share. Its deliveries have no limit: {@link Tries} counts.
+   */
+  ConsumerConfiguration ensureWorkers(Duration wait) {
+    return ensureConsumer(Part.INBOX, WORKERS, ConsumerConfiguration.builder().ackWait(wait));
+  }
+
+  /** The broker removes a silent caller's consumer but keeps its answers, so it can come back. */
+  void ensureCaller(String token) {
+    ensureConsumer(
+        Part.REPLIES,
+        token,
+        ConsumerConfiguration.builder()
+            .filterSubject(subject(Part.REPLIES, token))
+            .ackWait(Duration.ofSeconds(2))
+            .inactiveThreshold(Duration.ofMinutes(1)));
+  }
+
+  private ConsumerConfiguration ensureConsumer(
+      Part part, String consumer, ConsumerConfiguration.Builder settings) {
+    String what = "open the consumer " + consumer + " of " + stream(part);
+    ConsumerConfiguration wanted =
+        settings
+            .durable(consumer)
+            .ackPolicy(AckPolicy.Explicit)
+            // Messages in backoff count as pending; at the default of 1,000 they would stall the
+            // rest.
+            .maxAckPending(Integer.MAX_VALUE)
+            .maxPullWaiting(MAX_WAITING_PULLS)
+            .build();
+    ConsumerInfo info =
+        findOrCreate(
+            () ->
+                link.find(
+                    what, CONSUMER_NOT_FOUND, js -> js.getConsumerInfo(stream(part), consumer)),
+            () -> link.request(what, js -> js.addOrUpdateConsumer(stream(part), wanted)));
+    ConsumerConfiguration found = info.getConsumerConfiguration();
+    checkState(
+        found.getMaxDeliver() <= 0 && found.getAckPolicy() == AckPolicy.Explicit,
+        "the consumer %s of %s could strand accepted work: it needs explicit acknowledgements and"
+            + " no max_deliver",
+        consumer,
+        stream(part));
+    return found;
+  }
+
+  private StreamConfiguration ensure(StreamConfiguration.Builder settings) {
+    StreamConfiguration wanted = settings.build();
+    String what = "open the stream " + wanted.getName();
+    return findOrCreate(
+            () -> link.find(what, STREAM_NOT_FOUND, js -> js.getStreamInfo(wanted.getName())),
+            () -> link.request(what, js -> js.addStream(wanted)))
+        .getConfiguration();
+  }
+
+  private static <T> T findOrCreate(Supplier<Optional<T>> find, Supplier<T> create) {
+    try {
+      return find.get().orElseGet(create);
+    } catch (BrokerException e) {
+      if (!(e.getCause() instanceof io.nats.client.JetStreamApiException)) {
+        throw e;
+      }
+      // Another JVM may have created it between the two requests.
+      return find.get().orElseThrow(() -> e);
+    }
+  }
+
+  private void checkKeepsWork(StreamConfiguration inbox) {
+    checkState(
+        inbox.getRetentionPolicy() == RetentionPolicy.WorkQueue
+            && inbox.getDiscardPolicy() == DiscardPolicy.New
+            && inbox.getStorageType() == StorageType.File
+            && inbox.getMaxAge().isZero()
+            && inbox.getMaxBytes() <= 0
+            && inbox.getMaxMsgsPerSubject() <= 0,
+        "the stream %s could discard accepted work: it needs work-queue retention, file storage,"
+            + " the discard policy \"new\", and no limit but max_msgs",
+        inbox.getName());
+  }
+
+  private <T> void checkAgrees(String setting, Optional<T> wanted, T stored) {
+    checkState(
+        wanted.orElse(stored).equals(stored),
+        "inbox \"%s\" exists with %s %s, but the spec says %s; leave the setting out, or change"
+            + " it on the broker",
+        name,
+        setting,
+        stored,
+        wanted.orElse(stored));
+  }
+}

@@ -1,0 +1,265 @@
+package dev.understudy.nats;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.understudy.blocking.Blocking;
+import io.nats.client.AuthenticationException;
+import io.nats.client.Connection;
+import io.nats.client.ConnectionListener;
+import io.nats.client.ErrorListener;
+import io.nats.client.JetStreamApiException;
+import io.nats.client.JetStreamManagement;
+import io.nats.client.Nats;
+import io.nats.client.Options;
+import java.io.IOException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One connection that keeps reconnecting, and the threads that go with it. */
+final class Link {
+  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
+
+  private final Address address;
+  private final Duration sendTimeout;
+  private final Connection connection;
+  private final ScheduledThreadPoolExecutor timer;
+  private final ExecutorService callbacks;
+
+  private volatile boolean closed;
+
+  // Written by the client's threads.
+  private volatile @Nullable Throwable lastProblem;
+  private volatile boolean down;
+  private volatile @Nullable Thread dialer;
+
+  /** A request to JetStream's management API. */
+  interface Request<T> {
+    T send(JetStreamManagement management) throws IOException, JetStreamApiException;
+  }
+
+  Link(Address address, Options.Builder options, Duration sendTimeout) {
+    this.address = address;
+    this.sendTimeout = sendTimeout;
+    Events events = new Events();
+    options
+        .servers(address.servers().stream().map(URI::toString).toArray(String[]::new))
+        .connectionName("understudy")
+        // The other modes hand TLS an IP address in place of the name that has to be checked.
+        .hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs)
+        // Credentials go only to servers that the user has named and Address has checked.
+        .ignoreDiscoveredServers()
+        .connectionTimeout(Duration.ofSeconds(5))
+        .maxReconnects(-1)
+        .reconnectWait(Duration.ofMillis(250))
+        .pingInterval(Duration.ofSeconds(5))
+        .maxPingsOut(3)
+        // jnats notices that a request has timed out only this often.
+        .requestCleanupInterval(Duration.ofMillis(500))
+        .dontForceFlushOnRequest()
+        .errorListener(events)
+        .connectionListener(events);
+    this.connection = connect(options.build());
+    this.timer = new ScheduledThreadPoolExecutor(1, threads("timer"));
+    this.timer.setRemoveOnCancelPolicy(true);
+    this.callbacks = Executors.newCachedThreadPool(threads("callback"));
+  }
+
+  private Connection connect(Options options) {
+    FutureTask<Connection> attempt = new FutureTask<>(() -> Nats.connect(options));
+    Thread thread = threads("connect").newThread(attempt);
+    dialer = thread;
+    thread.start();
+    try {
+      return checkNotNull(Uninterruptibles.getUninterruptibly(attempt));
+    } catch (ExecutionException e) {
+      // Unless it is about credentials, jnats says only "unable to connect" and tells the listener
+      // why.
+      Throwable cause = e.getCause();
+      if (!(cause instanceof AuthenticationException) && lastProblem != null) {
+        cause = lastProblem;
+      }
+      throw new BrokerException("cannot connect to " + address + ": " + cause, cause);
+    } finally {
+      dialer = null;
+    }
+  }
+
+  static ThreadFactory threads(String job) {
+    return new ThreadFactoryBuilder()
+        .setNameFormat("understudy-nats-" + job + "-%d")
+        .setDaemon(true)
+        .build();
+  }
+
+  Connection connection() {
+    return connection;
+  }
+
+  Duration sendTimeout() {
+    return sendTimeout;
+  }
+
+  /** For the library's own short tasks. Rejects new ones once closed. */
+  ScheduledExecutorService timer() {
+    return timer;
+  }
+
+  /** Runs a user's code, such as a stage chained on a future, off the connection's threads. */
+  void callBack(Runnable task) {
+    try {
+      callbacks.execute(task);
+    } catch (RejectedExecutionException closed) {
+      task.run();
+    }
+  }
+
+  boolean isConnected() {
+    return connection.getStatus() == Connection.Status.CONNECTED;
+  }
+
+  boolean isClosed() {
+    return closed || connection.getStatus() == Connection.Status.CLOSED;
+  }
+
+  BrokerException closedException() {
+    String error = closed ? null : connection.getLastError();
+    return new BrokerException(
+        "the connection to "
+            + address
+            + " is closed"
+            + (error == null || error.isEmpty() ? "" : "; the server last said: " + error));
+  }
+
+  /** Sends a request and waits for its answer. {@code what} completes "cannot ...". */
+  <T> T request(String what, Request<T> request) {
+    return Blocking.call(() -> send(what, request));
+  }
+
+  private <T> T send(String what, Request<T> request) {
+    try {
+      return request.send(connection.jetStreamManagement());
+    } catch (JetStreamApiException e) {
+      throw new BrokerException("cannot " + what + ": " + e.getMessage(), e);
+    } catch (IOException | IllegalStateException e) {
+      if (isClosed()) {
+        throw closedException();
+      }
+      throw new BrokerException(
+          "cannot " + what + ": no answer from " + address + "; is it up, with JetStream enabled?",
+          e);
+    }
+  }
+
+  /** As {@link #request}, but empty if the server answers with the given "not found" code. */
+  <T> Optional<T> find(String what, int notFound, Request<T> request) {
+    try {
+      return Optional.of(request(what, request));
+    } catch (BrokerException e) {
+      if (hasCode(e, notFound)) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+
+  static boolean hasCode(BrokerException failure, int code) {
+    return failure.getCause() instanceof JetStreamApiException e && e.getApiErrorCode() == code;
+  }
+
+  /**
+   * Waits until the server has read everything sent so far, if it can be reached. One at a time,
+   * since jnats takes several unanswered pings for a dead connection.
+   */
+  synchronized void flush() throws InterruptedException {
+    try {
+      if (isConnected()) {
+        connection.flush(FLUSH_TIMEOUT);
+      }
+    } catch (TimeoutException e) {
+      log.warn("{} did not confirm the last acknowledgements; their jobs may run again", address);
+    }
+  }
+
+  void close() {
+    boolean interrupted = Thread.interrupted();
+    try {
+      try {
+        flush();
+      } finally {
+        closed = true;
+        connection.close();
+      }
+    } catch (InterruptedException e) {
+      interrupted = true;
+    } finally {
+      // Retries that are already scheduled still run, find the link closed and fail their sends.
+      timer.shutdown();
+      callbacks.shutdown();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  @Override
+  public String toString() {
+    return address.toString();
+  }
+
+  /** Logs each outage once, however many attempts it takes to end it. */
+  private final class Events implements ErrorListener, ConnectionListener {
+    private volatile boolean everConnected;
+
+    @Override
+    public void errorOccurred(Connection source, String error) {
+      log.warn("{} reported: {}", address, error);
+      Thread waiting = dialer;
+      if (waiting != null) {
+        // Turned away at the first connect, jnats would still sit out its whole timeout.
+        waiting.interrupt();
+      }
+    }
+
+    @Override
+    public void exceptionOccurred(Connection source, Exception exception) {
+      lastProblem =
+          exception instanceof ExecutionException && exception.getCause() != null
+              ? exception.getCause()
+              : exception;
+      log.debug("Connection to {}: {}", address, exception.toString());
+    }
+
+    @Override
+    @SuppressWarnings("deprecation") // the one method that the interface requires
+    public void connectionEvent(Connection source, ConnectionListener.Events event) {
+      if (event == ConnectionListener.Events.CONNECTED) {
+        everConnected = true;
+      } else if (event == ConnectionListener.Events.DISCONNECTED && everConnected && !down) {
+        down = true;
+        log.warn(
+            "Lost the connection to {}; reconnecting. Cause: {}",
+            address,
+            String.valueOf(lastProblem));
+      } else if (event == ConnectionListener.Events.RECONNECTED) {
+        down = false;
+        log.info("Reconnected to {}", address);
+      }
+    }
+  }
+}

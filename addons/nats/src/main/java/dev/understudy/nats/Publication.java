@@ -1,0 +1,184 @@
+package dev.understudy.nats;
+
+import static com.google.common.base.Preconditions.checkArgument;
+
+import io.nats.client.JetStreamApiException;
+import io.nats.client.Message;
+import io.nats.client.api.PublishAck;
+import io.nats.client.impl.Headers;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One message on its way into a stream. It is published again, with the same headers and so under
+ * the same id, until the broker gives an answer: the broker drops the copies.
+ *
+ * <p>One attempt is in flight or scheduled at a time, and the plain fields pass from each to the
+ * next through the future or the timer.
+ */
+final class Publication {
+  /** In place of a sequence number: there was no room, and the message is not stored. */
+  static final long FULL = -1;
+
+  /** How many one sender keeps unconfirmed at a time. */
+  static final int PIPELINE = 256;
+
+  /** Waits for room without limit. */
+  static final long FOREVER = Long.MAX_VALUE;
+
+  private static final Duration ATTEMPT_TIMEOUT = Duration.ofSeconds(2);
+  private static final long MIN_PAUSE = TimeUnit.MILLISECONDS.toNanos(2);
+  private static final long MAX_PAUSE = TimeUnit.MILLISECONDS.toNanos(200);
+  private static final int STORE_FAILED = 10077;
+  private static final int UNAVAILABLE = 10008;
+  private static final int RATE_LIMITED = 429;
+  private static final int DUPLICATE_IN_PROCESS = 10158;
+
+  private final Link link;
+  private final String subject;
+  private final @Nullable Headers headers;
+  private final byte[] body;
+  private final long roomWait;
+  private final long started = System.nanoTime();
+  private final CompletableFuture<Long> stored = new CompletableFuture<>();
+
+  private long lastAnswer = started;
+  private long pause = MIN_PAUSE;
+  private volatile boolean abandoned;
+
+  private Publication(
+      Link link, String subject, @Nullable Headers headers, byte[] body, long roomWait) {
+    this.link = link;
+    this.subject = subject;
+    this.headers = headers;
+    this.body = body;
+    this.roomWait = roomWait;
+  }
+
+  /** Starts publishing; {@code roomWait} is how many nanoseconds to keep trying a full stream. */
+  static Publication start(
+      Link link, String subject, @Nullable Headers headers, byte[] body, long roomWait) {
+    Publication publication = new Publication(link, subject, headers, body, roomWait);
+    publication.attempt();
+    return publication;
+  }
+
+  /** Refuses a body that, with the headers it may come to need, the server would not take. */
+  static byte[] checkSize(Link link, byte[] body) {
+    long maxPayload = link.connection().getMaxPayload();
+    checkArgument(
+        body.length <= maxPayload - Envelope.HEADROOM,
+        "the message is %s bytes, above the limit of %s (the server's max_payload of %s, less %s"
+            + " for headers); send a reference to the data, or raise max_payload",
+        body.length,
+        maxPayload - Envelope.HEADROOM,
+        maxPayload,
+        Envelope.HEADROOM);
+    return body;
+  }
+
+  /** The sequence number, {@link #FULL}, or a {@link BrokerException}. */
+  CompletableFuture<Long> stored() {
+    return stored;
+  }
+
+  /** Makes no further attempt. One that is in flight may still succeed. */
+  void abandon() {
+    abandoned = true;
+  }
+
+  private void attempt() {
+    if (link.isClosed()) {
+      stored.completeExceptionally(link.closedException());
+    } else if (abandoned) {
+      stored.completeExceptionally(new BrokerException("gave up publishing to " + subject));
+    } else if (!link.isConnected()) {
+      unanswered(null);
+    } else {
+      try {
+        var unused =
+            link.connection()
+                .requestWithTimeout(subject, headers, body, ATTEMPT_TIMEOUT)
+                .whenComplete(this::answered);
+      } catch (IllegalStateException closedOrCongested) {
+        unanswered(closedOrCongested);
+      } catch (RuntimeException e) {
+        refused(e);
+      }
+    }
+  }
+
+  private void answered(@Nullable Message answer, @Nullable Throwable failure) {
+    if (answer == null) {
+      unanswered(failure);
+      return;
+    }
+    try {
+      long sequence = new PublishAck(answer).getSeqno();
+      if (sequence > 0) {
+        stored.complete(sequence);
+      } else {
+        // A duplicate of an attempt that the cluster has not stored yet, and may never store.
+        unanswered(null);
+      }
+    } catch (JetStreamApiException e) {
+      if (e.getApiErrorCode() == STORE_FAILED
+          && e.getErrorDescription().contains("maximum messages")) {
+        full();
+      } else if (e.getApiErrorCode() == UNAVAILABLE
+          || e.getApiErrorCode() == DUPLICATE_IN_PROCESS
+          || e.getErrorCode() == RATE_LIMITED) {
+        unanswered(e);
+      } else {
+        refused(e);
+      }
+    } catch (IOException | RuntimeException e) {
+      refused(e);
+    }
+  }
+
+  private void full() {
+    lastAnswer = System.nanoTime();
+    long left = roomWait - (lastAnswer - started);
+    if (left > 0) {
+      retryWithin(left);
+    } else {
+      stored.complete(FULL);
+    }
+  }
+
+  private void unanswered(@Nullable Throwable cause) {
+    if (Duration.ofNanos(System.nanoTime() - lastAnswer).compareTo(link.sendTimeout()) < 0) {
+      retryWithin(MAX_PAUSE);
+      return;
+    }
+    stored.completeExceptionally(
+        new BrokerException(
+            String.format(
+                "%s did not confirm a message to %s within %s, so it may or may not be stored; the"
+                    + " broker is down or the inbox was deleted",
+                link, subject, link.sendTimeout()),
+            cause));
+  }
+
+  private void refused(Exception cause) {
+    stored.completeExceptionally(
+        new BrokerException(
+            link + " refused a message to " + subject + ": " + cause.getMessage(), cause));
+  }
+
+  private void retryWithin(long nanos) {
+    long delay = Math.min(ThreadLocalRandom.current().nextLong(pause / 2, pause), nanos);
+    pause = Math.min(pause * 2, MAX_PAUSE);
+    try {
+      var unused = link.timer().schedule(this::attempt, delay, TimeUnit.NANOSECONDS);
+    } catch (RejectedExecutionException e) {
+      stored.completeExceptionally(link.closedException());
+    }
+  }
+}

@@ -1,0 +1,159 @@
+package dev.understudy.nats;
+
+import io.nats.client.Message;
+import io.nats.client.PullRequestOptions;
+import io.nats.client.Subscription;
+import io.nats.client.support.Status;
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A thread that pulls from one consumer, one request at a time and only as many messages as its
+ * receiver asks for. jnats's own consumers keep a fixed buffer filled, which would hoard slow jobs.
+ *
+ * <p>A pull is short-lived, so a frozen JVM soon stops attracting messages, and stopping can wait
+ * for the last pull to end instead of dropping what is on its way.
+ */
+final class Puller {
+  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final Duration PULL_LIFETIME = Duration.ofMillis(250);
+  private static final int MAX_SILENT_PULLS = 3;
+  private static final Duration POLL = Duration.ofMillis(100);
+
+  /** Called on the puller's thread. */
+  interface Receiver {
+    /** Makes sure that the consumer exists: at the start, and after each pull that went wrong. */
+    void prepare();
+
+    /** How many messages to ask for. May wait briefly, and return 0 to be asked again. */
+    int demand() throws InterruptedException;
+
+    void receive(Message message);
+
+    /** The puller has ended by itself, for good. */
+    void broken(Throwable cause);
+  }
+
+  private final Link link;
+  private final String stream;
+  private final String pullSubject;
+  private final Receiver receiver;
+  private final String replyPrefix;
+  private final Thread thread;
+  private final CountDownLatch stopped = new CountDownLatch(1);
+
+  // Confined to the thread.
+  private long pulls;
+  private int silentPulls;
+  private boolean prepared;
+  private boolean warned;
+
+  private Puller(Link link, String stream, String consumer, Receiver receiver) {
+    this.link = link;
+    this.stream = stream;
+    this.pullSubject = "$JS.API.CONSUMER.MSG.NEXT." + stream + "." + consumer;
+    this.receiver = receiver;
+    this.replyPrefix = link.connection().createInbox() + ".";
+    this.thread = Link.threads("pull-" + stream).newThread(this::run);
+  }
+
+  static Puller start(Link link, String stream, String consumer, Receiver receiver) {
+    Puller puller = new Puller(link, stream, consumer, receiver);
+    puller.thread.start();
+    return puller;
+  }
+
+  /** Asks for nothing more. What the last pull still brings goes to the receiver. */
+  void stop() {
+    stopped.countDown();
+  }
+
+  void awaitEnd() throws InterruptedException {
+    thread.join();
+  }
+
+  private void run() {
+    try {
+      Subscription subscription = link.connection().subscribe(replyPrefix + "*");
+      while (stopped.getCount() > 0) {
+        step(subscription);
+      }
+      if (silentPulls > 0) {
+        link.flush();
+        for (Message late; (late = subscription.nextMessage((Duration) null)) != null; ) {
+          if (late.isJetStream()) {
+            receiver.receive(late);
+          }
+        }
+      }
+      subscription.unsubscribe();
+    } catch (IllegalStateException e) {
+      // A closing connection ends its subscriptions before its status says so.
+      receiver.broken(link.closedException().initCause(e));
+    } catch (Throwable e) {
+      receiver.broken(e);
+    }
+  }
+
+  private void step(Subscription subscription) throws InterruptedException {
+    if (link.isClosed()) {
+      throw link.closedException();
+    }
+    if (link.isConnected() && (prepared || prepare())) {
+      int demand = receiver.demand();
+      if (demand == 0 || stopped.getCount() == 0 || pull(subscription, demand)) {
+        return;
+      }
+    }
+    prepared = false;
+    stopped.await(POLL.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  /** True if the pull was filled or expired in the ordinary way. */
+  private boolean pull(Subscription subscription, int batch) throws InterruptedException {
+    String replyTo = replyPrefix + ++pulls;
+    byte[] request = PullRequestOptions.builder(batch).expiresIn(PULL_LIFETIME).build().serialize();
+    try {
+      link.connection().publish(pullSubject, replyTo, request);
+    } catch (IllegalStateException closedOrCongested) {
+      return false;
+    }
+    long sent = System.nanoTime();
+    for (int left = batch; left > 0; ) {
+      Message message = subscription.nextMessage(POLL);
+      if (message == null) {
+        if (!link.isConnected()) {
+          return false;
+        } else if (System.nanoTime() - sent > PULL_LIFETIME.plus(POLL).toNanos()) {
+          // Older servers drop, without a word, a pull that expires just as a message arrives.
+          return ++silentPulls % MAX_SILENT_PULLS != 0;
+        }
+      } else if (message.isJetStream()) {
+        receiver.receive(message);
+        left--;
+      } else if (message.isStatusMessage() && message.getSubject().equals(replyTo)) {
+        silentPulls = 0;
+        return message.getStatus().getCode() == Status.REQUEST_TIMEOUT_CODE;
+      }
+    }
+    silentPulls = 0;
+    return true;
+  }
+
+  private boolean prepare() {
+    try {
+      receiver.prepare();
+      prepared = true;
+      warned = false;
+    } catch (BrokerException e) {
+      if (!warned) {
+        log.warn("Cannot pull from {}, and will keep trying: {}", stream, e.getMessage());
+      }
+      warned = true;
+    }
+    return prepared;
+  }
+}

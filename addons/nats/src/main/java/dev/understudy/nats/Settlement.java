@@ -1,0 +1,142 @@
+package dev.understudy.nats;
+
+import dev.understudy.nats.DeadMessage.Reason;
+import dev.understudy.nats.Envelope.Answer;
+import dev.understudy.nats.Layout.Part;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The ways a job can end. Each stores what has to outlive the job (an answer, a dead letter) and
+ * only then gives the verdict, so a crash in between repeats work and loses none. None waits.
+ */
+final class Settlement {
+  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final CompletableFuture<Verdict> DONE =
+      CompletableFuture.completedFuture(Verdict.DONE);
+  private static final Answer NO_REPLY = Answer.failure("the handler returned without a reply");
+  private static final long LOG_INTERVAL = TimeUnit.SECONDS.toNanos(1);
+
+  private final Link link;
+  private final Layout layout;
+  private final InboxSpec<?> spec;
+  private final Tries tries;
+
+  // Guarded by this.
+  private long lastLogged = System.nanoTime() - LOG_INTERVAL;
+  private int unlogged;
+
+  Settlement(Link link, Layout layout, InboxSpec<?> spec, Tries tries) {
+    this.link = link;
+    this.layout = layout;
+    this.spec = spec;
+    this.tries = tries;
+  }
+
+  CompletableFuture<Verdict> handled(Job job, @Nullable Answer answer) {
+    return orKeep(job, answer(job, answer == null ? NO_REPLY : answer));
+  }
+
+  CompletableFuture<Verdict> failed(Job job, int count, Throwable cause) {
+    return count < spec.maxDeliveries()
+        ? CompletableFuture.completedFuture(Verdict.retryAfter(spec.backoffAfter(count)))
+        : dead(job, Reason.FAILED, describe(cause), count);
+  }
+
+  CompletableFuture<Verdict> abandoned(Job job, int count) {
+    return dead(
+        job,
+        Reason.ABANDONED,
+        "delivery " + count + " was never acknowledged; its JVM died, froze or lost the broker",
+        count);
+  }
+
+  /** Hands back a job that was not started, without using up one of its tries. */
+  CompletableFuture<Verdict> returned(Job job) {
+    return job.sent == 1
+        ? tries.record(job, 0).handle((sequence, failure) -> Verdict.RETURNED)
+        : CompletableFuture.completedFuture(Verdict.RETURNED);
+  }
+
+  CompletableFuture<Verdict> dead(Job job, Reason reason, String detail, int count) {
+    CompletableFuture<Long> stored;
+    try {
+      stored =
+          store(
+              layout.subject(Part.DEAD),
+              Envelope.toDead(job.message.getHeaders(), job.key(), reason, detail, count),
+              job.message.getData());
+    } catch (IllegalArgumentException foreignHeaders) {
+      stored = CompletableFuture.failedFuture(foreignHeaders);
+    }
+    return orKeep(
+        job,
+        stored.thenCompose(
+            sequence -> {
+              warn(job, "is dead-lettered as " + reason + " after " + count + " deliveries");
+              return answer(
+                  job,
+                  Answer.failure(
+                      "inbox \""
+                          + layout.name()
+                          + "\" dead-lettered message "
+                          + job
+                          + " as "
+                          + reason
+                          + ": "
+                          + detail));
+            }));
+  }
+
+  /** Puts off a job that could not be settled, or started, because of the broker. */
+  Verdict kept(Job job, Throwable cause) {
+    warn(job, "stays in the inbox: " + cause.getMessage());
+    return Verdict.retryAfter(layout.ackWait());
+  }
+
+  static String describe(Throwable cause) {
+    Throwable inner = cause.getCause();
+    return inner == null ? cause.toString() : cause + "; caused by " + inner;
+  }
+
+  private CompletableFuture<Verdict> answer(Job job, Answer answer) {
+    Envelope envelope = job.envelope;
+    if (envelope == null || envelope.replyTo() == null) {
+      return DONE;
+    }
+    return store(
+            layout.subject(Part.REPLIES, envelope.replyTo()),
+            envelope.toAnswer(answer.outcome),
+            answer.body)
+        .thenApply(sequence -> Verdict.DONE);
+  }
+
+  private CompletableFuture<Long> store(
+      String subject, io.nats.client.impl.Headers headers, byte[] body) {
+    return Publication.start(link, subject, headers, body, Publication.FOREVER).stored();
+  }
+
+  private CompletableFuture<Verdict> orKeep(Job job, CompletableFuture<Verdict> verdict) {
+    return verdict.exceptionally(failure -> kept(job, failure));
+  }
+
+  /** Never with the detail of a dead letter, which can quote the message. */
+  private synchronized void warn(Job job, String what) {
+    long now = System.nanoTime();
+    if (now - lastLogged < LOG_INTERVAL) {
+      unlogged++;
+      return;
+    }
+    log.warn(
+        "Inbox \"{}\": message {} {}{}",
+        layout.name(),
+        job,
+        what,
+        unlogged == 0 ? "" : " (" + unlogged + " warnings before this one were left out)");
+    lastLogged = now;
+    unlogged = 0;
+  }
+}

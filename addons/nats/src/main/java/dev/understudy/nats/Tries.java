@@ -1,0 +1,47 @@
+package dev.understudy.nats;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import com.google.common.primitives.Ints;
+import dev.understudy.nats.Layout.Part;
+import io.nats.client.api.MessageInfo;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Counts how often a message has been tried. The broker's own count will not do: it also rises for
+ * a message that was handed back unstarted, or was only waiting in a JVM that another one killed,
+ * and would dead-letter work that never ran.
+ *
+ * <p>A first delivery writes nothing, which keeps the usual path fast, so no record means one try.
+ * A later one is recorded before it starts, so it counts even if it kills the JVM. A record that is
+ * lost or has expired only grants more tries.
+ */
+final class Tries {
+  private final Link link;
+  private final Layout layout;
+
+  Tries(Link link, Layout layout) {
+    this.link = link;
+    this.layout = layout;
+  }
+
+  /** How often a redelivered message was tried before. Waits for the broker. */
+  int before(Job job) {
+    return link.find(
+            "count the tries of message " + job,
+            Layout.MESSAGE_NOT_FOUND,
+            js -> js.getLastMessage(layout.stream(Part.TRIES), subject(job)))
+        .map(MessageInfo::getData)
+        .map(digits -> Ints.tryParse(new String(digits, US_ASCII)))
+        .orElse(1);
+  }
+
+  CompletableFuture<Long> record(Job job, int tries) {
+    byte[] digits = Integer.toString(tries).getBytes(US_ASCII);
+    return Publication.start(link, subject(job), null, digits, Publication.FOREVER).stored();
+  }
+
+  private String subject(Job job) {
+    return layout.subject(Part.TRIES, job.key());
+  }
+}

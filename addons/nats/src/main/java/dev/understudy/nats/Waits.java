@@ -1,0 +1,50 @@
+package dev.understudy.nats;
+
+import dev.understudy.blocking.Blocking;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+/** Waits for the broker on a caller's thread. In a handler each is a blocking section. */
+final class Waits {
+  static final Duration FOREVER = Duration.ofNanos(Long.MAX_VALUE);
+
+  private Waits() {}
+
+  /** Throws a failure of the future as a {@link BrokerException} with the caller's stack. */
+  static <T> T get(CompletableFuture<T> future) throws InterruptedException {
+    until(future, FOREVER);
+    try {
+      return future.get();
+    } catch (ExecutionException e) {
+      Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+      throw new BrokerException(String.valueOf(cause.getMessage()), cause);
+    }
+  }
+
+  /** Waits for the future to end, in whatever way. False if the time ran out first. */
+  static boolean until(CompletableFuture<?> future, Duration limit) throws InterruptedException {
+    return future.isDone()
+        || Blocking.call(
+            () -> {
+              try {
+                future.get(TimeUnit.NANOSECONDS.convert(limit), TimeUnit.NANOSECONDS);
+                return true;
+              } catch (ExecutionException | CancellationException ended) {
+                return true;
+              } catch (TimeoutException e) {
+                return false;
+              }
+            });
+  }
+
+  /** For methods that, like a local {@code tell}, leave the interrupt flag set. */
+  static BrokerException interrupted(String message, InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    return new BrokerException(message, cause);
+  }
+}
