@@ -3,6 +3,7 @@ package dev.understudy.examples;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.understudy.examples.checksum.ChecksumDemo;
+import dev.understudy.examples.cluster.ClusterDemo;
 import dev.understudy.examples.echo.EchoDemo;
 import dev.understudy.examples.http.HttpDemo;
 import dev.understudy.examples.pipeline.PipelineDemo;
@@ -32,7 +33,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ChecksumDemo.class,
       HttpDemo.class,
       TcpEchoDemo.class,
-      PipelineDemo.class
+      PipelineDemo.class,
+      ClusterDemo.class
     })
 public final class Launcher {
   @Option(
