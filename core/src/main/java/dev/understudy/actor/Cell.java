@@ -58,7 +58,6 @@ final class Cell<M> extends Child implements Inbox<M> {
   Dispatcher dispatcher;
   @Nullable Callable<? extends Actor<M>> factory;
   @Nullable Instance<M> instance;
-  long handled; // snapshots read it as a hint
 
   /** Whether the next message may be taken without a look at anything but the signals. */
   boolean unhindered;
@@ -105,8 +104,12 @@ final class Cell<M> extends Child implements Inbox<M> {
       return existing;
     }
     synchronized (this) {
-      Gate made = gate == null ? new Gate(this) : gate;
-      gate = made;
+      Gate made = gate;
+      if (made == null) {
+        made = new Gate(this);
+        gate = made;
+        made.recheckSoon();
+      }
       return made;
     }
   }

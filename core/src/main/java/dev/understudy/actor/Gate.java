@@ -1,5 +1,6 @@
 package dev.understudy.actor;
 
+import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Wait;
 import dev.understudy.runtime.waiting.Waits;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * missed.
  */
 final class Gate {
+  private static final long SPIN_NANOS = 30_000;
   private static final long PATIENCE_NANOS = 1_000_000;
 
   private final Inbox<?> inbox;
@@ -28,6 +30,16 @@ final class Gate {
 
   Gate(Inbox<?> inbox) {
     this.inbox = inbox;
+  }
+
+  /**
+   * Looks for room once more, a little later. For a gate that has just been made: a consumer pays
+   * for the fence between its write and its read only once it has seen that there is a gate.
+   */
+  void recheckSoon() {
+    if (!inbox.node().engine.isSimulated()) {
+      inbox.node().engine.timers.schedule(PATIENCE_NANOS, this::onTake);
+    }
   }
 
   /** Called after a message was taken. */
@@ -90,7 +102,9 @@ final class Gate {
       long patientUntil = waits.timers().after(PATIENCE_NANOS);
       if (patientUntil < deadline && waits.maySpin()) {
         join(ticket, (inbox.settings().capacity() + 1) / 2);
-        Waits.Outcome unused = waits.await(ticket, patientUntil, true);
+        if (!Spinner.spin(ticket::isOver, SPIN_NANOS)) {
+          Waits.Outcome unused = waits.await(ticket, patientUntil, true);
+        }
       }
       if (!ticket.isOver()) {
         join(ticket);

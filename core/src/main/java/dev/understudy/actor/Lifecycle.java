@@ -5,7 +5,9 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.mailbox.Mailbox;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.waiting.WaitGraph;
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /** Moves a {@link Cell} between its phases. Everything here runs in the cell's turn. */
@@ -39,7 +41,11 @@ final class Lifecycle {
         continue;
       }
       if (cell.phase == Cell.Phase.RUNNING && isFreeOfDebt(cell)) {
-        cell.unhindered = true;
+        cell.unhindered = cell.settings.handlerNanos() == Durations.FOREVER;
+        if (!cell.unhindered) {
+          // Keeps the interrupt for one call's timeout from the next call; see Runner.
+          VarHandle.fullFence();
+        }
         return true;
       }
       cell.unhindered = false;

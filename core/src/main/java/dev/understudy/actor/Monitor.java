@@ -129,7 +129,7 @@ final class Monitor {
     Map<Cell<?>, Sighting> seen = new HashMap<>();
     for (Task task : engine.lanes.waiting()) {
       if (task instanceof Cell<?> cell) {
-        Sighting sighting = Sighting.next(queued.get(cell), cell.handled, elapsed);
+        Sighting sighting = Sighting.next(queued.get(cell), cell.mailbox.handled(), elapsed);
         seen.put(cell, sighting);
         stalls.checkQueued(cell, sighting);
         if (cell.has(Signals.OVERDUE)

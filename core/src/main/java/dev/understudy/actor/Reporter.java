@@ -4,6 +4,7 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.event.Listener;
 import dev.understudy.event.Stall;
+import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.spi.Job;
 import java.util.ArrayList;
@@ -138,6 +139,10 @@ final class Reporter {
   private <E> void tell(BiConsumer<Listener, E> method, E event) {
     if (listeners.isEmpty()) {
       return;
+    }
+    Runner runner = Runner.current();
+    if (runner != null) {
+      runner.share();
     }
     List<Listener> calling = CALLING.get();
     for (Listener listener : listeners) {

@@ -86,7 +86,7 @@ final class Snapshots {
     Wait wait = cell.currentWait();
     Party awaited = wait == null ? null : wait.blockedOn();
     view.lane = Lanes.laneOf(cell);
-    view.handled = cell.handled;
+    view.handled = cell.mailbox.handled();
     view.waitingOn = awaited == null ? null : awaited.path();
     view.state = state(cell.phase, cell.isClosed(), extras != null && extras.wasHalted);
     if (view.state == Snapshot.State.RUNNING && awaited != null) {

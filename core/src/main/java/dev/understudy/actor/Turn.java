@@ -3,14 +3,28 @@ package dev.understudy.actor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Spinner;
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /** One turn of an actor: signals first, then messages until the mailbox or the slice runs out. */
 final class Turn {
+  /**
+   * After this many messages in a row, one more in the mailbox means that a sender is streaming.
+   */
+  private static final int STREAM = 3;
+
+  /** After this many, the stream is worth a mailbox that is spread. */
+  private static final int LONG_STREAM = 64;
+
+  /** How long to let a stream get ahead again, rather than be woken for each of its messages. */
+  private static final long LINGER_NANOS = 2_000;
+
   private Turn() {}
 
   static <M> void run(Cell<M> cell, Runner runner) {
-    while (true) {
+    boolean streaming = false;
+    for (int streak = 0; ; streak++) {
       Object item = null;
       if (cell.signals != 0 || !cell.unhindered) {
         if (!Lifecycle.attend(cell, runner)) {
@@ -22,9 +36,13 @@ final class Turn {
         item = take(cell);
       }
       if (item == null) {
-        if (rest(cell, runner)) {
+        if (streaming && runner.hasNothingElse()) {
+          Spinner.holdBack(LINGER_NANOS);
+        } else if (rest(cell, runner)) {
           return;
         }
+        streaming = false;
+        streak = -1;
       } else if (!handle(cell, runner, item)) {
         return;
       } else if (runner.isSpent()) {
@@ -32,6 +50,10 @@ final class Turn {
           cell.dispatcher.dispatch(cell);
         }
         return;
+      } else if (streak == STREAM) {
+        streaming = cell.mailbox.hasItem();
+      } else if (streak == LONG_STREAM) {
+        cell.mailbox.spread(cell.settings.capacity());
       }
     }
   }
@@ -40,6 +62,8 @@ final class Turn {
     Object item = cell.mailbox.take();
     Gate gate = cell.gate;
     if (gate != null && item != null) {
+      // Senders write that they wait and then read the backlog; this is the mirror image.
+      VarHandle.fullFence();
       gate.onTake();
     }
     return cell.seat == null ? item : cell.seat.next(item);
@@ -65,6 +89,7 @@ final class Turn {
       Thread.onSpinWait();
     }
     Thread.yield();
+    VarHandle.fullFence();
     runner.spend();
     cell.dispatcher.dispatch(cell);
     return true;
@@ -118,7 +143,7 @@ final class Turn {
   }
 
   private static void count(Cell<?> cell, Runner runner) {
-    cell.handled++;
+    cell.mailbox.countHandled();
     runner.countHandled();
   }
 }

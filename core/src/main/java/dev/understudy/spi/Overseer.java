@@ -25,10 +25,10 @@ public interface Overseer {
   /** Some children may have begun {@link Member#isClosing closing}: the given one, or else any. */
   void closing(@Nullable Member child);
 
-  /** Starts every child in order, then reports {@link Subtree#started}. */
+  /** Starts every child in order, then reports {@link Subtree.Controls#started}. */
   void start();
 
-  /** Halts every child in reverse order, then reports {@link Subtree#halted}. */
+  /** Halts every child in reverse order, then reports {@link Subtree.Controls#halted}. */
   void halt();
 
   /** Restarts nothing any more: ends the children that are down. The others will be drained. */

@@ -13,7 +13,7 @@ public final class EvictingMailbox extends Mailbox {
       return null;
     }
     Node previous = null;
-    Node node = head;
+    Node node = oldest(this);
     while (node != null) {
       Object item = node.item;
       Node next = node.next;
@@ -40,6 +40,10 @@ public final class EvictingMailbox extends Mailbox {
   public synchronized @Nullable Object take() {
     return super.take();
   }
+
+  /** Does nothing: with the owner's side locked there is little to gain. */
+  @Override
+  public void spread(int capacity) {}
 
   @Override
   public synchronized boolean hasItem() {

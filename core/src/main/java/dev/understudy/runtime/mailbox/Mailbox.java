@@ -20,150 +20,218 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each node holds the number of counted items since the mailbox was last idle, and {@code taken}
  * how many of those have left, so their difference is the exact size. A new mailbox is owned by its
- * creator. Only the owner may call {@link #take}, {@link #hasItem}, {@link #isDrained} and {@link
- * #tryIdle}.
+ * creator. Only the owner may call {@link #take}, {@link #hasItem}, {@link #isDrained}, {@link
+ * #tryIdle} and {@link #spread}.
+ *
+ * <p>{@code head} stays null while the first node since idleness is also the tail; the sender of
+ * the second sets it. An actor that gets one message at a time thus saves a reference store, which
+ * under G1 costs as much as the compare-and-set.
+ *
+ * <p>Both ends begin in this object, which keeps an idle actor small. A mailbox that is streamed
+ * through is {@linkplain #spread spread}, so that senders and owner stop taking one cache line from
+ * each other.
  */
-public class Mailbox {
-  // The two low bits of Node.index are flags; counts move in steps of ONE and wrap safely.
+public class Mailbox extends Ends {
+  // The four low bits of Node.index are flags; counts move in steps of ONE and wrap safely.
   static final int COUNTED = 1;
   private static final int CLOSED = 2;
-  static final int ONE = 4;
+  private static final int FIRST = 4;
+
+  /** The node vouches that there is room up to the next multiple of {@code STRIDE} items. */
+  private static final int ROOMY = 8;
+
+  static final int ONE = 16;
+  private static final int STRIDE = 32;
 
   /** The value of {@code taken} from just before going idle until the next owner has set it. */
   private static final int UNSETTLED = 1;
 
+  /** Stands for the head until the second sender has set it. */
+  private static final Node PENDING = new Node(null, 0);
+
+  /** The tail that is left behind by spreading. */
+  private static final Node MOVED = new Node(null, CLOSED);
+
   private static final VarHandle TAIL;
+  private static final VarHandle HEAD;
   private static final VarHandle TAKEN;
   private static final VarHandle NEXT;
 
   static {
     try {
       MethodHandles.Lookup lookup = MethodHandles.lookup();
-      TAIL = lookup.findVarHandle(Mailbox.class, "tail", Node.class);
-      TAKEN = lookup.findVarHandle(Mailbox.class, "taken", int.class);
+      TAIL = lookup.findVarHandle(Ends.class, "tail", Node.class);
+      HEAD = lookup.findVarHandle(Ends.class, "head", Node.class);
+      TAKEN = lookup.findVarHandle(Ends.class, "taken", int.class);
       NEXT = lookup.findVarHandle(Node.class, "next", Node.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
   }
 
-  private volatile @Nullable Node tail;
-  volatile int taken; // written by the owner alone
-  @Nullable Node head; // confined to the owner; null while idle
+  // Null until the mailbox is spread; then set by the owner, once, in this order.
+  private volatile @Nullable Ends ownersEnd;
+  private volatile @Nullable Ends sendersEnd;
 
   /** Creates an empty mailbox that the caller owns. */
   public Mailbox() {
-    Node first = new Node(null);
-    head = first;
-    tail = first;
+    // A plain store: the mailbox is not shared yet.
+    TAIL.set((Ends) this, new Node(null, FIRST));
+  }
+
+  private Ends in() {
+    Ends apart = sendersEnd;
+    return apart == null ? this : apart;
+  }
+
+  final Ends out() {
+    Ends apart = ownersEnd;
+    return apart == null ? this : apart;
   }
 
   /** Adds an item unless {@code limit} counted items are queued already. */
   public final Appended append(Object item, int limit) {
-    Node node = new Node(item);
+    Node node = new Node(item, ONE | COUNTED | FIRST);
+    Ends in = in();
+    return in.tail == null && tryWake(in, node) ? Appended.WOKE : appendBehind(node, limit);
+  }
+
+  private Appended appendBehind(Node node, int limit) {
     for (int tries = 0; ; tries++) {
-      Node last = tail;
+      Ends in = in();
+      Node last = in.tail;
       if (last == null) {
-        node.index = ONE | COUNTED;
-        if (tryWake(node)) {
+        node.index = ONE | COUNTED | FIRST;
+        if (tryWake(in, node)) {
           return Appended.WOKE;
         }
         continue;
       }
-      if ((last.index & CLOSED) != 0) {
+      if ((last.index & CLOSED) != 0 && last != MOVED) {
         return Appended.CLOSED;
       }
-      int gone = taken;
-      if (gone == UNSETTLED) {
-        pause(tries);
-      } else if (distance(last, gone) < limit) {
-        node.index = (last.index & -ONE) + ONE | COUNTED;
-        if (tryLink(last, node)) {
-          return Appended.QUEUED;
+      int count = last.index & -ONE;
+      int flags = COUNTED | ROOMY;
+      if ((last.index & ROOMY) == 0 || count % (STRIDE * ONE) == 0 || limit < in.capacity()) {
+        int gone = out().taken;
+        if (gone == UNSETTLED || last == MOVED) {
+          pause(tries);
+          continue;
         }
-      } else if (tail == last) {
-        // The count belongs to this node only if the tail has not moved since it was read.
-        return Appended.FULL;
+        int size = distance(last, gone);
+        if (size >= limit) {
+          // The count belongs to this node only if the tail has not moved since it was read.
+          if (in.tail == last) {
+            return Appended.FULL;
+          }
+          continue;
+        }
+        flags = size + STRIDE < in.capacity() ? flags : COUNTED;
+      }
+      node.index = (count + ONE) | flags;
+      if (tryLink(in, last, node)) {
+        return Appended.QUEUED;
+      }
+      // Let the sender that won keep the cache line for a few items.
+      for (int i = 32 << Math.min(tries, 3); i > 0; i--) {
+        Thread.onSpinWait();
       }
     }
   }
 
   /** Adds an item that needs no room and takes none. */
   public final Appended appendUncounted(Object item) {
-    return appendMarked(new Node(item), 0);
+    return appendMarked(new Node(item, 0), 0);
   }
 
   /** Refuses all later items. Returns {@link Appended#CLOSED} if that was so already. */
   public final Appended close() {
-    return appendMarked(new Node(null), CLOSED);
+    return appendMarked(new Node(null, 0), CLOSED);
   }
 
   /** Takes ownership if the mailbox is idle. */
   public final boolean tryClaim() {
-    return tail == null && tryWake(new Node(null));
+    // A mailbox that is being spread has an owner, which looks at its signals before it lets go.
+    Ends in = in();
+    return in.tail == null && tryWake(in, new Node(null, FIRST));
   }
 
   private Appended appendMarked(Node node, int flags) {
-    while (true) {
-      Node last = tail;
+    for (int tries = 0; ; tries++) {
+      Ends in = in();
+      Node last = in.tail;
       if (last == null) {
-        node.index = flags;
-        if (tryWake(node)) {
+        node.index = flags | FIRST;
+        if (tryWake(in, node)) {
           return Appended.WOKE;
         }
+      } else if (last == MOVED) {
+        pause(tries);
       } else if ((last.index & CLOSED) != 0) {
         return Appended.CLOSED;
       } else {
         node.index = (last.index & -ONE) | flags;
-        if (tryLink(last, node)) {
+        if (tryLink(in, last, node)) {
           return Appended.QUEUED;
         }
       }
     }
   }
 
-  private boolean tryWake(Node node) {
-    if (!TAIL.compareAndSet(this, (Node) null, node)) {
+  private boolean tryWake(Ends in, Node node) {
+    if (!TAIL.compareAndSet(in, (Node) null, node)) {
       return false;
     }
-    head = node;
-    TAKEN.setRelease(this, 0);
+    TAKEN.setRelease(out(), 0);
     return true;
   }
 
-  private boolean tryLink(Node last, Node node) {
-    if (!TAIL.compareAndSet(this, last, node)) {
+  private boolean tryLink(Ends in, Node last, Node node) {
+    if (!TAIL.compareAndSet(in, last, node)) {
       return false;
+    }
+    if ((last.index & FIRST) != 0) {
+      // Before the link, because the owner writes the head as soon as it sees that.
+      HEAD.setRelease(out(), last);
     }
     NEXT.setRelease(last, node);
     return true;
   }
 
-  /** Removes the oldest item, or returns null if none is linked yet. */
+  /** Removes the oldest item, or returns null if none is linked yet. Implies no fence. */
   public @Nullable Object take() {
-    Node node = advance();
+    Ends out = out();
+    Node node = advance(out);
     Object item = node.item;
     if (item != null) {
       node.item = null;
-      // A volatile write: the caller looks for waiting senders next, and they look here.
-      TAKEN.setVolatile(this, taken + (node.index & COUNTED) * ONE);
+      TAKEN.setRelease(out, out.taken + (node.index & COUNTED) * ONE);
     }
     return item;
   }
 
   /** Returns whether {@link #take} would return an item. */
   public boolean hasItem() {
-    return advance().item != null;
+    return advance(out()).item != null;
   }
 
   /** Returns whether the mailbox is closed and everything before the close has been taken. */
   public boolean isDrained() {
-    return (advance().index & CLOSED) != 0;
+    return (advance(out()).index & CLOSED) != 0;
+  }
+
+  final Node oldest(Ends out) {
+    Node node = (Node) HEAD.getAcquire(out);
+    if (node != null) {
+      return node;
+    }
+    Node last = checkNotNull(in().tail);
+    return (last.index & FIRST) != 0 ? last : PENDING;
   }
 
   /** Moves the head to the first node with an item, or else to the last linked node. */
-  private Node advance() {
-    Node node = checkNotNull(head);
+  private Node advance(Ends out) {
+    Node node = oldest(out);
     while (node.item == null) {
       Node next = node.next;
       if (next == null) {
@@ -172,39 +240,78 @@ public class Mailbox {
       // A spent node that was promoted would otherwise keep all its successors alive.
       NEXT.set(node, (Node) null);
       node = next;
-      head = node;
+      out.head = node;
     }
     return node;
   }
 
   /** Gives up ownership if the mailbox is empty and open. */
   public boolean tryIdle() {
-    Node last = checkNotNull(head);
+    Ends in = in();
+    Ends out = out();
+    Node last = oldest(out);
     // If a sender has swapped the tail but not linked its node yet, going idle would strand it.
-    if (tail != last || last.item != null || (last.index & CLOSED) != 0) {
+    if (in.tail != last || last.item != null || (last.index & CLOSED) != 0) {
       return false;
     }
     // Both fields belong to the next owner once the tail is null, so they are cleared before.
-    int gone = taken;
-    head = null;
-    TAKEN.setRelease(this, UNSETTLED);
-    if (TAIL.compareAndSet(this, last, (Node) null)) {
+    int gone = out.taken;
+    boolean headIsOurs = (last.index & FIRST) == 0;
+    if (headIsOurs) {
+      out.head = null;
+    }
+    TAKEN.setRelease(out, UNSETTLED);
+    if (TAIL.compareAndSet(in, last, (Node) null)) {
       return true;
     }
-    head = last;
-    taken = gone;
+    if (headIsOurs) {
+      out.head = last;
+    }
+    out.taken = gone;
     return false;
+  }
+
+  /**
+   * Moves the two ends onto cache lines of their own, at a cost of about 250 bytes, and lets
+   * senders look at the owner's end only now and then while far from the capacity.
+   */
+  public void spread(int capacity) {
+    Node oldest = head;
+    // While the head is the first node, a sender may be about to write the head here.
+    if (sendersEnd != null || oldest == null || (oldest.index & FIRST) != 0) {
+      return;
+    }
+    Ends in = new Apart(capacity);
+    Ends out = new Apart(capacity);
+    out.head = oldest;
+    out.taken = taken;
+    out.handled = handled;
+    in.tail = (Node) TAIL.getAndSet((Ends) this, MOVED);
+    ownersEnd = out;
+    sendersEnd = in;
+    head = null;
+  }
+
+  /** Adds one to a count that is kept here because the owner writes this cache line anyway. */
+  public final void countHandled() {
+    out().handled++;
+  }
+
+  /** Returns that count; for threads other than the owner, a recent value. */
+  public final long handled() {
+    return out().handled;
   }
 
   /** Returns the number of counted items. */
   public final int size() {
     for (int tries = 0; ; tries++) {
-      Node last = tail;
+      Ends in = in();
+      Node last = in.tail;
       if (last == null) {
         return 0;
       }
-      int gone = taken;
-      if (gone != UNSETTLED && tail == last) {
+      int gone = out().taken;
+      if (gone != UNSETTLED && last != MOVED && in.tail == last) {
         return distance(last, gone);
       }
       pause(tries);
@@ -213,12 +320,17 @@ public class Mailbox {
 
   /** Returns whether {@link #close} has been called. */
   public final boolean isClosed() {
-    Node last = tail;
-    return last != null && (last.index & CLOSED) != 0;
+    for (int tries = 0; ; tries++) {
+      Node last = in().tail;
+      if (last != MOVED) {
+        return last != null && (last.index & CLOSED) != 0;
+      }
+      pause(tries);
+    }
   }
 
   private static int distance(Node last, int gone) {
-    return ((last.index & -ONE) - gone) >>> 2;
+    return ((last.index & -ONE) - gone) >>> 4;
   }
 
   /** Waits a moment for a thread that is between two adjacent writes. */
@@ -235,8 +347,9 @@ public class Mailbox {
     int index; // fixed before the node becomes the tail
     volatile @Nullable Node next;
 
-    Node(@Nullable Object item) {
+    Node(@Nullable Object item, int index) {
       this.item = item;
+      this.index = index;
     }
   }
 }

@@ -62,9 +62,11 @@ public final class HostedTurn extends Runner implements Runnable {
     if (!claimed.compareAndSet(false, true)) {
       return;
     }
+    // An end of slice that was asked for while this turn was queued would leave it no progress.
+    preempted = false;
     Runner outer = current();
     thread = Thread.currentThread();
-    task = queued;
+    desk.task = queued;
     budget = isSimulated() ? 1 : isDedicated() ? Integer.MAX_VALUE : SLICE;
     host(this);
     try {

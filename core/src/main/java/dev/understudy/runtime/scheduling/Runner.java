@@ -33,8 +33,7 @@ public abstract class Runner {
 
   // Written by the running thread alone, and published by the release of step.
   @Nullable Thread thread;
-  @Nullable Task task;
-  private @Nullable Object item;
+  volatile Desk desk = new Desk();
   private long step;
   int budget;
 
@@ -62,7 +61,7 @@ public abstract class Runner {
 
   /** Returns the task whose turn it is. For the running thread only. */
   public final @Nullable Task task() {
-    return task;
+    return desk.task;
   }
 
   /** Returns the thread. */
@@ -80,10 +79,14 @@ public abstract class Runner {
     return (long) STEP.getAcquire(this);
   }
 
+  final boolean isInCall() {
+    return ((long) STEP.getVolatile(this) & 1) == 1;
+  }
+
   /** Marks the start of a call into user code, with a clear interrupt flag. */
   public final void beginCall(Object about) {
     clearInterrupt();
-    item = about;
+    desk.item = about;
     STEP.setRelease(this, step + 1);
   }
 
@@ -91,7 +94,7 @@ public abstract class Runner {
   public final void endCall() {
     STEP.setRelease(this, step + 1);
     VarHandle.storeStoreFence();
-    item = null;
+    desk.item = null;
     budget--;
     Thread.interrupted();
   }
@@ -99,8 +102,9 @@ public abstract class Runner {
   /** Returns the call in progress, if any. For any thread. */
   public final @Nullable Call call() {
     long before = step();
-    Task seenTask = task;
-    Object seenItem = item;
+    Desk seen = desk;
+    Task seenTask = seen.task;
+    Object seenItem = seen.item;
     VarHandle.acquireFence();
     return (before & 1) == 1 && seenTask != null && seenItem != null && step() == before
         ? new Call(this, before, seenTask, seenItem)
@@ -110,15 +114,16 @@ public abstract class Runner {
   final void interrupt(long during) {
     synchronized (interruptLock) {
       interrupting = true;
-      if (step() == during) {
+      if ((long) STEP.getVolatile(this) == during) {
         thread().interrupt();
       }
     }
   }
 
   /**
-   * A full fence lies between any two calls: taking a message, a signal or a task. So either the
-   * interrupter sees the new step and holds back, or this sees its flag and waits it out.
+   * A full fence lies between two tasks' calls, and between the calls of a task that may be
+   * interrupted and go on. So either the interrupter sees the new step and holds back, or this sees
+   * its flag and waits it out.
    */
   final void clearInterrupt() {
     if (interrupting) {
@@ -137,6 +142,14 @@ public abstract class Runner {
   /** Charges the slice for work that made no call. */
   public final void spend() {
     budget--;
+  }
+
+  /** Lets others take the tasks that this one has woken. Needed before user code outside a call. */
+  public void share() {}
+
+  /** Returns whether no other task is known to wait for this thread. */
+  public boolean hasNothingElse() {
+    return isDedicated();
   }
 
   /** Counts one handled message. */
@@ -191,5 +204,15 @@ public abstract class Runner {
   public void abandon(Call call) {
     threads.forget(thread());
     replace(call, true);
+  }
+
+  /**
+   * The references that change with every message. G1 makes each store into an old object pay for a
+   * fence, so a worker keeps these in an object that it replaces while that is still young.
+   */
+  static final class Desk {
+    @Nullable Task task;
+    @Nullable Object item;
+    volatile @Nullable Task slot; // filled by the running thread alone, emptied by anyone
   }
 }

@@ -55,9 +55,9 @@ public final class Scheduler extends Dispatcher {
 
   private void submit(Task task) {
     outside.add(task);
-    if (handsOff && crew.isFullyStaffed()) {
+    Worker[] workers = crew.workers();
+    if (handsOff && crew.isFullyStaffed() && workers.length > 0) {
       // Everyone is busy. A slice of slow calls would keep this task waiting, so one is cut short.
-      Worker[] workers = crew.workers();
       Worker worker = workers[ThreadLocalRandom.current().nextInt(workers.length)];
       if (!worker.preempted) {
         worker.preempted = true;
@@ -131,7 +131,8 @@ public final class Scheduler extends Dispatcher {
     for (Worker worker : crew.workers()) {
       if (worker.duty != Crew.Duty.RESTING) {
         worker.preempted = true;
-        if (isHeld.test(worker)) {
+        // A worker that was set aside just as it woke a task may have no napper to relieve it.
+        if (worker.duty == Crew.Duty.ASIDE || isHeld.test(worker)) {
           spill(worker);
         }
       }

@@ -14,6 +14,12 @@ public final class Spinner {
   private static final long SPIN_NANOS = 20_000;
   private static final long SHORT_GAP_NANOS = 200_000;
 
+  private static final long PURE_NANOS = 4_000;
+  private static final long LOST_CORE_NANOS = 1_000_000;
+  private static final long CROWDED_NANOS = 20_000_000;
+
+  private static volatile long crowdedAt = System.nanoTime() - CROWDED_NANOS;
+
   private boolean worthwhile;
   private boolean idle;
   private long idleSince;
@@ -40,15 +46,41 @@ public final class Spinner {
     if (!MULTICORE || nanos <= 0) {
       return false;
     }
-    long end = System.nanoTime() + nanos;
-    do {
-      for (int i = 0; i < 16; i++) {
+    long start = System.nanoTime();
+    for (long now = start; now - start < nanos; now = System.nanoTime()) {
+      if (now - start > PURE_NANOS && !giveWay(now)) {
+        break;
+      }
+      for (int i = 0; i < 8; i++) {
         if (condition.getAsBoolean()) {
           return true;
         }
         Thread.onSpinWait();
       }
-    } while (System.nanoTime() - end < 0);
+    }
     return false;
+  }
+
+  /**
+   * Yields, because the thread that is waited for may be queued on this very core. Where a busy
+   * thread takes the core instead, a parked thread would have been back sooner, so for a while
+   * nobody yields and this returns false.
+   */
+  @SuppressWarnings("ThreadPriorityCheck") // for speed only
+  private static boolean giveWay(long now) {
+    if (now - crowdedAt < CROWDED_NANOS) {
+      return false;
+    }
+    Thread.yield();
+    long back = System.nanoTime();
+    if (back - now > LOST_CORE_NANOS) {
+      crowdedAt = back;
+    }
+    return true;
+  }
+
+  /** Lets the time pass without touching shared memory. */
+  public static void holdBack(long nanos) {
+    boolean unused = spin(() -> false, nanos);
   }
 }

@@ -22,7 +22,10 @@ public abstract class Task {
     };
   }
 
-  /** Runs one turn. */
+  /**
+   * Runs one turn. One that has woken a task, and leaves the slice unspent, must pass a full fence
+   * after its last call, as giving up a mailbox does.
+   */
   public abstract void run(Runner runner);
 
   /** Called instead of {@link #run} when a foreign executor will not take the task. */

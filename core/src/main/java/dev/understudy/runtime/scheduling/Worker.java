@@ -21,7 +21,7 @@ final class Worker extends Runner implements Runnable {
   static {
     try {
       MethodHandles.Lookup lookup = MethodHandles.lookup();
-      SLOT = lookup.findVarHandle(Worker.class, "slot", Task.class);
+      SLOT = lookup.findVarHandle(Desk.class, "slot", Task.class);
       HANDLED = lookup.findVarHandle(Worker.class, "handled", long.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
@@ -33,7 +33,8 @@ final class Worker extends Runner implements Runnable {
   private final Crew crew;
   private final Spinner spinner = new Spinner();
 
-  private volatile @Nullable Task slot; // filled by this thread alone, emptied by anyone
+  private final Object slotLock = new Object();
+  private volatile boolean contested; // written under the slot lock
   private long handled; // written by this thread alone
   private int turns; // written by this thread alone; others read it as a hint
   private int slices; // confined to this thread
@@ -53,11 +54,12 @@ final class Worker extends Runner implements Runnable {
 
   /** Takes a task that the running task has woken. */
   void push(Task woken) {
-    if (slot != null) {
+    Desk own = desk;
+    if (own.slot != null) {
       enqueue(woken);
       return;
     }
-    SLOT.setRelease(this, woken);
+    SLOT.setRelease(own, woken);
     // No fence is needed: a napper stays for as long as any worker is working.
     crew.ensureNapper();
   }
@@ -67,8 +69,46 @@ final class Worker extends Runner implements Runnable {
     crew.signalWork();
   }
 
+  /** Empties the slot: always for this thread, and for others only while it is in a call. */
   @Nullable Task takeSlot() {
-    return slot == null ? null : (Task) SLOT.getAndSet(this, (Task) null);
+    if (!hasSlot()) {
+      return null;
+    }
+    if (thread == Thread.currentThread()) {
+      return (Task) SLOT.getAndSet(desk, (Task) null);
+    }
+    synchronized (slotLock) {
+      contested = true;
+      return isInCall() ? (Task) SLOT.getAndSet(desk, (Task) null) : null;
+    }
+  }
+
+  /**
+   * Empties the slot after a turn, with no atomic operation. The turn has ended its last call and
+   * then passed a fence, so either a thief sees that and holds back, or this sees the thief's flag.
+   */
+  private @Nullable Task takeSlotAfterTurn(Desk own) {
+    if (contested) {
+      synchronized (slotLock) {
+        contested = false;
+      }
+    }
+    Task woken = own.slot;
+    SLOT.set(own, (Task) null);
+    return woken;
+  }
+
+  @Override
+  public boolean hasNothingElse() {
+    return !hasSlot() && queue.isEmpty() && scheduler.nextWaiting() == null;
+  }
+
+  @Override
+  public void share() {
+    Task woken = isInCall() ? null : takeSlot();
+    if (woken != null) {
+      enqueue(woken);
+    }
   }
 
   int turns() {
@@ -76,21 +116,27 @@ final class Worker extends Runner implements Runnable {
   }
 
   boolean hasSlot() {
-    return slot != null;
+    return desk.slot != null;
   }
 
   @Override
   public void run() {
-    task = crew.rest(this) ? search() : null;
-    while (task != null) {
-      runSlice();
-      task = nextSlice();
+    boolean working = runSlice(crew.rest(this) ? search() : null);
+    while (working) {
+      // No local variable may hold a task while this thread rests, or it could not be collected.
+      working = runSlice(nextSlice());
     }
   }
 
-  private void runSlice() {
-    for (Task next = task; next != null; next = isSpent() ? null : takeSlot()) {
-      task = next;
+  /** Runs the task and those that it wakes, and returns whether there was one. */
+  private boolean runSlice(@Nullable Task first) {
+    if (first == null) {
+      return false;
+    }
+    Desk own = new Desk();
+    desk = own;
+    for (Task next = first; next != null; next = isSpent() ? null : takeSlotAfterTurn(own)) {
+      own.task = next;
       turns++;
       try {
         next.run(this);
@@ -98,10 +144,11 @@ final class Worker extends Runner implements Runnable {
         log.error("A task failed outside user code; its worker goes on", e);
       }
     }
+    own.task = null;
+    return true;
   }
 
   private @Nullable Task nextSlice() {
-    task = null;
     if (duty != Crew.Duty.WORKING) {
       crew.rejoin(this);
     }

@@ -4,10 +4,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Something to do at a point in time. An alarm is set in at most one place at once. */
 public abstract class Alarm {
-  // Written before the alarm enters a stripe, under that stripe's lock.
+  // Written before the alarm enters a stripe's set or slot.
   long deadline;
   long sequence;
-  volatile Timers.@Nullable Stripe stripe;
+  volatile @Nullable Stripe stripe;
 
   /** Returns an alarm that runs the action. */
   public static Alarm of(Runnable action) {
@@ -27,7 +27,7 @@ public abstract class Alarm {
 
   /** Takes the alarm out of its timers. One that is firing right now still fires. */
   public final void unset() {
-    Timers.Stripe current = stripe;
+    Stripe current = stripe;
     if (current != null) {
       current.remove(this);
     }

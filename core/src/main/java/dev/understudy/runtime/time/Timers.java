@@ -4,10 +4,6 @@ import com.google.common.base.Ticker;
 import com.google.common.math.IntMath;
 import com.google.common.math.LongMath;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.List;
-import java.util.NavigableSet;
-import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -24,11 +20,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class Timers {
   private static final Logger log = LoggerFactory.getLogger(Timers.class);
-  private static final Comparator<Alarm> ORDER =
-      (a, b) ->
-          a.deadline != b.deadline
-              ? Long.compare(a.deadline, b.deadline)
-              : Long.compare(a.sequence, b.sequence);
 
   private final Ticker ticker;
   private final long origin;
@@ -76,17 +67,35 @@ public final class Timers {
   public long fireDue() {
     wakeAt.set(Durations.FOREVER);
     long now = now();
-    for (Stripe stripe : stripes) {
-      for (Alarm alarm = stripe.poll(now); alarm != null; alarm = stripe.poll(now)) {
-        try {
-          alarm.fire();
-        } catch (Throwable e) {
-          log.error("A timer failed; the others go on", e);
+    while (true) {
+      Stripe first = stripes[0];
+      long earliest = Durations.FOREVER;
+      long second = Durations.FOREVER;
+      for (Stripe stripe : stripes) {
+        long deadline = stripe.earliest();
+        second = Math.min(second, Math.max(deadline, earliest));
+        if (deadline < earliest) {
+          first = stripe;
+          earliest = deadline;
         }
       }
-      wakeAt.accumulateAndGet(stripe.earliest(), Math::min);
+      if (earliest > now || earliest == Durations.FOREVER) {
+        return wakeAt.accumulateAndGet(earliest, Math::min);
+      }
+      // Only up to the next stripe's first alarm, so that a late timer thread keeps their order.
+      long until = Math.min(now, second);
+      for (Alarm alarm = first.poll(until); alarm != null; alarm = first.poll(until)) {
+        guarded(alarm::fire);
+      }
     }
-    return wakeAt.get();
+  }
+
+  private static void guarded(Runnable action) {
+    try {
+      action.run();
+    } catch (Throwable e) {
+      log.error("A timer failed; the others go on", e);
+    }
   }
 
   /** Makes the calling thread the timer thread until {@link #close}. */
@@ -111,57 +120,9 @@ public final class Timers {
   /** Orphans every alarm, those set later included, and releases the timer thread. */
   public void close() {
     for (Stripe stripe : stripes) {
-      stripe.close().forEach(Alarm::orphaned);
+      stripe.close().forEach(alarm -> guarded(alarm::orphaned));
     }
     closed = true;
     LockSupport.unpark(thread);
-  }
-
-  /** Alarms in the order of their deadlines. All fields are guarded by this. */
-  static final class Stripe {
-    private final NavigableSet<Alarm> alarms = new TreeSet<>(ORDER);
-    private long sequence;
-    private boolean closed;
-
-    synchronized boolean add(Alarm alarm, long deadline) {
-      if (closed) {
-        return false;
-      }
-      alarm.deadline = deadline;
-      alarm.sequence = sequence++;
-      alarm.stripe = this;
-      return alarms.add(alarm);
-    }
-
-    synchronized void remove(Alarm alarm) {
-      if (alarm.stripe == this) {
-        alarms.remove(alarm);
-        alarm.stripe = null;
-      }
-    }
-
-    synchronized @Nullable Alarm poll(long now) {
-      if (alarms.isEmpty() || earliest() > now) {
-        return null;
-      }
-      Alarm first = alarms.first();
-      remove(first);
-      return first;
-    }
-
-    synchronized long earliest() {
-      return alarms.isEmpty() ? Durations.FOREVER : alarms.first().deadline;
-    }
-
-    synchronized int size() {
-      return alarms.size();
-    }
-
-    synchronized List<Alarm> close() {
-      closed = true;
-      List<Alarm> left = List.copyOf(alarms);
-      alarms.clear();
-      return left;
-    }
   }
 }
