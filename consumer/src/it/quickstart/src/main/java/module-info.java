@@ -1,0 +1,4 @@
+/** A user's module, which names one dependency. */
+module example {
+  requires dev.understudy.supervisor;
+}

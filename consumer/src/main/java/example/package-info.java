@@ -1,0 +1,5 @@
+/** What a user writes. */
+@NullMarked
+package example;
+
+import org.jspecify.annotations.NullMarked;
