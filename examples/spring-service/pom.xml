@@ -15,7 +15,7 @@
   <description>A small web service on Spring Boot whose state lives in a supervised actor.</description>
 
   <properties>
-    <spring-boot.version>4.2.0</spring-boot.version>
+    <boot.version>4.2.0</boot.version>
     <!-- The tests are mostly Spring starting up, which is quicker without the optimising compiler. -->
     <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
   </properties>
@@ -25,7 +25,7 @@
       <dependency>
         <groupId>org.springframework.boot</groupId>
         <artifactId>spring-boot-dependencies</artifactId>
-        <version>${spring-boot.version}</version>
+        <version>${boot.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -68,7 +68,7 @@
       <plugin>
         <groupId>org.springframework.boot</groupId>
         <artifactId>spring-boot-maven-plugin</artifactId>
-        <version>${spring-boot.version}</version>
+        <version>${boot.version}</version>
         <executions>
           <execution>
             <goals>
