@@ -3,6 +3,8 @@ package dev.understudy.actor;
 import dev.understudy.proof.Parcel;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 
 /** A real, started actor whose turns run on whichever thread calls {@link #runTurns}. */
 final class Puppet {
@@ -15,9 +17,16 @@ final class Puppet {
   int digits;
 
   Puppet(int capacity) {
-    ActorSpec<Parcel> spec =
-        ActorSpec.of(() -> (parcel, context) -> digits = digits * 10 + parcel.content);
-    ref = SYSTEM.spawn(spec.withCapacity(capacity).withLane(Lane.of(turns::add)));
+    this(spec -> spec.withCapacity(capacity), parcel -> {});
+  }
+
+  Puppet(UnaryOperator<ActorSpec<Parcel>> settings, Consumer<Parcel> inHandler) {
+    Actor<Parcel> actor =
+        (parcel, context) -> {
+          digits = digits * 10 + parcel.content;
+          inHandler.accept(parcel);
+        };
+    ref = SYSTEM.spawn(settings.apply(ActorSpec.of(() -> actor)).withLane(Lane.of(turns::add)));
     runTurns();
   }
 

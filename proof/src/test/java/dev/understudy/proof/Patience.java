@@ -54,6 +54,13 @@ public final class Patience {
         });
   }
 
+  /** Spins for about as long as a few cache misses take, at most. */
+  public static void jitter() {
+    for (int spins = ThreadLocalRandom.current().nextInt(16); spins > 0; spins--) {
+      Thread.onSpinWait();
+    }
+  }
+
   /** Spins for up to 40 microseconds, to meet the other side anywhere on its way to parking. */
   public static void dawdle() {
     ThreadLocalRandom random = ThreadLocalRandom.current();

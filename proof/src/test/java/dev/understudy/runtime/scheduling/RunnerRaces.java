@@ -1,12 +1,10 @@
 package dev.understudy.runtime.scheduling;
 
-import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
 import dev.understudy.proof.Patience;
 import dev.understudy.runtime.mailbox.Mailbox;
-import java.util.concurrent.ThreadLocalRandom;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.JCStressTest;
 import org.openjdk.jcstress.annotations.Outcome;
@@ -34,10 +32,11 @@ public final class RunnerRaces {
 
     @Actor
     public void worker() {
-      runner.task = FIRST;
+      runner.desk.task = FIRST;
       runner.beginCall("first");
       runner.endCall();
-      runner.task = SECOND;
+      runner.desk = new Runner.Desk();
+      runner.desk.task = SECOND;
       runner.beginCall("second");
       runner.endCall();
     }
@@ -63,21 +62,16 @@ public final class RunnerRaces {
     private final Mailbox mailbox = new Mailbox();
     private volatile boolean observed;
 
-    {
-      mailbox.append("second", 1);
-    }
-
     @Actor
     public void worker(ZZ_Result result) {
       runner.thread = Thread.currentThread();
-      runner.task = FIRST;
+      runner.desk.task = FIRST;
       runner.beginCall("first");
-      for (int spins = ThreadLocalRandom.current().nextInt(16); spins > 0; spins--) {
-        Thread.onSpinWait();
-      }
+      Patience.jitter();
       runner.endCall();
-      // Taking the message is the fence that the handshake relies on.
-      runner.beginCall(checkNotNull(mailbox.take()));
+      // Giving up the mailbox is the fence between two tasks that the handshake relies on.
+      checkState(mailbox.tryIdle());
+      runner.beginCall("second");
       result.r1 = !Patience.until(() -> observed) || Thread.currentThread().isInterrupted();
       runner.endCall();
     }
