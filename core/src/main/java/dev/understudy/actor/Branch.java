@@ -45,6 +45,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   // Written by events, except that a child that reports takes itself out of awaiting.
   private volatile Cell.Phase phase = Cell.Phase.DOWN;
+  private volatile boolean failedToStart;
   private final AtomicReference<@Nullable Node> awaiting = new AtomicReference<>();
 
   private volatile @Nullable Intake<?> intake;
@@ -54,7 +55,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   private @Nullable Throwable cause;
   private @Nullable String unreported;
   private boolean wasHalted;
-  private boolean childCutShort; // by a deadline of its own, while this branch was stopping
+  private boolean childCutShort; // by its own deadline, as the last or while this branch stopped
   private boolean endsWithChildren;
 
   Branch(Node parent, String name, Function<Subtree, Overseer> overseer) {
@@ -147,7 +148,8 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   private void remove(Child child, Exit exit) {
     boolean drained = children().remove(child);
-    childCutShort |= exit.reason() == Exit.Reason.DEADLINE && children().isSealed();
+    childCutShort |=
+        exit.reason() == Exit.Reason.DEADLINE && (children().isSealed() || children().size() == 0);
     overseer.ended(child, exit.cause, exit.reason() == Exit.Reason.ABANDONED);
     if (drained) {
       conclude();
@@ -287,11 +289,17 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   }
 
   @Override
-  public void fail(Throwable thrown, String why) {
+  public void fail(Throwable thrown, String why, boolean startFailed) {
+    failedToStart = startFailed;
     cause = thrown;
     unreported = why;
     phase = Cell.Phase.FAILED;
     parent().childFailed(this, thrown, false);
+  }
+
+  @Override
+  public boolean failedToStart() {
+    return failedToStart;
   }
 
   @Override

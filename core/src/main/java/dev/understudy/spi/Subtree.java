@@ -33,6 +33,9 @@ public interface Subtree {
   /** Stops, and waits for the end unless called on one of the system's threads. */
   void stopAndWait();
 
+  /** Returns whether the failure that the parent has to decide on comes from a failed start. */
+  boolean failedToStart();
+
   /** Returns what only the overseer may call, from within its events. */
   Controls controls();
 
@@ -60,8 +63,12 @@ public interface Subtree {
     /** Tells the parent that every child has halted. */
     void halted();
 
-    /** Fails to the parent, which answers with halt or end. */
-    void fail(Throwable cause, String why);
+    /**
+     * Fails to the parent, which answers with halt or end.
+     *
+     * @param startFailed whether the cause is a failed start, rather than a failed message
+     */
+    void fail(Throwable cause, String why, boolean startFailed);
 
     /** Drains the children and ends, with the failure if there is one. */
     void finish(@Nullable Throwable failure);

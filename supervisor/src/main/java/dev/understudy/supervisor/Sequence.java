@@ -89,6 +89,13 @@ final class Sequence {
     }
   }
 
+  /** A start that crossed a halt has taken the child out of the wait graph; this puts it back. */
+  void stillAwaiting(Slot slot) {
+    if (awaited == slot) {
+      await(slot);
+    }
+  }
+
   void forget(Slot slot) {
     toHalt.remove(slot);
     toStart.remove(slot);

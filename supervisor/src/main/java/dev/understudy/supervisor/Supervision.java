@@ -112,6 +112,8 @@ final class Supervision implements Overseer {
         slot.restarts.started(slot);
       }
       shared().started(slot);
+    } else {
+      shared().stillAwaiting(slot);
     }
   }
 
@@ -121,7 +123,10 @@ final class Supervision implements Overseer {
     if (slot.isGoingDown()) {
       return;
     }
-    boolean startFailed = slot.state == Slot.State.STARTING;
+    // The older children of a subtree that is still starting are up, and can fail on a message.
+    boolean startFailed =
+        slot.state == Slot.State.STARTING
+            && (!(child instanceof Subtree below) || below.failedToStart());
     slot.state = Slot.State.FAILED;
     arrived(slot);
     Directive directive = policy.directiveFor(cause);
@@ -133,7 +138,7 @@ final class Supervision implements Overseer {
       child.announce(mode == Mode.FAILED ? Failure.Decision.ESCALATE : Failure.Decision.RESTART);
     } else if (directive == Directive.ESCALATE) {
       child.announce(Failure.Decision.ESCALATE);
-      escalate(cause, describe(child) + " failed, and the policy escalates that");
+      escalate(cause, describe(child) + " failed, and the policy escalates that", startFailed);
     } else {
       restart(slot, cause, startFailed);
     }
@@ -157,7 +162,8 @@ final class Supervision implements Overseer {
           (restarts == shared ? "Its children" : describe(slot.member))
               + " failed "
               + policy.limit
-              + "; fix the cause or raise Policy.withMaxRestarts");
+              + "; fix the cause or raise Policy.withMaxRestarts",
+          startFailed);
       return;
     }
     if (restarts == shared) {
@@ -185,9 +191,9 @@ final class Supervision implements Overseer {
     };
   }
 
-  private void escalate(Throwable cause, String why) {
+  private void escalate(Throwable cause, String why, boolean startFailed) {
     suspend(Mode.FAILED);
-    subtree.controls().fail(cause, why);
+    subtree.controls().fail(cause, why, startFailed);
   }
 
   /** Drops every restart that is under way, and with it the counts and delays. */
@@ -250,9 +256,9 @@ final class Supervision implements Overseer {
   private void escalateStuck(Member child, Throwable cause) {
     String why = child.path() + " is stuck, and cannot be restarted beside itself";
     if (isUp()) {
-      escalate(cause, why);
+      escalate(cause, why, false);
     } else {
-      deferred = () -> escalate(cause, why);
+      deferred = () -> escalate(cause, why, false);
     }
   }
 
