@@ -1,0 +1,138 @@
+package dev.understudy.testkit.properties;
+
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.understudy.actor.Overflow;
+import dev.understudy.actor.Totals;
+import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Failure;
+import dev.understudy.event.Listener;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** Follows every letter, and keeps the story of a run and the rules that it broke. */
+final class Ledger implements Listener {
+  final List<String> story = new ArrayList<>();
+  private final List<String> broken = new ArrayList<>();
+  private final List<Letter> sent = new ArrayList<>();
+  private int ids;
+  boolean deadlinesUsed;
+
+  void note(String event) {
+    story.add(event);
+  }
+
+  /** Records rather than throws, since a throw in an actor would pass for one more failure. */
+  void require(boolean holds, String rule, Object subject) {
+    if (!holds) {
+      broken.add(rule + ": " + subject);
+      note("BROKEN " + rule + ": " + subject);
+    }
+  }
+
+  Letter write(Object from, Target to) {
+    return new Letter(++ids, from, to);
+  }
+
+  Letter sent(Letter letter) {
+    sent.add(letter);
+    return letter;
+  }
+
+  /** Checks a letter as a handler begins on it. The reader is whoever keeps an order. */
+  void reading(Letter letter, Map<Object, Integer> lastFrom) {
+    Target to = letter.to;
+    require(letter.fate == null, "a settled letter is not delivered", letter);
+    require(++letter.attempts <= to.attempts, "attempts are limited", letter);
+    if (to.workers == 1) {
+      require(
+          to.retry == null || to.retry == letter || to.retry.fate != null,
+          "a retry comes first",
+          letter);
+      to.retry = null;
+    }
+    if (letter.from != null && letter.attempts == 1) {
+      Integer last = lastFrom.put(letter.from, letter.id);
+      require(last == null || last < letter.id, "one sender's letters arrive in order", letter);
+    }
+  }
+
+  void noticed(Letter notice) {
+    require(notice.about.end.isDone(), "a notice follows the end", notice);
+    for (Letter letter : sent) {
+      if (letter.from == notice.about && letter.to == notice.to && notice.to.workers == 1) {
+        require(letter.fate != null, "a notice follows the letters of the dead", letter);
+      }
+    }
+  }
+
+  void settle(Letter letter, String fate) {
+    require(letter.fate == null, "a letter meets one fate", letter);
+    letter.fate = fate;
+  }
+
+  @Override
+  public void onFailure(Failure failure) {
+    note(
+        failure.path()
+            + " failed on "
+            + failure.message().orElse("nothing")
+            + ": "
+            + failure.decision());
+    require(failure.cause() instanceof Fault, "only generated faults occur", failure.cause());
+    if (failure.message().orElse(null) instanceof Letter letter && letter.arrangedBy == null) {
+      if (failure.willRetry()) {
+        letter.to.retry = letter;
+      } else {
+        settle(letter, "failed");
+        require(
+            letter.attempts == letter.to.attempts || failure.decision() == Failure.Decision.STOP,
+            "a letter gets all its attempts",
+            letter);
+      }
+    }
+  }
+
+  @Override
+  public void onDeadLetter(DeadLetter dead) {
+    Letter letter = (Letter) dead.message();
+    note(letter + " is dead: " + dead.reason());
+    settle(letter, "dead");
+    boolean justified =
+        switch (dead.reason()) {
+          case CLOSED -> true;
+          case FULL -> letter.to.overflow == Overflow.REJECT;
+          case DROPPED -> letter.to.overflow == Overflow.DROP_OLDEST;
+          case EXPIRED, CANCELLED -> letter.reply != null;
+          case ENDED -> !letter.to.durable;
+          case DEADLINE -> deadlinesUsed;
+          case RESTARTED -> letter.from == null;
+          case INTERRUPTED, HARD_LIMIT -> false;
+        };
+    require(justified, "a dead letter has its reason, here " + dead.reason(), letter);
+  }
+
+  /** Checks that nothing is under way. */
+  void requireSettled() {
+    for (Letter letter : sent) {
+      require(letter.fate != null, "no letter is left waiting", letter);
+      require(letter.answer == null || letter.answer.isDone(), "no ask is left open", letter);
+    }
+  }
+
+  void requireBalanced(Totals totals) {
+    requireSettled();
+    List<Long> counted = List.of(totals.handled(), totals.failed(), totals.deadLettered());
+    List<Long> seen =
+        Stream.of("handled", "failed", "dead")
+            .map(fate -> sent.stream().filter(letter -> fate.equals(letter.fate)).count())
+            .toList();
+    require(seen.equals(counted), "the totals match the letters", seen + " but " + totals);
+  }
+
+  void assertUnbroken() {
+    assertTrue(broken.isEmpty(), () -> broken.get(0) + "\n" + String.join("\n", story) + "\n");
+  }
+}
