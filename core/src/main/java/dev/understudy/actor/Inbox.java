@@ -58,4 +58,19 @@ interface Inbox<M> extends ActorRef<M> {
       Function<Reply<R>, ? extends M> request, Duration timeout) {
     return Ask.send(this, request, timeout);
   }
+
+  @Override
+  default void stop() {
+    node().stop();
+  }
+
+  @Override
+  default void stop(Duration deadline) {
+    node().stop(deadline);
+  }
+
+  @Override
+  default CompletableFuture<Exit> termination() {
+    return node().termination();
+  }
 }

@@ -8,12 +8,10 @@ import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.spi.Backlog;
 import dev.understudy.spi.SharedInbox;
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -189,21 +187,6 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   @Override
   public Gate gate() {
     return gate;
-  }
-
-  @Override
-  public void stop() {
-    pool.stop();
-  }
-
-  @Override
-  public void stop(Duration deadline) {
-    pool.stop(deadline);
-  }
-
-  @Override
-  public CompletableFuture<Exit> termination() {
-    return pool.termination();
   }
 
   @Override

@@ -2,9 +2,7 @@ package dev.understudy.actor;
 
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.waiting.Party;
-import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -88,21 +86,6 @@ final class Relay<M> extends Party implements Inbox<M> {
   @Override
   public Gate gate() {
     return destination().gate();
-  }
-
-  @Override
-  public void stop() {
-    pool.stop();
-  }
-
-  @Override
-  public void stop(Duration deadline) {
-    pool.stop(deadline);
-  }
-
-  @Override
-  public CompletableFuture<Exit> termination() {
-    return pool.termination();
   }
 
   @Override
