@@ -212,7 +212,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
     /**
      * Sets how long a call on the lane may hold its thread, outside blocking sections, before it is
      * reported as a stall. Defaults: 500 ms on the shared lane, 5 s on pinned lanes and executors,
-     * and no limit on the others.
+     * and no limit on the others. For a pinned lane, pass the object that the actors are given.
      */
     public Builder stallThreshold(Lane lane, Duration threshold) {
       stallThresholds.put(

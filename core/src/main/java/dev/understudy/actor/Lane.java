@@ -84,6 +84,18 @@ public final class Lane {
     return new Lane(Kind.EXECUTOR, 0, null, checkNotNull(executor, "executor must not be null"));
   }
 
+  /** Lanes on the same executor are equal. Any other lane equals itself alone. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other
+        || (executor != null && other instanceof Lane lane && executor.equals(lane.executor));
+  }
+
+  @Override
+  public int hashCode() {
+    return executor == null ? System.identityHashCode(this) : executor.hashCode();
+  }
+
   @Override
   public String toString() {
     return kind.name().toLowerCase(Locale.ROOT);

@@ -81,7 +81,7 @@ final class Lanes {
       return shared;
     }
     Cell<?> pin = pinnedAncestor(parent);
-    if (pin != null && (lane == null || lane == laneOf(pin))) {
+    if (pin != null && (lane == null || lane.equals(laneOf(pin)))) {
       Strand strand = (Strand) ((Hosted) pin.dispatcher).executor();
       if (strand.tryJoin()) {
         return on(strand, Hosted.Kind.BORROWED);

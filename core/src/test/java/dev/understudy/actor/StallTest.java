@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -142,6 +143,16 @@ class StallTest {
     watch(Lane.dedicated());
     letAThresholdPass(Lane.dedicated(Thread::new), "actor");
     assertEquals("/actor", stage.events.stalls().get(0).path());
+  }
+
+  @Test
+  void thresholdForAnExecutorCoversEveryLaneOnIt() {
+    Executor executor = task -> new Thread(task).start();
+    watch(Lane.of(executor));
+    Puppet actor = stage.spawn("actor", Lane.of(executor));
+    actor.hold(Hold::keepingTheThread);
+    // The duration is counted in samples, so it tells which threshold applied.
+    assertTrue(awaitStall(actor).duration().compareTo(Duration.ofSeconds(5)) < 0);
   }
 
   @Test
