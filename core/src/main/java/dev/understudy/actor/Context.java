@@ -40,5 +40,6 @@ public interface Context<M> extends Parent {
    *     in this actor's turn
    */
   <T extends @Nullable Object> void pipe(
-      CompletionStage<T> stage, BiFunction<T, Throwable, ? extends M> toMessage);
+      CompletionStage<T> stage,
+      BiFunction<@Nullable T, @Nullable Throwable, ? extends M> toMessage);
 }

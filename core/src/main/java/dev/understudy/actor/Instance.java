@@ -83,7 +83,8 @@ final class Instance<M> implements Context<M> {
 
   @Override
   public <T extends @Nullable Object> void pipe(
-      CompletionStage<T> stage, BiFunction<T, Throwable, ? extends M> toMessage) {
+      CompletionStage<T> stage,
+      BiFunction<@Nullable T, @Nullable Throwable, ? extends M> toMessage) {
     checkNotNull(stage, "the stage must not be null");
     checkNotNull(toMessage, "the toMessage function must not be null");
     Piped<T> piped = new Piped<>(attachments(), toMessage);

@@ -11,14 +11,14 @@ import org.jspecify.annotations.Nullable;
 /** A stage's outcome on its way to the instance that asked for it. */
 final class Piped<T extends @Nullable Object> extends Envelope {
   private final Attachments owner;
-  private final BiFunction<T, Throwable, ?> toMessage;
+  private final BiFunction<@Nullable T, @Nullable Throwable, ?> toMessage;
 
   // Published by the mailbox, then confined to the turn.
   private @Nullable T value;
   private @Nullable Throwable failure;
   private @Nullable Object message;
 
-  Piped(Attachments owner, BiFunction<T, Throwable, ?> toMessage) {
+  Piped(Attachments owner, BiFunction<@Nullable T, @Nullable Throwable, ?> toMessage) {
     this.owner = owner;
     this.toMessage = toMessage;
   }
