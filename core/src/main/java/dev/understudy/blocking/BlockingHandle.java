@@ -68,12 +68,12 @@ public final class BlockingHandle<H> {
    * Hands the object to a new child of the parent, on {@link Lane#blocking}. If {@link
    * Parent#spawn} throws, so does this, and the object stays the caller's.
    */
-  public static <H> BlockingHandle<H> of(Parent parent, String name, H object) {
-    return of(parent, name, object, Lane.blocking());
+  public static <H> BlockingHandle<H> create(Parent parent, String name, H object) {
+    return create(parent, name, object, Lane.blocking());
   }
 
-  /** As {@link #of(Parent, String, Object)}, on the given lane. */
-  public static <H> BlockingHandle<H> of(Parent parent, String name, H object, Lane lane) {
+  /** As {@link #create(Parent, String, Object)}, on the given lane. */
+  public static <H> BlockingHandle<H> create(Parent parent, String name, H object, Lane lane) {
     BlockingHandle<H> handle = new BlockingHandle<>(parent, name, object, lane);
     CompletableFuture<?> unused = handle.owner.termination().thenRun(handle::closeIfForgotten);
     return handle;
@@ -107,7 +107,8 @@ public final class BlockingHandle<H> {
    */
   public CompletableFuture<H> takeBack() {
     boolean mine = disposed.compareAndSet(false, true);
-    CompletableFuture<Exit> ended = stop();
+    stop();
+    CompletableFuture<Exit> ended = termination();
     CompletableFuture<H> result = ended.newIncompleteFuture();
     CompletableFuture<?> unused = ended.thenAccept(exit -> handOver(mine, exit, result));
     return result;
@@ -129,17 +130,22 @@ public final class BlockingHandle<H> {
 
   /**
    * Refuses later calls; the actor runs the queued ones, closes the object and ends. Returns at
-   * once. What the object's {@code close} throws is the {@linkplain Exit#failure failure} of the
-   * exit.
+   * once.
    */
-  public CompletableFuture<Exit> stop() {
+  public void stop() {
     owner.stop();
-    return owner.termination();
   }
 
   /** As {@link #stop()}, cut short as {@link ActorRef#stop(Duration)} describes. */
-  public CompletableFuture<Exit> stop(Duration deadline) {
+  public void stop(Duration deadline) {
     owner.stop(deadline);
+  }
+
+  /**
+   * Returns a new future that completes, normally, when the actor has ended. What the object's
+   * {@code close} throws is the {@linkplain Exit#failure failure} of the exit.
+   */
+  public CompletableFuture<Exit> termination() {
     return owner.termination();
   }
 

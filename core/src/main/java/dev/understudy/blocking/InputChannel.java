@@ -10,7 +10,6 @@ import java.nio.ByteBuffer;
 import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.ReadPendingException;
 import java.time.Duration;
-import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a stream on demand. The buffer is refilled only when empty, so it never wraps around. */
@@ -29,10 +28,10 @@ final class InputChannel extends StreamChannel {
   InputChannel(Parent parent, String name, InputStream in, int bufferSize) {
     super(parent, bufferSize);
     this.in = in;
-    reader = BlockingHandle.of(parent, name, this::closeStream);
+    reader = BlockingHandle.create(parent, name, this::closeStream);
     // A parent stops its newest child first. Without this one it would wait for the stream's peer.
     try {
-      closer = BlockingHandle.of(parent, name + "-closer", this);
+      closer = BlockingHandle.create(parent, name + "-closer", this);
     } catch (RuntimeException e) {
       boolean unused = shut();
       stopActors();
@@ -97,7 +96,7 @@ final class InputChannel extends StreamChannel {
   public void close() throws IOException {
     try {
       if (shut()) {
-        Future<?> unused = reader.stop(CLOSE_GRACE);
+        reader.stop(CLOSE_GRACE);
         Blocking.run(in::close);
       }
     } finally {
@@ -113,10 +112,10 @@ final class InputChannel extends StreamChannel {
   }
 
   private void stopActors() {
-    Future<?> unused = reader.stop();
+    reader.stop();
     BlockingHandle<Closeable> spawned = closer;
     if (spawned != null) {
-      unused = spawned.stop();
+      spawned.stop();
     }
   }
 }

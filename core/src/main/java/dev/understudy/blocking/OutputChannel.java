@@ -24,7 +24,7 @@ final class OutputChannel extends StreamChannel {
   OutputChannel(Parent parent, String name, OutputStream out, int bufferSize) {
     super(parent, bufferSize);
     this.out = out;
-    writer = BlockingHandle.of(parent, name, this::finish);
+    writer = BlockingHandle.create(parent, name, this::finish);
   }
 
   @Override
@@ -145,7 +145,8 @@ final class OutputChannel extends StreamChannel {
     }
     boolean unused = shut();
     try {
-      writer.stop().join();
+      writer.stop();
+      writer.termination().join();
     } catch (CompletionException e) {
       // The wait was refused. The actor still flushes, and reports a failure itself.
       throw new IOException("could not wait for " + writer + " to flush", e.getCause());

@@ -23,7 +23,8 @@ import org.junit.jupiter.api.Test;
 
 class BlockingHandleTest extends WithSystem {
   private final Resource resource = new Resource();
-  private final BlockingHandle<Resource> handle = BlockingHandle.of(system, "resource", resource);
+  private final BlockingHandle<Resource> handle =
+      BlockingHandle.create(system, "resource", resource);
 
   private static final class Resource implements AutoCloseable {
     final List<Integer> log = new ArrayList<>();
@@ -45,7 +46,7 @@ class BlockingHandleTest extends WithSystem {
     assertEquals(items, resource.log);
     assertInstanceOf(AskException.class, causeOf(handle.call(held -> 1)));
     assertInstanceOf(IllegalStateException.class, causeOf(handle.takeBack()));
-    assertEquals(1, BlockingHandle.of(system, "resource", "x").call(String::length).get());
+    assertEquals(1, BlockingHandle.create(system, "resource", "x").call(String::length).get());
     rig.assertLedger(2_002);
     assertEquals(0, resource.closes.get());
   }
@@ -72,7 +73,7 @@ class BlockingHandleTest extends WithSystem {
               throw thrown;
             });
     assertSame(thrown, causeOf(failing).getCause());
-    assertSame(thrown, handle.stop().get().failure().orElseThrow());
+    assertSame(thrown, handle.termination().get().failure().orElseThrow());
     assertEquals(1, resource.closes.get());
   }
 
@@ -92,8 +93,9 @@ class BlockingHandleTest extends WithSystem {
         () -> {
           throw thrown;
         };
-    Exit exit = BlockingHandle.of(system, "broken", broken).stop().get();
-    assertSame(thrown, exit.failure().orElseThrow());
+    BlockingHandle<AutoCloseable> held = BlockingHandle.create(system, "broken", broken);
+    held.stop();
+    assertSame(thrown, held.termination().get().failure().orElseThrow());
   }
 
   @Test
@@ -116,7 +118,8 @@ class BlockingHandleTest extends WithSystem {
               return 1;
             });
     entered.await();
-    assertEquals(Exit.Reason.ABANDONED, handle.stop(Duration.ZERO).get().reason());
+    handle.stop(Duration.ZERO);
+    assertEquals(Exit.Reason.ABANDONED, handle.termination().get().reason());
     assertInstanceOf(AskException.class, causeOf(stuck));
     Rig.until(() -> resource.closes.get() == 1);
   }
@@ -125,9 +128,11 @@ class BlockingHandleTest extends WithSystem {
   void dedicatedLaneUsesAndClosesOnOneThread() throws Exception {
     CompletableFuture<Thread> closedOn = new CompletableFuture<>();
     AutoCloseable affine = () -> closedOn.complete(Thread.currentThread());
-    BlockingHandle<AutoCloseable> own = BlockingHandle.of(system, "own", affine, Lane.dedicated());
+    BlockingHandle<AutoCloseable> own =
+        BlockingHandle.create(system, "own", affine, Lane.dedicated());
     Thread usedOn = own.call(held -> Thread.currentThread()).get();
-    own.stop().get();
+    own.stop();
+    own.termination().get();
     assertSame(usedOn, closedOn.get());
   }
 }

@@ -69,7 +69,7 @@ class BlockingSnippetsTest extends WithSystem {
   @Test
   void handle() throws Exception {
     BlockingHandle<BufferedReader> words =
-        BlockingHandle.of(system, "words", Files.newBufferedReader(file));
+        BlockingHandle.create(system, "words", Files.newBufferedReader(file));
     CompletableFuture<String> first = words.call(BufferedReader::readLine);
     try (BufferedReader rest = words.takeBack().get()) {
       assertEquals(List.of("one", "two"), List.of(first.get(), rest.readLine()));

@@ -31,16 +31,18 @@ class RestartTest extends WithSystem {
 
   @Test
   void handleKeepsItsObjectOpen() throws Exception {
-    BlockingHandle<AutoCloseable> handle = BlockingHandle.of(parent, "h", closes::incrementAndGet);
+    BlockingHandle<AutoCloseable> handle =
+        BlockingHandle.create(parent, "h", closes::incrementAndGet);
     haltChild().start();
     assertEquals(0, handle.call(object -> closes.get()).get());
-    handle.stop().get();
+    handle.stop();
+    handle.termination().get();
     assertEquals(1, closes.get());
   }
 
   @Test
   void handleThatEndsBetweenInstancesIsClosed() throws Exception {
-    BlockingHandle.<AutoCloseable>of(parent, "h", closes::incrementAndGet);
+    BlockingHandle.<AutoCloseable>create(parent, "h", closes::incrementAndGet);
     haltChild().end();
     Rig.until(() -> closes.get() == 1);
   }

@@ -34,7 +34,7 @@ final class JobQueue {
   private final SharedInbox inbox;
   private final ActorRef<Runnable> ref;
   private final WhenFull whenFull;
-  private final boolean failOnError;
+  private final boolean escalateFailures;
   private final boolean prioritized;
 
   /** Read-locked by each caller that runs a queued job, so that the pool's end can wait for it. */
@@ -47,7 +47,7 @@ final class JobQueue {
     waits = subtree.waits();
     workers = settings.size;
     whenFull = settings.whenFull;
-    failOnError = settings.failOnError;
+    escalateFailures = settings.escalateFailures;
     prioritized = settings.prioritized;
     backlog = prioritized ? new PriorityBacklog() : new FifoBacklog();
     ActorSpec<Runnable> bounds = ActorSpec.of(() -> (job, context) -> {});
@@ -115,7 +115,7 @@ final class JobQueue {
   private void runOldest() {
     lent.readLock().lock();
     try {
-      inbox.runNext(job -> ((Runnable) job).run(), failOnError);
+      inbox.runNext(job -> ((Runnable) job).run(), escalateFailures);
     } finally {
       lent.readLock().unlock();
     }

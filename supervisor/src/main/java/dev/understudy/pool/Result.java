@@ -20,7 +20,7 @@ public final class Result<R extends @Nullable Object> {
   }
 
   /** Returns the result of an item that returned the value. */
-  public static <R extends @Nullable Object> Result<R> success(@Nullable R value) {
+  public static <R extends @Nullable Object> Result<R> succeeded(@Nullable R value) {
     return new Result<>(value, null);
   }
 

@@ -54,7 +54,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   private final Set<WorkerState<?>> states = ConcurrentHashMap.newKeySet();
 
   private WorkerPool(Parent parent, Builder settings, @Nullable ActorSystem owned) {
-    Directive directive = settings.failOnError ? Directive.ESCALATE : Directive.RESUME;
+    Directive directive = settings.escalateFailures ? Directive.ESCALATE : Directive.RESUME;
     Team team =
         new Team(
             parent,
@@ -322,7 +322,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
     int capacity = 1_024;
     WhenFull whenFull = WhenFull.WAIT;
     boolean prioritized;
-    boolean failOnError;
+    boolean escalateFailures;
     private long stackSize;
     private @Nullable ThreadFactory threadFactory;
 
@@ -355,20 +355,22 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
     }
 
     /**
-     * Orders the queue by priority, highest first, and equal priorities by age. So that nothing
-     * starves, the oldest job is taken after it has been passed over 15 times.
+     * Sets whether the queue is ordered by priority, highest first, and equal priorities by age. So
+     * that nothing starves, the oldest job is taken after it has been passed over 15 times.
+     * Default: no.
      */
-    public Builder prioritized() {
-      this.prioritized = true;
+    public Builder prioritized(boolean prioritized) {
+      this.prioritized = prioritized;
       return this;
     }
 
     /**
-     * Has the pool fail when a job with no future throws, so that its parent decides. A restart
-     * keeps the queue; with no supervisor above, the pool ends. Default: the failure is reported.
+     * Sets whether the pool fails when a job with no future throws, so that its parent decides. A
+     * restart keeps the queue; with no supervisor above, the pool ends. Default: no; the failure is
+     * only reported.
      */
-    public Builder failOnError() {
-      this.failOnError = true;
+    public Builder escalateFailures(boolean escalate) {
+      this.escalateFailures = escalate;
       return this;
     }
 

@@ -52,7 +52,7 @@ class ExecutorContractTest {
   class PrioritizedWorkerPool extends Contract {
     @Override
     ExecutorService create(int size) {
-      return WorkerPool.builder("contract").size(size).prioritized().build();
+      return WorkerPool.builder("contract").size(size).prioritized(true).build();
     }
   }
 

@@ -42,7 +42,7 @@ class PoolsSnippetsTest {
             .size(8)
             .capacity(100)
             .whenFull(WhenFull.REJECT)
-            .prioritized()
+            .prioritized(true)
             .build(system);
     CompletableFuture<String> page = pool.submit(10, () -> "urgent");
     assertEquals("urgent", page.join());

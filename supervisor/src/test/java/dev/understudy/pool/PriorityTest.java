@@ -23,7 +23,7 @@ class PriorityTest {
 
   @BeforeEach
   void holdTheOnlyWorker() {
-    pool = WorkerPool.builder("ranked").size(1).prioritized().unbounded().build(rig.system());
+    pool = WorkerPool.builder("ranked").size(1).prioritized(true).unbounded().build(rig.system());
     busy = Hold.occupy(pool, 1);
   }
 

@@ -86,7 +86,7 @@ class WorkerPoolTest {
             pool -> pool.execute(pool::close),
             pool -> pool.execute(crash));
     for (Consumer<WorkerPool> ending : endings) {
-      WorkerPool pool = WorkerPool.builder("solo").failOnError().build();
+      WorkerPool pool = WorkerPool.builder("solo").escalateFailures(true).build();
       assertEquals(Runtime.getRuntime().availableProcessors(), pool.size());
       assertTrue(threadsNamed("solo-").stream().anyMatch(thread -> !thread.isDaemon()));
       ending.accept(pool);
@@ -157,7 +157,7 @@ class WorkerPoolTest {
   @Test
   void aPoolToldToFailIsRestartedByItsParentWithItsQueue() {
     Supervisor app = Supervisor.create(rig.system(), "app", Policy.oneForOne());
-    WorkerPool pool = one().failOnError().build(app);
+    WorkerPool pool = one().escalateFailures(true).build(app);
     pool.execute(crash);
     assertEquals(1, pool.submit(() -> 1).join());
     rig.assertLedger(2);
@@ -166,7 +166,7 @@ class WorkerPoolTest {
 
   @Test
   void aPoolToldToFailEndsWithTheCauseIfNobodyDecides() {
-    WorkerPool pool = one().failOnError().build(rig.system());
+    WorkerPool pool = one().escalateFailures(true).build(rig.system());
     Hold busy = Hold.occupy(pool, 1);
     pool.execute(crash);
     CompletableFuture<Integer> behind = pool.submit(() -> 1);
@@ -249,7 +249,7 @@ class WorkerPoolTest {
   @Test
   void aThrowOnTheCallerStillFailsAPoolToldToFail() {
     WorkerPool pool =
-        one().capacity(1).whenFull(WhenFull.RUN_OLDEST).failOnError().build(rig.system());
+        one().capacity(1).whenFull(WhenFull.RUN_OLDEST).escalateFailures(true).build(rig.system());
     Hold busy = Hold.occupy(pool, 1);
     pool.execute(crash);
     pool.execute(() -> {});
@@ -371,7 +371,7 @@ class WorkerPoolTest {
 
   @Test
   void shutdownNowCancelsTheFuturesOfTheJobsItReturns() {
-    WorkerPool pool = one().prioritized().build(rig.system());
+    WorkerPool pool = one().prioritized(true).build(rig.system());
     Hold busy = Hold.occupy(pool, 1);
     CompletableFuture<Integer> queued = pool.submit(() -> 1);
     pool.execute(5, crash);

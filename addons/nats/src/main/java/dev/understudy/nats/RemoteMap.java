@@ -237,7 +237,7 @@ final class RemoteMap<T, R> {
 
   private Result<R> resultOf(Item item) {
     try {
-      return Result.success(Call.decode(item.call.answer().join(), codec));
+      return Result.succeeded(Call.decode(item.call.answer().join(), codec));
     } catch (RemoteFailureException e) {
       return Result.failed(e);
     } catch (CompletionException e) {
