@@ -49,7 +49,8 @@ public final class Broker implements AutoCloseable {
    * Opens an inbox, and creates it if no JVM has yet. Waits for the broker. Keep the result and
    * share it: each one that is asked has a thread of its own until the broker is closed.
    *
-   * @throws IllegalStateException if the inbox exists with settings that contradict the spec
+   * @throws IllegalStateException if the inbox exists with settings that contradict the spec, or
+   *     the server is too old for its replicas
    * @throws BrokerException if the broker refuses or does not answer
    */
   public <M> Inbox<M> inbox(InboxSpec<M> spec) {
@@ -123,6 +124,7 @@ public final class Broker implements AutoCloseable {
 
     /** Signs in with a NATS {@code .creds} file, which is read again at each reconnect. */
     public Builder credentialsFile(Path file) {
+      checkNotNull(file, "file must not be null");
       checkArgument(
           Files.isRegularFile(file) && Files.isReadable(file),
           "cannot read the credentials file %s",
@@ -133,7 +135,7 @@ public final class Broker implements AutoCloseable {
 
     /** Uses TLS, and trusts only the certificates in a PEM file instead of the JVM's. */
     public Builder trust(Path pem) {
-      return tls(Tls.trusting(pem));
+      return tls(Tls.trusting(checkNotNull(pem, "pem must not be null")));
     }
 
     /** Uses TLS with this context, for example to present a client certificate. */
@@ -158,13 +160,14 @@ public final class Broker implements AutoCloseable {
     }
 
     /**
-     * Sets how long a send keeps trying while the broker gives no answer. Default 1 minute. The
-     * broker recognises a repeat for 2 minutes; after that a send can be stored twice.
+     * Sets how long a send keeps trying while the broker gives no answer. Default 1 minute; the
+     * attempt then in flight is still awaited. The broker recognises a repeat for 2 minutes; after
+     * that a send can be stored twice.
      */
     public Builder sendTimeout(Duration timeout) {
       checkArgument(
-          timeout.compareTo(Duration.ZERO) > 0,
-          "the send timeout must be positive, got %s",
+          Waits.nanos(timeout, "the send timeout") > 0,
+          "the send timeout must be above zero, got %s",
           timeout);
       sendTimeout = timeout;
       return this;

@@ -9,16 +9,17 @@ import org.jspecify.annotations.Nullable;
 
 /** A message whose sender waits for an answer: an ask, or an item of a map. */
 final class Call {
-  private final CompletableFuture<Long> stored;
+  private final @Nullable Publication publication;
   private final CompletableFuture<Answer> answer;
   private final CompletableFuture<?> withdrawal;
 
   /** Cancelling {@code answer} has {@code remove} take the message back out, once it is stored. */
   Call(
-      CompletableFuture<Long> stored,
+      Publication publication,
       CompletableFuture<Answer> answer,
       LongFunction<CompletableFuture<?>> remove) {
-    this.stored = stored;
+    CompletableFuture<Long> stored = publication.stored();
+    this.publication = publication;
     this.answer = answer;
     this.withdrawal =
         answer
@@ -38,16 +39,16 @@ final class Call {
             });
   }
 
-  /** Returns a call that failed before anything was sent. */
-  static Call unsent(RuntimeException cause) {
-    return new Call(
-        CompletableFuture.failedFuture(cause),
-        new CompletableFuture<>(),
-        CompletableFuture::completedFuture);
+  /** A call that failed before anything was sent. */
+  Call(RuntimeException cause) {
+    this.publication = null;
+    this.answer = CompletableFuture.failedFuture(cause);
+    this.withdrawal = CompletableFuture.completedFuture(null);
   }
 
-  CompletableFuture<Long> stored() {
-    return stored;
+  /** Null if nothing was sent. */
+  @Nullable Publication publication() {
+    return publication;
   }
 
   /** The first answer to arrive. Completes on one of the connection's threads. */

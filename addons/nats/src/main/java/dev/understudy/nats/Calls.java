@@ -1,5 +1,6 @@
 package dev.understudy.nats;
 
+import static com.google.common.base.Preconditions.checkNotNull;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.understudy.nats.Envelope.Answer;
@@ -52,7 +53,7 @@ final class Calls implements Puller.Receiver {
               open.remove(envelope.id());
               publication.abandon();
             });
-    Call call = new Call(publication.stored(), answer, this::remove);
+    Call call = new Call(publication, answer, this::remove);
     // Read after the put above, so either this or broken() sees the other.
     Throwable cause = broken;
     if (cause != null) {
@@ -64,7 +65,7 @@ final class Calls implements Puller.Receiver {
   }
 
   <R> CompletableFuture<R> ask(byte[] body, Codec<R> codec, Duration timeout) {
-    long nanos = TimeUnit.NANOSECONDS.convert(timeout);
+    long nanos = Waits.nanos(timeout, "the timeout");
     Call call = start(body, Instant.now().plusNanos(nanos));
     CompletableFuture<R> result = new BlockingFuture<>();
     Future<?> alarm;
@@ -89,7 +90,7 @@ final class Calls implements Puller.Receiver {
               }
             });
     try {
-      Waits.until(call.stored(), timeout);
+      Waits.until(checkNotNull(call.publication()).stored(), timeout);
     } catch (InterruptedException e) {
       call.fail(Waits.interrupted("interrupted while asking inbox \"" + layout.name() + "\"", e));
     }
@@ -142,8 +143,12 @@ final class Calls implements Puller.Receiver {
   }
 
   @Override
-  public void prepare() {
+  public void prepare(boolean reconnected) {
     try {
+      if (reconnected) {
+        // After a crash the old one could skip answers; see Strays.
+        layout.dropConsumer(Part.REPLIES, token);
+      }
       layout.ensureCaller(token);
     } catch (BrokerException e) {
       if (Link.hasCode(e, Layout.STREAM_NOT_FOUND)) {

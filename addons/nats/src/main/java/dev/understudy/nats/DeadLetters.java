@@ -35,10 +35,7 @@ public final class DeadLetters<M> {
    * call are left out, so replaying the whole list ends even if the messages fail again.
    */
   public Stream<DeadMessage<M>> list() {
-    long last =
-        link.request("list " + stream, js -> js.getStreamInfo(stream))
-            .getStreamState()
-            .getLastSequence();
+    long last = layout.state(Part.DEAD).getLastSequence();
     return Stream.iterate(
             from(1),
             next -> next.isPresent() && next.get().sequence() <= last,
@@ -88,7 +85,9 @@ public final class DeadLetters<M> {
    * @return false if it had already been replayed or discarded
    */
   public boolean discard(DeadMessage<M> message) {
-    checkOurs(message);
+    if (!holds(message)) {
+      return false;
+    }
     try {
       return link.request(
           "remove " + message, js -> js.deleteMessage(stream, message.sequence(), false));
@@ -101,12 +100,14 @@ public final class DeadLetters<M> {
     }
   }
 
+  /** The time tells it from a later letter that has its number, in an inbox that was made anew. */
   private boolean holds(DeadMessage<M> message) {
     checkOurs(message);
     return link.find(
             "read " + message,
             Layout.MESSAGE_NOT_FOUND,
             js -> js.getMessage(stream, message.sequence()))
+        .filter(stored -> new DeadMessage<>(stored, codec).time().equals(message.time()))
         .isPresent();
   }
 

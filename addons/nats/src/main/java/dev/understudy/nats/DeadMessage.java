@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 public final class DeadMessage<M> {
   /** Why a message was dead-lettered. Later versions may add reasons. */
   public enum Reason {
-    /** Its handler threw on the last delivery. */
+    /** Its handler threw, or was interrupted, on the last delivery. */
     FAILED,
     /** Its last delivery was never acknowledged: the JVM died, froze or lost the broker. */
     ABANDONED,

@@ -3,7 +3,10 @@ package dev.understudy.nats;
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.Ascii;
+import com.google.common.base.Enums;
 import com.google.common.primitives.Ints;
+import com.google.common.primitives.Longs;
 import io.nats.client.NUID;
 import io.nats.client.impl.Headers;
 import java.net.URLDecoder;
@@ -84,7 +87,7 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
       throw new IllegalArgumentException("the message has no " + ID + " header");
     }
     String expires = get(headers, EXPIRES);
-    Long millis = expires == null ? null : com.google.common.primitives.Longs.tryParse(expires);
+    Long millis = expires == null ? null : Longs.tryParse(expires);
     checkArgument(expires == null || millis != null, "the %s header is not a number", EXPIRES);
     return new Envelope(
         id, token(headers, REPLY_TO), millis == null ? null : Instant.ofEpochMilli(millis));
@@ -146,8 +149,7 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
   }
 
   static DeadMessage.Reason reason(@Nullable Headers dead) {
-    return com.google.common.base.Enums.getIfPresent(
-            DeadMessage.Reason.class, String.valueOf(get(dead, REASON)))
+    return Enums.getIfPresent(DeadMessage.Reason.class, String.valueOf(get(dead, REASON)))
         .or(DeadMessage.Reason.UNREADABLE);
   }
 
@@ -200,6 +202,6 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
   }
 
   private static String shorten(String text, int length) {
-    return com.google.common.base.Ascii.truncate(text, length, "...");
+    return Ascii.truncate(text, length, "...");
   }
 }

@@ -13,15 +13,13 @@ import dev.understudy.pool.MapOptions;
 import dev.understudy.pool.Mapper;
 import dev.understudy.pool.Result;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.Collections;
-import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A named, durable, bounded queue of work that any JVM can send to and any number can serve. Safe
@@ -39,7 +37,6 @@ import java.util.stream.Stream;
  * @param <M> the type of the messages
  */
 public final class Inbox<M> {
-
   private final Link link;
   private final InboxSpec<M> spec;
   private final Layout layout;
@@ -70,28 +67,18 @@ public final class Inbox<M> {
    * taken from the iterable may have been accepted.
    */
   public void tellAll(Iterable<? extends M> messages) {
-    Deque<Publication> unconfirmed = new ArrayDeque<>();
+    checkNotNull(messages, "messages must not be null");
+    Pipeline pipeline = new Pipeline(Waits::get);
     try {
       for (M message : messages) {
-        unconfirmed.add(publish(message, Publication.FOREVER));
-        if (unconfirmed.size() == Publication.PIPELINE) {
-          confirm(unconfirmed, Publication.PIPELINE / 2);
-        }
+        pipeline.add(publish(message, Publication.FOREVER));
       }
-      confirm(unconfirmed, 0);
+      pipeline.confirmAll();
     } catch (InterruptedException e) {
       throw Waits.interrupted(
           "interrupted while sending to " + this + "; the message may or may not be stored", e);
     } finally {
-      unconfirmed.forEach(Publication::abandon);
-    }
-  }
-
-  private static void confirm(Deque<Publication> unconfirmed, int keep)
-      throws InterruptedException {
-    while (unconfirmed.size() > keep) {
-      Waits.get(unconfirmed.getFirst().stored());
-      unconfirmed.removeFirst();
+      pipeline.abandon();
     }
   }
 
@@ -111,11 +98,11 @@ public final class Inbox<M> {
    * @throws InterruptedException if interrupted; the message may or may not be stored
    */
   public SendResult offer(M message, Duration wait) throws InterruptedException {
-    checkArgument(!wait.isNegative(), "the wait must not be negative, got %s", wait);
+    long nanos = Waits.nanos(wait, "the wait");
     if (link.isClosed()) {
       return SendResult.CLOSED;
     }
-    Publication publication = publish(message, TimeUnit.NANOSECONDS.convert(wait));
+    Publication publication = publish(message, nanos);
     try {
       return Waits.get(publication.stored()) == Publication.FULL
           ? SendResult.FULL
@@ -147,7 +134,6 @@ public final class Inbox<M> {
    */
   public <R> CompletableFuture<R> ask(M message, Codec<R> replies, Duration timeout) {
     checkNotNull(replies, "replies must not be null");
-    checkArgument(!timeout.isNegative(), "the timeout must not be negative, got %s", timeout);
     return calls.ask(encode(message), replies, timeout);
   }
 
@@ -175,8 +161,16 @@ public final class Inbox<M> {
   }
 
   /**
-   * As {@link #map(List, MapOptions, Codec)}, but runs every item, and returns each one's result or
-   * failure. At the deadline it returns, and each unfinished item has a {@link TimeoutException}.
+   * As {@link #map(List, Codec)}, but runs every item, and returns each one's result or failure.
+   */
+  public <R> List<Result<R>> mapAll(List<? extends M> items, Codec<R> results)
+      throws InterruptedException {
+    return mapAll(items, MapOptions.defaults(), results);
+  }
+
+  /**
+   * As {@link #mapAll(List, Codec)}. At the deadline it returns, and each unfinished item has a
+   * {@link TimeoutException}.
    */
   public <R> List<Result<R>> mapAll(List<? extends M> items, MapOptions options, Codec<R> results)
       throws InterruptedException {
@@ -202,7 +196,12 @@ public final class Inbox<M> {
     return newMap(window, Mode.ORDERED, options, results).toStream(items);
   }
 
-  /** As {@link #mapStream(Stream, int, MapOptions, Codec)}, but gives each result as it arrives. */
+  /** As {@link #mapStream(Stream, int, Codec)}, but gives each result as it arrives. */
+  public <R> Stream<R> mapStreamUnordered(Stream<? extends M> items, int window, Codec<R> results) {
+    return mapStreamUnordered(items, window, MapOptions.defaults(), results);
+  }
+
+  /** As {@link #mapStreamUnordered(Stream, int, Codec)}. Past the deadline the stream throws. */
   public <R> Stream<R> mapStreamUnordered(
       Stream<? extends M> items, int window, MapOptions options, Codec<R> results) {
     return newMap(window, Mode.UNORDERED, options, results).toStream(items);
@@ -218,9 +217,14 @@ public final class Inbox<M> {
    * stopped. Returns at once.
    *
    * <p>A message is acknowledged after its handler has returned. If the handler throws, the worker
-   * restarts and the message is delivered again after a backoff, to any JVM. The inbox's settings
-   * take the place of the spec's capacity, overflow and attempts. {@link Delivery#current} gives a
-   * handler the message's id and count, and a way to reply.
+   * restarts and the message is delivered again after a backoff, to any JVM. So is one whose
+   * handler returns with the interrupt flag set. The inbox's settings take the place of the spec's
+   * capacity, overflow and attempts. {@link Delivery#current} gives a handler the message's id and
+   * count, and a way to reply.
+   *
+   * @throws IllegalArgumentException if the size is below 1 or the parent has a child of that name
+   * @throws IllegalStateException if the parent is stopping or has ended
+   * @throws BrokerException if the connection is closed
    */
   public Serving serve(Parent parent, ActorSpec<M> worker, int size) {
     checkNotNull(parent, "parent must not be null");
@@ -240,7 +244,7 @@ public final class Inbox<M> {
    * on the blocking lane, {@code size} calls at a time, and may return null.
    */
   public <R> Serving serve(
-      Parent parent, int size, Codec<R> results, Mapper<? super M, ? extends R> mapper) {
+      Parent parent, int size, Codec<R> results, Mapper<? super M, ? extends @Nullable R> mapper) {
     checkNotNull(results, "results must not be null");
     checkNotNull(mapper, "mapper must not be null");
     ActorSpec<M> worker =

@@ -64,7 +64,10 @@ public final class InboxSpec<M> {
     return with(copy -> copy.capacity = messages);
   }
 
-  /** Sets how many servers keep a copy, from 1 to 5. Default 1; production needs 3. */
+  /**
+   * Sets how many servers keep a copy, from 1 to 5. Default 1; production needs 3. More than 1
+   * needs nats-server 2.10.14 or later.
+   */
   public InboxSpec<M> withReplicas(int servers) {
     checkArgument(servers >= 1 && servers <= 5, "replicas must be from 1 to 5, got %s", servers);
     return with(copy -> copy.replicas = servers);
@@ -75,6 +78,7 @@ public final class InboxSpec<M> {
    * It does not limit how long a job may run. From 500 ms to 12 hours; default 30 seconds.
    */
   public InboxSpec<M> withAckWait(Duration wait) {
+    checkNotNull(wait, "the acknowledgement wait must not be null");
     checkArgument(
         wait.compareTo(MIN_ACK_WAIT) >= 0 && wait.compareTo(MAX_WAIT) <= 0,
         "the acknowledgement wait must be from 500 ms to 12 hours, got %s",
@@ -94,9 +98,11 @@ public final class InboxSpec<M> {
    * 1 minute.
    */
   public InboxSpec<M> withBackoff(Duration min, Duration max) {
-    checkArgument(!min.isNegative(), "the minimum backoff must not be negative, got %s", min);
     checkArgument(
-        min.compareTo(max) <= 0, "the minimum backoff %s is above the maximum %s", min, max);
+        Waits.nanos(min, "the minimum backoff") <= Waits.nanos(max, "the maximum backoff"),
+        "the minimum backoff %s is above the maximum %s",
+        min,
+        max);
     checkArgument(
         max.compareTo(MAX_WAIT) <= 0, "the backoff must be at most 12 hours, got %s", max);
     return with(

@@ -69,18 +69,20 @@ final class Intake<M> {
 
   Puller open(Sink<M> pool, Consumer<Throwable> onBroken) {
     holdings.setOpen(true);
+    Strays strays = new Strays(link, layout);
     return Puller.start(
         link,
         layout.stream(Layout.Part.INBOX),
         Layout.WORKERS,
         new Puller.Receiver() {
           @Override
-          public void prepare() {
+          public void prepare(boolean reconnected) {
             layout.ensureWorkers(layout.ackWait());
           }
 
           @Override
           public int demand() throws InterruptedException {
+            strays.checkIfDue();
             return holdings.demand();
           }
 
@@ -186,6 +188,19 @@ final class Intake<M> {
     if (job == null) {
       return;
     }
+    try {
+      run(job, worker, message, context);
+    } catch (Throwable e) {
+      // Out of memory, say, it may have got no verdict. Still held, it would be kept alive for
+      // ever.
+      if (!settling.containsKey(job)) {
+        holdings.remove(job);
+      }
+      throw e;
+    }
+  }
+
+  private void run(Job job, Actor<M> worker, M message, Context<M> context) throws Exception {
     Envelope envelope = checkNotNull(job.envelope);
     boolean alone = false;
     int count = 1;
@@ -216,10 +231,20 @@ final class Intake<M> {
         settle(job, settlement.failed(job, count, e));
         throw e;
       }
-      settle(job, settlement.handled(job, delivery.answer()));
+      // A handler that restores the flag and returns has, as a rule, left its job unfinished.
+      settle(
+          job,
+          Thread.currentThread().isInterrupted()
+              ? settlement.failed(job, count, new InterruptedException("the handler was cut short"))
+              : settlement.handled(job, delivery.answer()));
     } finally {
       if (alone) {
-        lastDelivery.release();
+        // Until its verdict is sent, the next one could still take it down. That one records its
+        // try first, on the same connection, so the broker has the verdict by then.
+        var unused =
+            settling
+                .getOrDefault(job, CompletableFuture.completedFuture(null))
+                .whenComplete((nothing, failure) -> lastDelivery.release());
       }
     }
   }

@@ -2,13 +2,16 @@ package dev.understudy.nats;
 
 import static com.google.common.base.Preconditions.checkState;
 
+import io.nats.client.JetStreamApiException;
 import io.nats.client.api.AckPolicy;
 import io.nats.client.api.ConsumerConfiguration;
 import io.nats.client.api.ConsumerInfo;
 import io.nats.client.api.DiscardPolicy;
 import io.nats.client.api.RetentionPolicy;
+import io.nats.client.api.ServerInfo;
 import io.nats.client.api.StorageType;
 import io.nats.client.api.StreamConfiguration;
+import io.nats.client.api.StreamState;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -25,6 +28,7 @@ final class Layout {
   private static final Duration DEFAULT_ACK_WAIT = Duration.ofSeconds(30);
   private static final Duration SIDE_RETENTION = Duration.ofHours(24);
   private static final int MAX_WAITING_PULLS = 4096;
+  private static final String FIRST_TO_REPLICATE = "2.10.14";
 
   /** An inbox's streams. Each is named {@code understudy-<part>-<inbox>}. */
   enum Part {
@@ -53,6 +57,7 @@ final class Layout {
     this.link = link;
     this.name = spec.name();
     this.inboxSubject = subject(Part.INBOX);
+    checkCanReplicate(spec.replicas().orElse(1));
     StreamConfiguration inbox =
         ensure(
             stream(Part.INBOX, inboxSubject, spec.replicas().orElse(1))
@@ -110,10 +115,13 @@ final class Layout {
     return subject(part) + "." + token;
   }
 
-  long count(Part part) {
+  StreamState state(Part part) {
     return link.request("read the state of " + stream(part), js -> js.getStreamInfo(stream(part)))
-        .getStreamState()
-        .getMsgCount();
+        .getStreamState();
+  }
+
+  long count(Part part) {
+    return state(part).getMsgCount();
   }
 
   /**
@@ -132,6 +140,15 @@ final class Layout {
             .filterSubject(subject(Part.REPLIES, token))
             .ackWait(Duration.ofSeconds(2))
             .inactiveThreshold(Duration.ofMinutes(1)));
+  }
+
+  /** The messages that it has not seen acknowledged stay in the stream, for the next one. */
+  void dropConsumer(Part part, String consumer) {
+    var unused =
+        link.find(
+            "remove the consumer " + consumer + " of " + stream(part),
+            CONSUMER_NOT_FOUND,
+            js -> js.deleteConsumer(stream(part), consumer));
   }
 
   private ConsumerConfiguration ensureConsumer(
@@ -175,12 +192,24 @@ final class Layout {
     try {
       return find.get().orElseGet(create);
     } catch (BrokerException e) {
-      if (!(e.getCause() instanceof io.nats.client.JetStreamApiException)) {
+      if (!(e.getCause() instanceof JetStreamApiException)) {
         throw e;
       }
       // Another JVM may have created it between the two requests.
       return find.get().orElseThrow(() -> e);
     }
+  }
+
+  /** Older replicas each decide whether the inbox is full, and come to hold different messages. */
+  private void checkCanReplicate(int replicas) {
+    ServerInfo server = link.connection().getServerInfo();
+    checkState(
+        replicas == 1 || !server.isOlderThanVersion(FIRST_TO_REPLICATE),
+        "nats-server %s can lose accepted messages from a replicated inbox; upgrade it to %s or"
+            + " later, or leave out withReplicas(%s)",
+        server.getVersion(),
+        FIRST_TO_REPLICATE,
+        replicas);
   }
 
   private void checkKeepsWork(StreamConfiguration inbox) {

@@ -133,6 +133,10 @@ final class Link {
     return connection.getStatus() == Connection.Status.CONNECTED;
   }
 
+  long reconnects() {
+    return connection.getStatistics().getReconnects();
+  }
+
   boolean isClosed() {
     return closed || connection.getStatus() == Connection.Status.CLOSED;
   }
@@ -180,6 +184,18 @@ final class Link {
 
   static boolean hasCode(BrokerException failure, int code) {
     return failure.getCause() instanceof JetStreamApiException e && e.getApiErrorCode() == code;
+  }
+
+  /** jnats drops what an interrupted thread sends, and a handler may have left the flag set. */
+  static void despiteInterrupt(Runnable send) {
+    boolean interrupted = Thread.interrupted();
+    try {
+      send.run();
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
   }
 
   /**

@@ -1,5 +1,7 @@
 package dev.understudy.nats;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.common.base.Splitter;
 import java.io.File;
 import java.io.IOException;
@@ -15,7 +17,8 @@ import java.util.stream.Stream;
 
 /**
  * A {@code nats-server} process with JetStream, for development and tests. It listens on a free
- * loopback port, without authentication, and ends when it is closed or this JVM shuts down.
+ * loopback port, without authentication, and ends when it is closed or this JVM shuts down; it
+ * outlives a JVM that is killed outright.
  */
 public final class LocalServer implements AutoCloseable {
   static final String HOW_TO_INSTALL =
@@ -86,7 +89,7 @@ public final class LocalServer implements AutoCloseable {
     long started = System.nanoTime();
     while (true) {
       boolean ended = process.waitFor(10, TimeUnit.MILLISECONDS);
-      String text = new String(Files.readAllBytes(log), java.nio.charset.StandardCharsets.UTF_8);
+      String text = new String(Files.readAllBytes(log), UTF_8);
       Matcher listening = LISTENING.matcher(text);
       if (!ended && listening.find()) {
         return Integer.parseInt(listening.group(1));

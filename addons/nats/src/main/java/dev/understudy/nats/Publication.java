@@ -2,6 +2,7 @@ package dev.understudy.nats;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
+import com.google.common.collect.Comparators;
 import io.nats.client.JetStreamApiException;
 import io.nats.client.Message;
 import io.nats.client.api.PublishAck;
@@ -25,13 +26,11 @@ final class Publication {
   /** In place of a sequence number: there was no room, and the message is not stored. */
   static final long FULL = -1;
 
-  /** How many one sender keeps unconfirmed at a time. */
-  static final int PIPELINE = 256;
-
   /** Waits for room without limit. */
   static final long FOREVER = Long.MAX_VALUE;
 
-  private static final Duration ATTEMPT_TIMEOUT = Duration.ofSeconds(2);
+  private static final Duration MIN_PATIENCE = Duration.ofSeconds(2);
+  private static final Duration MAX_PATIENCE = Duration.ofSeconds(16);
   private static final long MIN_PAUSE = TimeUnit.MILLISECONDS.toNanos(2);
   private static final long MAX_PAUSE = TimeUnit.MILLISECONDS.toNanos(200);
   private static final int STORE_FAILED = 10077;
@@ -49,6 +48,7 @@ final class Publication {
 
   private long lastAnswer = started;
   private long pause = MIN_PAUSE;
+  private Duration patience = MIN_PATIENCE;
   private volatile boolean abandoned;
 
   private Publication(
@@ -64,7 +64,7 @@ final class Publication {
   static Publication start(
       Link link, String subject, @Nullable Headers headers, byte[] body, long roomWait) {
     Publication publication = new Publication(link, subject, headers, body, roomWait);
-    publication.attempt();
+    Link.despiteInterrupt(publication::attempt);
     return publication;
   }
 
@@ -87,6 +87,10 @@ final class Publication {
     return stored;
   }
 
+  int size() {
+    return body.length;
+  }
+
   /** Makes no further attempt. One that is in flight may still succeed. */
   void abandon() {
     abandoned = true;
@@ -100,11 +104,12 @@ final class Publication {
     } else if (!link.isConnected()) {
       unanswered(null);
     } else {
+      long sent = System.nanoTime();
       try {
         var unused =
             link.connection()
-                .requestWithTimeout(subject, headers, body, ATTEMPT_TIMEOUT)
-                .whenComplete(this::answered);
+                .requestWithTimeout(subject, headers, body, patience)
+                .whenComplete((answer, failure) -> answered(answer, failure, sent));
       } catch (IllegalStateException closedOrCongested) {
         unanswered(closedOrCongested);
       } catch (RuntimeException e) {
@@ -113,8 +118,12 @@ final class Publication {
     }
   }
 
-  private void answered(@Nullable Message answer, @Nullable Throwable failure) {
+  private void answered(@Nullable Message answer, @Nullable Throwable failure, long sent) {
     if (answer == null) {
+      if (System.nanoTime() - sent >= patience.toNanos() / 2) {
+        // Timed out. A late answer is ignored, so a slow broker's would otherwise never be heard.
+        patience = Comparators.min(patience.multipliedBy(2), MAX_PATIENCE);
+      }
       unanswered(failure);
       return;
     }

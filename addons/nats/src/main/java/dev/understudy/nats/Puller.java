@@ -23,10 +23,19 @@ final class Puller {
   private static final int MAX_SILENT_PULLS = 3;
   private static final Duration POLL = Duration.ofMillis(100);
 
+  /** A server drops a client for which 64 MB are waiting, so large messages come in small pulls. */
+  private static final int PULL_BYTES = 8 << 20;
+
+  private static final int FIRST_BATCH = 8;
+
   /** Called on the puller's thread. */
   interface Receiver {
-    /** Makes sure that the consumer exists: at the start, and after each pull that went wrong. */
-    void prepare();
+    /**
+     * Makes sure that the consumer exists: at the start, and after each pull that went wrong.
+     *
+     * @param reconnected whether the broker may have restarted since the last call that returned
+     */
+    void prepare(boolean reconnected);
 
     /** How many messages to ask for. May wait briefly, and return 0 to be asked again. */
     int demand() throws InterruptedException;
@@ -47,6 +56,8 @@ final class Puller {
 
   // Confined to the thread.
   private long pulls;
+  private long reconnects;
+  private int affordable = FIRST_BATCH;
   private int silentPulls;
   private boolean prepared;
   private boolean warned;
@@ -56,6 +67,7 @@ final class Puller {
     this.stream = stream;
     this.pullSubject = "$JS.API.CONSUMER.MSG.NEXT." + stream + "." + consumer;
     this.receiver = receiver;
+    this.reconnects = link.reconnects();
     this.replyPrefix = link.connection().createInbox() + ".";
     this.thread = Link.threads("pull-" + stream).newThread(this::run);
   }
@@ -78,6 +90,8 @@ final class Puller {
   private void run() {
     try {
       Subscription subscription = link.connection().subscribe(replyPrefix + "*");
+      // The pulls bound it. Past a limit of its own, jnats would drop messages.
+      subscription.setPendingLimits(0, 0);
       while (stopped.getCount() > 0) {
         step(subscription);
       }
@@ -102,8 +116,8 @@ final class Puller {
     if (link.isClosed()) {
       throw link.closedException();
     }
-    if (link.isConnected() && (prepared || prepare())) {
-      int demand = receiver.demand();
+    if (link.isConnected() && prepare()) {
+      int demand = Math.min(receiver.demand(), affordable);
       if (demand == 0 || stopped.getCount() == 0 || pull(subscription, demand)) {
         return;
       }
@@ -122,6 +136,7 @@ final class Puller {
       return false;
     }
     long sent = System.nanoTime();
+    int largest = 1;
     for (int left = batch; left > 0; ) {
       Message message = subscription.nextMessage(POLL);
       if (message == null) {
@@ -132,6 +147,8 @@ final class Puller {
           return ++silentPulls % MAX_SILENT_PULLS != 0;
         }
       } else if (message.isJetStream()) {
+        largest = Math.max(largest, message.getData().length);
+        affordable = Math.max(1, PULL_BYTES / largest);
         receiver.receive(message);
         left--;
       } else if (message.isStatusMessage() && message.getSubject().equals(replyTo)) {
@@ -144,11 +161,17 @@ final class Puller {
   }
 
   private boolean prepare() {
+    long seen = link.reconnects();
+    if (prepared && seen == reconnects) {
+      return true;
+    }
     try {
-      receiver.prepare();
+      receiver.prepare(seen != reconnects);
+      reconnects = seen;
       prepared = true;
       warned = false;
-    } catch (BrokerException e) {
+    } catch (BrokerException | IllegalStateException e) {
+      prepared = false;
       if (!warned) {
         log.warn("Cannot pull from {}, and will keep trying: {}", stream, e.getMessage());
       }

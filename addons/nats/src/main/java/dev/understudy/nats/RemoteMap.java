@@ -3,17 +3,16 @@ package dev.understudy.nats;
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.base.Suppliers;
 import dev.understudy.blocking.Blocking;
 import dev.understudy.nats.Envelope.Answer;
 import dev.understudy.pool.MapException;
 import dev.understudy.pool.MapOptions;
 import dev.understudy.pool.Result;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
@@ -64,7 +63,7 @@ final class RemoteMap<T, R> {
   private final NavigableMap<Long, Item> open = new ConcurrentSkipListMap<>();
 
   private final BlockingQueue<Item> finished = new LinkedBlockingQueue<>();
-  private final Deque<Call> unconfirmed = new ArrayDeque<>();
+  private final Pipeline pipeline = new Pipeline(this::await);
   private final AtomicLong firstFailed = new AtomicLong(Long.MAX_VALUE);
   private volatile boolean closed;
   private long read;
@@ -120,8 +119,7 @@ final class RemoteMap<T, R> {
   }
 
   Stream<R> toStream(Stream<? extends T> items) {
-    Supplier<Iterator<? extends T>> input =
-        com.google.common.base.Suppliers.memoize(items::iterator);
+    Supplier<Iterator<? extends T>> input = Suppliers.memoize(items::iterator);
     int characteristics = mode == Mode.ORDERED ? Spliterator.ORDERED : 0;
     Spliterator<R> results =
         new Spliterators.AbstractSpliterator<>(Long.MAX_VALUE, characteristics) {
@@ -202,9 +200,9 @@ final class RemoteMap<T, R> {
       if (closed || item.index > firstFailed.get()) {
         var unusedWithdrawal = item.call.withdraw();
       }
-      unconfirmed.add(item.call);
-      if (unconfirmed.size() == Publication.PIPELINE) {
-        await(unconfirmed.remove().stored());
+      Publication publication = item.call.publication();
+      if (publication != null) {
+        pipeline.add(publication);
       }
     }
   }
@@ -213,7 +211,7 @@ final class RemoteMap<T, R> {
     try {
       return send.apply(item);
     } catch (RuntimeException unsendable) {
-      return Call.unsent(unsendable);
+      return new Call(unsendable);
     }
   }
 

@@ -3,6 +3,7 @@ package dev.understudy.nats;
 import dev.understudy.nats.DeadMessage.Reason;
 import dev.understudy.nats.Envelope.Answer;
 import dev.understudy.nats.Layout.Part;
+import io.nats.client.impl.Headers;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -98,8 +99,12 @@ final class Settlement {
   }
 
   static String describe(Throwable cause) {
-    Throwable inner = cause.getCause();
-    return inner == null ? cause.toString() : cause + "; caused by " + inner;
+    try {
+      Throwable inner = cause.getCause();
+      return inner == null ? String.valueOf(cause) : cause + "; caused by " + inner;
+    } catch (RuntimeException | StackOverflowError unprintable) {
+      return cause.getClass().getName();
+    }
   }
 
   private CompletableFuture<Verdict> answer(Job job, Answer answer) {
@@ -114,8 +119,7 @@ final class Settlement {
         .thenApply(sequence -> Verdict.DONE);
   }
 
-  private CompletableFuture<Long> store(
-      String subject, io.nats.client.impl.Headers headers, byte[] body) {
+  private CompletableFuture<Long> store(String subject, Headers headers, byte[] body) {
     return Publication.start(link, subject, headers, body, Publication.FOREVER).stored();
   }
 

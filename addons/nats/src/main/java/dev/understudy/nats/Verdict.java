@@ -31,16 +31,10 @@ final class Verdict {
 
   /** A verdict that is lost costs a second delivery at worst, so none is confirmed or repeated. */
   void send(Message message) {
-    // jnats drops what an interrupted thread sends, and a handler may have left the flag set.
-    boolean interrupted = Thread.interrupted();
     try {
-      signal.accept(message);
+      Link.despiteInterrupt(() -> signal.accept(message));
     } catch (IllegalStateException closedOrCongested) {
       log.debug("A message will be delivered again: {}", closedOrCongested.getMessage());
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
     }
   }
 }

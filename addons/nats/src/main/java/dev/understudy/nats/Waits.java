@@ -1,5 +1,8 @@
 package dev.understudy.nats;
 
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkNotNull;
+
 import dev.understudy.blocking.Blocking;
 import java.time.Duration;
 import java.util.Objects;
@@ -14,6 +17,13 @@ final class Waits {
   static final Duration FOREVER = Duration.ofNanos(Long.MAX_VALUE);
 
   private Waits() {}
+
+  /** Checks a user's duration as core does, and converts it without overflow. */
+  static long nanos(Duration duration, String what) {
+    checkNotNull(duration, "%s must not be null", what);
+    checkArgument(!duration.isNegative(), "%s must not be negative, got %s", what, duration);
+    return TimeUnit.NANOSECONDS.convert(duration);
+  }
 
   /** Throws a failure of the future as a {@link BrokerException} with the caller's stack. */
   static <T> T get(CompletableFuture<T> future) throws InterruptedException {

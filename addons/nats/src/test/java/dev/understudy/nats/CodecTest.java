@@ -72,6 +72,15 @@ class CodecTest {
   }
 
   @Test
+  void jsonKeepsItsStoredForm() throws Exception {
+    Order order = new Order("a", 2, Instant.ofEpochSecond(5), List.of(1, 2));
+    assertEquals(
+        "{\"name\":\"a\",\"count\":2,\"due\":\"1970-01-01T00:00:05Z\",\"sizes\":[1,2]}",
+        new String(Codec.json(Order.class).encode(order), UTF_8));
+    assertEquals(new Order(null, 0, null, null), parse(Order.class, "{}"));
+  }
+
+  @Test
   void brokenJsonFails() {
     for (String json :
         List.of("", "null", "{", "[]", "{\"count\":1} x", "{\"count\":\"x\"}", "{\"count\":1.5}")) {

@@ -11,6 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.nats.DeadMessage.Reason;
+import io.nats.client.api.StreamConfiguration;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -75,6 +76,50 @@ class DeadLettersTest {
     assertEquals(4, dead.size());
     DeadLetters<String> others = bed.inbox(InboxSpec.of("other", Codec.string())).deadLetters();
     assertThrows(IllegalArgumentException.class, () -> others.discard(third));
+  }
+
+  @Test
+  void anExceptionThatCannotBePrintedIsNamed() {
+    class Unprintable extends Exception {
+      private static final long serialVersionUID = 1;
+
+      @Override
+      public String getLocalizedMessage() {
+        throw new IllegalStateException();
+      }
+    }
+    Inbox<String> inbox = bed.inbox(jobs().withMaxDeliveries(1));
+    inbox.serve(
+        bed.system(),
+        1,
+        Codec.string(),
+        message -> {
+          throw new Unprintable();
+        });
+    inbox.tell("a");
+
+    awaitEmpty(inbox);
+    assertEquals(
+        List.of(Unprintable.class.getName()),
+        inbox.deadLetters().list().map(DeadMessage::detail).toList());
+  }
+
+  @Test
+  void aLetterFromADeletedInboxDoesNotStandForItsSuccessor() {
+    Inbox<String> inbox = bed.inbox(jobs().withMaxDeliveries(1));
+    DeadLetters<String> dead = inbox.deadLetters();
+    inbox.serve(bed.system(), 1, Codec.json(Integer.class), Integer::valueOf);
+    inbox.tell("old");
+    awaitEmpty(inbox);
+    DeadMessage<String> old = dead.list().findFirst().orElseThrow();
+    bed.link().request("delete", js -> js.deleteStream("understudy-dead-jobs"));
+    bed.inbox(jobs()).tell("new");
+    awaitEmpty(inbox);
+
+    assertFalse(dead.discard(old));
+    assertFalse(dead.replay(old));
+
+    assertEquals(List.of(Optional.of("new")), dead.list().map(DeadMessage::message).toList());
   }
 
   @Test
@@ -174,7 +219,7 @@ class DeadLettersTest {
         "limit the dead letters",
         js ->
             js.updateStream(
-                io.nats.client.api.StreamConfiguration.builder(
+                StreamConfiguration.builder(
                         js.getStreamInfo("understudy-dead-jobs").getConfiguration())
                     .maximumMessageSize(bytesEach)
                     .build()));

@@ -70,6 +70,8 @@ class MapTest {
     assertEquals(range(2500).stream().map(function).toList(), results);
     assertEquals(LongStream.rangeClosed(1, 2500).boxed().toList(), progress);
     assertEquals(List.of(), inbox.map(List.of(), INTS));
+    assertEquals(
+        List.of(-2, -1), inbox.mapStreamUnordered(Stream.of(1, 2), 2, INTS).sorted().toList());
   }
 
   @Test
@@ -115,7 +117,7 @@ class MapTest {
   @Test
   void mapAllGivesEachItemsOutcome() throws Exception {
     List<Result<Integer>> results =
-        served(2, item -> 6 / item).mapAll(Arrays.asList(2, 0, null, 3), PLAIN, INTS);
+        served(2, item -> 6 / item).mapAll(Arrays.asList(2, 0, null, 3), INTS);
     assertEquals(
         List.of(true, false, false, true), results.stream().map(Result::isSuccess).toList());
     assertEquals(List.of(3, 2), List.of(results.get(0).value(), results.get(3).value()));

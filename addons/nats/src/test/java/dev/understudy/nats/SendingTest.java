@@ -7,7 +7,9 @@ import static dev.understudy.nats.Testbed.jobs;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.google.common.collect.Iterables;
 import dev.understudy.actor.SendResult;
 import io.nats.client.api.RetentionPolicy;
 import io.nats.client.api.StreamConfiguration;
@@ -21,6 +23,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -83,6 +86,27 @@ class SendingTest {
     }
     assertEquals(1, publication.stored().get());
     assertEquals(1, layout.count(Layout.Part.INBOX));
+  }
+
+  @Test
+  void onlyAFewLargeMessagesAreUnconfirmedAtATime() {
+    Inbox<byte[]> inbox = bed.inbox(InboxSpec.of("jobs", Codec.bytes()).withCapacity(1));
+    inbox.tell(new byte[0]);
+    AtomicInteger read = new AtomicInteger();
+    Iterable<byte[]> large =
+        Iterables.transform(
+            Iterables.cycle(1_000_000),
+            size -> {
+              read.incrementAndGet();
+              return new byte[size];
+            });
+
+    // The first wait for a confirmation ends it.
+    Thread.currentThread().interrupt();
+    assertThrows(BrokerException.class, () -> inbox.tellAll(large));
+
+    assertTrue(Thread.interrupted());
+    assertEquals(5, read.get());
   }
 
   @Test
@@ -156,6 +180,16 @@ class SendingTest {
     bed.link().request("add a stream", js -> js.addStream(discardsOld));
     assertMentions(
         assertThrows(IllegalStateException.class, () -> bed.inbox(jobs())), "could discard");
+  }
+
+  @Test
+  void replicasAreRefusedOnAServerThatWouldLoseWorkWithThem() {
+    String version = bed.link().connection().getServerInfo().getVersion();
+    assumeTrue(version.startsWith("2.9."), version);
+    assertMentions(
+        assertThrows(IllegalStateException.class, () -> bed.inbox(jobs().withReplicas(3))),
+        "nats-server " + version + " can lose");
+    assertEquals(0, bed.inbox(jobs().withReplicas(1)).size());
   }
 
   @Test

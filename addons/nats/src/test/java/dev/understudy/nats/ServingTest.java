@@ -263,6 +263,59 @@ class ServingTest {
   }
 
   @Test
+  void aHandlerThatReturnsBecauseOfAnInterruptHasNotFinishedItsJob() throws Exception {
+    Inbox<String> inbox = bed.inbox(jobs());
+    inbox.tell("a");
+    ActorSpec<String> polite =
+        ActorSpec.of(
+            () ->
+                (message, context) -> {
+                  started.add(message);
+                  try {
+                    release.await();
+                  } catch (InterruptedException e) {
+                    Thread.currentThread().interrupt();
+                  }
+                });
+    Serving serving = inbox.serve(bed.system(), polite.withLane(Lane.blocking()), 1);
+    until(() -> started.size() == 1);
+
+    serving.stop(Duration.ofMillis(50));
+    serving.termination().get();
+
+    Map<String, Integer> elsewhere = serveElsewhere(jobs());
+    awaitEmpty(inbox);
+    assertEquals(Map.of("a", 2), elsewhere);
+  }
+
+  @Test
+  void largeMessagesArePulledAFewAtATime() {
+    Inbox<byte[]> inbox = bed.inbox(InboxSpec.of("jobs", Codec.bytes()));
+    inbox.tellAll(Collections.nCopies(40, new byte[1_000_000]));
+    Link link = bed.link();
+    List<Long> pulled = new CopyOnWriteArrayList<>();
+    Codec<byte[]> watched =
+        new Codec<>() {
+          @Override
+          public byte[] encode(byte[] value) {
+            return value;
+          }
+
+          @Override
+          public byte[] decode(byte[] bytes) {
+            pulled.add(workers(link).getDelivered().getStreamSequence() - pulled.size());
+            return bytes;
+          }
+        };
+
+    bed.inbox(InboxSpec.of("jobs", watched)).serve(bed.system(), 40, Codec.string(), any -> null);
+
+    awaitEmpty(inbox);
+    assertEquals(40, pulled.size());
+    assertEquals(List.of(), pulled.stream().filter(ahead -> ahead > 16).toList());
+  }
+
+  @Test
   void closingTheBrokerFinishesItsRunningJobsFirst() throws Exception {
     Broker broker = bed.connect();
     Inbox<String> inbox = broker.inbox(jobs());

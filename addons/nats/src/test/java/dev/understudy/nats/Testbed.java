@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -147,7 +148,7 @@ final class Testbed implements BeforeEachCallback, AfterEachCallback {
   }
 
   static <T> Future<T> inBackground(Callable<T> task) {
-    java.util.concurrent.FutureTask<T> future = new java.util.concurrent.FutureTask<>(task);
+    FutureTask<T> future = new FutureTask<>(task);
     Link.threads("test").newThread(future).start();
     return future;
   }
