@@ -20,6 +20,11 @@ public final class Spinner {
 
   private static volatile long crowdedAt = System.nanoTime() - CROWDED_NANOS;
 
+  private static final int YIELDS_PER_PROBE = 16;
+
+  /** How many more spins begin with a yield. A hint, so a lost update does no harm. */
+  private static int sharingCore;
+
   private boolean worthwhile;
   private boolean idle;
   private long idleSince;
@@ -47,12 +52,21 @@ public final class Spinner {
       return false;
     }
     long start = System.nanoTime();
+    boolean shared = sharingCore > 0 && nanos > PURE_NANOS;
+    if (shared) {
+      sharingCore--;
+    }
+    int yields = 0;
     for (long now = start; now - start < nanos; now = System.nanoTime()) {
-      if (now - start > PURE_NANOS && !giveWay(now)) {
+      if ((shared || now - start > PURE_NANOS) && ++yields > 0 && !giveWay(now)) {
         break;
       }
       for (int i = 0; i < 8; i++) {
         if (condition.getAsBoolean()) {
+          if (!shared && yields == 1 && i == 0) {
+            // Only the yield has helped, so the other thread is likely to run on this core.
+            sharingCore = YIELDS_PER_PROBE;
+          }
           return true;
         }
         Thread.onSpinWait();
