@@ -149,7 +149,9 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
    * or a long outer map would fill the queue with copies that come too late.
    */
   private void recruit() {
-    for (int left = unsent.get(); left > 0 && !chunks.isEmpty(); left = unsent.get()) {
+    for (int left = unsent.get();
+        left > 0 && stopped == null && !chunks.isEmpty();
+        left = unsent.get()) {
       if (unsent.compareAndSet(left, left - 1)
           && !queue.suggest(this, nested ? queue.workers : Integer.MAX_VALUE)) {
         unsent.incrementAndGet();
