@@ -38,7 +38,7 @@ final class ArchitectureTest {
     "event, ''",
     "spi, runtime.. event",
     "actor, runtime.. event spi",
-    "blocking, runtime.. actor",
+    "blocking, runtime.. spi actor",
     "channel, runtime.. actor blocking",
     "supervisor, runtime.. event spi actor",
     "pool, runtime.. event spi actor supervisor",
