@@ -2,6 +2,7 @@ package dev.understudy.actor;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.collect.Lists;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.runtime.scheduling.Runner;
@@ -65,6 +66,13 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   }
 
   private void post(boolean here, Runnable event) {
+    // The count alone is not enough: it lags behind the queue, where an earlier event may wait.
+    if (here && events.isEmpty() && unfinished.compareAndSet(0, 1)) {
+      if (runEvent(event)) {
+        runEvents(true);
+      }
+      return;
+    }
     events.add(event);
     if (unfinished.getAndIncrement() == 0) {
       runEvents(here);
@@ -74,19 +82,23 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   private void runEvents(boolean here) {
     // A thread that has done its share hands over, or a storm of failures would keep it for good.
     for (int share = here ? 64 : 0; share > 0; share--) {
-      try {
-        Runnable event = events.remove();
-        if (phase != Cell.Phase.ENDED) {
-          event.run();
-        }
-      } catch (Throwable e) {
-        log.error("Supervisor {} failed outside user code", path(), e);
-      }
-      if (unfinished.decrementAndGet() == 0) {
+      if (!runEvent(events.remove())) {
         return;
       }
     }
     engine.lanes.control.dispatch(this);
+  }
+
+  /** Returns whether more events wait. */
+  private boolean runEvent(Runnable event) {
+    try {
+      if (phase != Cell.Phase.ENDED) {
+        event.run();
+      }
+    } catch (Throwable e) {
+      log.error("Supervisor {} failed outside user code", path(), e);
+    }
+    return unfinished.decrementAndGet() > 0;
   }
 
   @Override
@@ -273,6 +285,11 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   @Override
   void onDoomed() {
     post(false, () -> overseer.closing(null));
+  }
+
+  @Override
+  public List<Member> members() {
+    return Lists.transform(childList(), Member.class::cast);
   }
 
   @Override

@@ -6,6 +6,7 @@ import dev.understudy.runtime.mailbox.EvictingMailbox;
 import dev.understudy.runtime.mailbox.Mailbox;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Wait;
 import java.lang.invoke.MethodHandles;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * FAILED   -> RUNNING   by the parent's resume
  * any      -> STOPPING  by the parent's halt or end, or once the mailbox is closed and empty
  * STOPPING -> DOWN      after a halt, when its children have ended and onStop has returned
+ * STOPPING -> RUNNING   in a renewal, which is a halt and a start in one
  * STOPPING -> ENDED     likewise, for good
  * </pre>
  *
@@ -222,6 +224,21 @@ final class Cell<M> extends Child implements Inbox<M> {
   @Override
   public void resume() {
     signal(Signals.RESUME);
+  }
+
+  @Override
+  public boolean tryRenew() {
+    // Only from within the report of a failed message, and with nothing to wait for or to obey.
+    // A halt that can time out may leave the instance stuck, which the parent has to know.
+    if (Party.current() != this
+        || signals != 0
+        || childrenIfAny() != null
+        || settings.stopNanos() != Durations.FOREVER) {
+      return false;
+    }
+    Extras all = extras();
+    all.renewing = all.fault != null && all.fault.item() != null;
+    return all.renewing;
   }
 
   @Override

@@ -5,7 +5,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A node that has a parent to command it. */
 abstract class Child extends Node implements Member {
+  private @Nullable Object attachment; // confined to the parent's events
+
   Child(Node parent, @Nullable String name) {
     super(parent.engine, parent, name);
+  }
+
+  @Override
+  public final void attach(@Nullable Object record) {
+    attachment = record;
+  }
+
+  @Override
+  public final @Nullable Object attachment() {
+    return attachment;
   }
 }

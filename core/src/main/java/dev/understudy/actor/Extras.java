@@ -18,6 +18,7 @@ final class Extras {
   @Nullable Object attempting; // that item, while it is being tried again
   int attemptsMade;
   boolean wasHalted;
+  boolean renewing; // the decision on the fault, made while it was being reported
   @Nullable Exit stopping; // the exit that waits for the children to end
   @Nullable Throwable refusal; // why this turn is not on the actor's lane
   boolean closeReported;

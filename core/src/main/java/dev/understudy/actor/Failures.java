@@ -3,6 +3,7 @@ package dev.understudy.actor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.event.Failure;
+import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.waiting.WaitGraph;
 import org.jspecify.annotations.Nullable;
 
@@ -20,12 +21,12 @@ final class Failures {
   private Failures() {}
 
   /** Returns false if the call was abandoned. */
-  static boolean inHandler(Cell<?> cell, Object item, Throwable thrown) {
+  static boolean inHandler(Cell<?> cell, Runner runner, Object item, Throwable thrown) {
     if (thrown == Calls.ABANDONED) {
       return false;
     }
     fail(cell, new Fault(thrown, item), true);
-    return true;
+    return !cell.extras().renewing || Lifecycle.renew(cell, runner);
   }
 
   static void outsideHandler(Cell<?> cell, Throwable cause, boolean resumable) {
@@ -43,7 +44,7 @@ final class Failures {
     cell.unhindered = false;
     cell.phase = Cell.Phase.FAILED;
     cell.parent().childFailed(cell, fault.cause, resumable);
-    if (!cell.has(Signals.RESUME | Signals.HALT | Signals.END)) {
+    if (!extras.renewing && !cell.has(Signals.RESUME | Signals.HALT | Signals.END)) {
       WaitGraph.check(cell);
     }
   }

@@ -81,7 +81,7 @@ final class Lifecycle {
     } else if ((signals & Signals.START) != 0 && cell.phase == Cell.Phase.DOWN) {
       if (refusal != null) {
         Failures.outsideHandler(cell, refusal, false);
-      } else if (!start(cell, runner)) {
+      } else if (!start(cell, runner, true)) {
         return false;
       }
     }
@@ -119,11 +119,30 @@ final class Lifecycle {
         && (cell.seat == null || !cell.seat.hasWork());
   }
 
-  private static <M> boolean start(Cell<M> cell, Runner runner) {
+  /** Replaces the failed instance in one go. Returns false if a call was abandoned. */
+  static boolean renew(Cell<?> cell, Runner runner) {
+    Extras extras = cell.extras();
+    extras.renewing = false;
+    Failures.settle(cell, Signals.HALT);
+    beginStop(cell);
+    if (dismiss(cell, runner, new Exit(Exit.Reason.RESTARTING, extras.cause)) == null) {
+      return false;
+    }
+    extras.wasHalted = true;
+    if (cell.has(Signals.HALT | Signals.END)) {
+      cell.phase = Cell.Phase.DOWN;
+      return true;
+    }
+    return start(cell, runner, false);
+  }
+
+  private static <M> boolean start(Cell<M> cell, Runner runner, boolean awaited) {
     Extras extras = cell.extras;
     if (extras != null && extras.wasHalted) {
       extras.cause = null;
-      extras.inflicted.set(null);
+      if (extras.inflicted.get() != null) {
+        extras.inflicted.set(null);
+      }
       cell.engine.reporter.restart(cell);
     }
     Children children = cell.childrenIfAny();
@@ -144,9 +163,9 @@ final class Lifecycle {
                 actor.onStart(instance);
               }
             });
-    if (thrown == null) {
+    if (thrown == null && awaited) {
       cell.parent().childStarted(cell);
-    } else if (thrown != Calls.ABANDONED) {
+    } else if (thrown != null && thrown != Calls.ABANDONED) {
       Failures.outsideHandler(cell, thrown, false);
     }
     return thrown != Calls.ABANDONED;
@@ -177,14 +196,8 @@ final class Lifecycle {
   }
 
   /** Ends the instance, if its children have ended; otherwise the last of them pokes the cell. */
-  private static <M> boolean stop(Cell<M> cell, Runner runner, Exit exit) {
-    cell.phase = Cell.Phase.STOPPING;
-    cell.unhindered = false;
-    if (cell.seat != null) {
-      // A stop comes as a bare poke, which leaves the worker enlisted or holding another's wake-up.
-      cell.seat.standUp();
-    }
-    detach(cell);
+  private static boolean stop(Cell<?> cell, Runner runner, Exit exit) {
+    beginStop(cell);
     Children children = cell.childrenIfAny();
     if (children != null) {
       children.drain();
@@ -196,25 +209,43 @@ final class Lifecycle {
         return true;
       }
     }
+    Exit last = dismiss(cell, runner, exit);
+    if (last == null) {
+      return false;
+    } else if (last.reason() == Exit.Reason.RESTARTING) {
+      halted(cell);
+    } else {
+      ended(cell, last);
+    }
+    return true;
+  }
+
+  private static void beginStop(Cell<?> cell) {
+    cell.phase = Cell.Phase.STOPPING;
+    cell.unhindered = false;
+    if (cell.seat != null) {
+      // A stop comes as a bare poke, which leaves the worker enlisted or holding another's wake-up.
+      cell.seat.standUp();
+    }
+    detach(cell);
+  }
+
+  /** Lets go of the instance. Returns the exit after onStop, or null if that was abandoned. */
+  private static <M> @Nullable Exit dismiss(Cell<M> cell, Runner runner, Exit exit) {
     Exit last = exit;
     Instance<M> instance = cell.instance;
     if (instance != null && cell.hasTurns()) {
       Throwable thrown =
           Calls.make(cell, runner, Envelope.Hook.STOP, () -> instance.actor.onStop(instance, exit));
       if (thrown == Calls.ABANDONED) {
-        return false;
+        return null;
       } else if (thrown != null) {
         last = Failures.inOnStop(cell, exit, thrown);
       }
       detach(cell);
     }
     cell.instance = null;
-    if (last.reason() == Exit.Reason.RESTARTING) {
-      halted(cell);
-    } else {
-      ended(cell, last);
-    }
-    return true;
+    return last;
   }
 
   private static void detach(Cell<?> cell) {

@@ -52,7 +52,6 @@ final class Reporter {
     listenerLog = new LogLimit(timers, log, "exceptions from listeners");
   }
 
-  @SuppressWarnings("NonAtomicVolatileUpdate") // a tally has one writer
   void failure(
       Node node,
       Throwable cause,
@@ -114,7 +113,6 @@ final class Reporter {
     }
   }
 
-  @SuppressWarnings("NonAtomicVolatileUpdate") // a tally has one writer
   void restart(Node node) {
     node.tally().restarts++;
     restarts.increment();

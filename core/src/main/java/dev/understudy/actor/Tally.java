@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 final class Tally {
   final AtomicLong deadLettered = new AtomicLong();
 
-  // Written by the node's turn or events alone.
-  volatile long failed;
-  volatile long restarts;
+  // Written by the node's turn or events alone. Snapshots settle for a recent count.
+  long failed;
+  long restarts;
   volatile @Nullable Throwable lastFailure;
 }

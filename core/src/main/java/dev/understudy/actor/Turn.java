@@ -116,7 +116,7 @@ final class Turn {
     }
     thrown = Calls.end(cell, runner, thrown);
     if (thrown != null) {
-      return Failures.inHandler(cell, item, thrown);
+      return Failures.inHandler(cell, runner, item, thrown);
     }
     count(cell, runner);
     return true;
@@ -133,7 +133,7 @@ final class Turn {
         Calls.make(
             cell, runner, envelope, () -> instance.actor.receive((M) envelope.open(), instance));
     if (thrown != null) {
-      return Failures.inHandler(cell, envelope, thrown);
+      return Failures.inHandler(cell, runner, envelope, thrown);
     }
     envelope.handled();
     if (envelope.isInLedger()) {

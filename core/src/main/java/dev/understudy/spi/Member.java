@@ -1,6 +1,7 @@
 package dev.understudy.spi;
 
 import dev.understudy.event.Failure;
+import org.jspecify.annotations.Nullable;
 
 /** A child, actor or subtree, as its {@link Overseer} sees it. No method waits. */
 public interface Member {
@@ -13,6 +14,14 @@ public interface Member {
   /** Lets a failed child go on with the same instance. */
   void resume();
 
+  /**
+   * Halts and starts a failed child in one command, or returns false if it cannot. The child
+   * reports neither step, so it counts as up throughout. A failed start is reported as usual.
+   */
+  default boolean tryRenew() {
+    return false;
+  }
+
   /** Ends the instance and keeps the mailbox. It reports halted, unless it is ending anyway. */
   void halt();
 
@@ -24,4 +33,10 @@ public interface Member {
 
   /** Returns whether the child or one of its ancestors has been told to stop. */
   boolean isClosing();
+
+  /** Keeps the overseer's record of this child, which saves it a map. */
+  void attach(@Nullable Object record);
+
+  /** Returns what was last attached. */
+  @Nullable Object attachment();
 }

@@ -57,6 +57,9 @@ public interface Subtree {
 
   /** The overseer's side of a subtree. */
   interface Controls {
+    /** Returns the children, oldest first. The overseer may not have heard of the newest yet. */
+    List<Member> members();
+
     /** Tells the parent that every child is up. */
     void started();
 

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * DOWN -> STARTING -> UP -> FAILED -> HALTING -> DOWN     and from any of them to ENDING
+ * FAILED -> UP                                            by a resume or a renewal
  * </pre>
  */
 final class Slot implements Comparable<Slot> {

@@ -8,10 +8,7 @@ import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Member;
 import dev.understudy.spi.Overseer;
 import dev.understudy.spi.Subtree;
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +39,6 @@ final class Supervision implements Overseer {
 
   private final Policy policy;
   private final Subtree subtree;
-  private final Map<Member, Slot> slots = new LinkedHashMap<>();
   private @Nullable Sequence shared;
   private Mode mode = Mode.DOWN;
   private long added;
@@ -73,8 +69,19 @@ final class Supervision implements Overseer {
     return slot.restarts;
   }
 
-  private Slot slot(Member child) {
-    return checkNotNull(slots.get(child));
+  private static Slot slot(Member child) {
+    return (Slot) checkNotNull(child.attachment());
+  }
+
+  private List<Slot> slots() {
+    return slotsOf(subtree.controls().members());
+  }
+
+  private static List<Slot> slotsOf(List<Member> children) {
+    return children.stream()
+        .filter(child -> child.attachment() != null)
+        .map(Supervision::slot)
+        .toList();
   }
 
   private boolean isUp() {
@@ -84,7 +91,7 @@ final class Supervision implements Overseer {
   @Override
   public void added(Member child, @Nullable Object tag) {
     Slot slot = new Slot(child, tag instanceof Tag given ? given.role : Role.WORKER, added++);
-    slots.put(child, slot);
+    child.attach(slot);
     if (tag instanceof Tag given) {
       slot.firstStart = given.firstStart;
       slot.startup = given.startup;
@@ -123,10 +130,10 @@ final class Supervision implements Overseer {
     if (slot.isGoingDown()) {
       return;
     }
+    boolean wasUp = slot.state == Slot.State.UP;
     // The older children of a subtree that is still starting are up, and can fail on a message.
     boolean startFailed =
-        slot.state == Slot.State.STARTING
-            && (!(child instanceof Subtree below) || below.failedToStart());
+        child instanceof Subtree below ? !wasUp && below.failedToStart() : !wasUp || !resumable;
     slot.state = Slot.State.FAILED;
     arrived(slot);
     Directive directive = policy.directiveFor(cause);
@@ -170,7 +177,10 @@ final class Supervision implements Overseer {
       // Its halt comes only after those of the newer children, and an ask should not wait for that.
       slot.member.announce(Failure.Decision.RESTART);
     }
-    if (!together) {
+    if (restarts != shared && !startFailed && policy.backoff == null && slot.member.tryRenew()) {
+      // Nothing has to happen between this child's halt and its start.
+      slot.state = Slot.State.UP;
+    } else if (!together) {
       restarts.restart(group(slot), startFailed);
     } else if (!restarts.willStart(slot)) {
       restarts.widen(group(slot));
@@ -185,9 +195,8 @@ final class Supervision implements Overseer {
   private List<Slot> group(Slot failed) {
     return switch (policy.strategy) {
       case ONE_FOR_ONE -> List.of(failed);
-      case ONE_FOR_ALL -> List.copyOf(slots.values());
-      case REST_FOR_ONE ->
-          slots.values().stream().filter(slot -> slot.compareTo(failed) >= 0).toList();
+      case ONE_FOR_ALL -> slots();
+      case REST_FOR_ONE -> slots().stream().filter(slot -> slot.compareTo(failed) >= 0).toList();
     };
   }
 
@@ -201,7 +210,7 @@ final class Supervision implements Overseer {
     mode = next;
     shared().cancel();
     shared = null;
-    for (Slot slot : slots.values()) {
+    for (Slot slot : slots()) {
       if (slot.restarts != null) {
         slot.restarts.cancel();
         slot.restarts = null;
@@ -231,7 +240,8 @@ final class Supervision implements Overseer {
 
   @Override
   public void ended(Member child, @Nullable Throwable failure, boolean stuck) {
-    Slot slot = checkNotNull(slots.remove(child));
+    Slot slot = slot(child);
+    child.attach(null);
     slot.reportEnd(failure);
     if (slot.restarts != null) {
       slot.restarts.cancel();
@@ -265,8 +275,8 @@ final class Supervision implements Overseer {
   @Override
   public void closing(@Nullable Member child) {
     shared().hurryIfClosing();
-    for (Slot slot : child == null ? slots.values() : Collections.singleton(slots.get(child))) {
-      if (slot != null && slot.restarts != null) {
+    for (Slot slot : child == null ? slots() : slotsOf(List.of(child))) {
+      if (slot.restarts != null) {
         slot.restarts.hurryIfClosing();
       }
     }
@@ -278,7 +288,7 @@ final class Supervision implements Overseer {
     Runnable escalation = deferred;
     deferred = null;
     if (escalation == null) {
-      shared().start(slots.values());
+      shared().start(slots());
     } else {
       escalation.run();
     }
@@ -287,7 +297,7 @@ final class Supervision implements Overseer {
   @Override
   public void halt() {
     suspend(Mode.HALTING);
-    shared().halt(slots.values());
+    shared().halt(slots());
   }
 
   private void sequenceDone() {
@@ -303,7 +313,7 @@ final class Supervision implements Overseer {
   @Override
   public void end() {
     suspend(Mode.ENDING);
-    for (Slot slot : slots.values()) {
+    for (Slot slot : slots()) {
       if (slot.state != Slot.State.UP && slot.state != Slot.State.STARTING) {
         slot.end();
       }
