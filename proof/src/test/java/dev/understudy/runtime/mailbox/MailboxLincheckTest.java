@@ -23,9 +23,19 @@ public class MailboxLincheckTest {
     Interleavings.check(Evicting.class, Model.class);
   }
 
+  @Test
+  void spreadingChangesNoResult() {
+    Interleavings.check(Spreading.class, Model.class);
+  }
+
+  @Test
+  void boundIsExactWhereNodesVouchForRoom() {
+    Interleavings.check(NearlyFull.class, NearlyFullModel.class);
+  }
+
   /** Senders, and one consumer that touches the mailbox only while it owns it. */
   public abstract static class Operations {
-    private final Mailbox mailbox;
+    final Mailbox mailbox;
     private volatile boolean owned = true;
 
     Operations(Mailbox mailbox) {
@@ -34,8 +44,16 @@ public class MailboxLincheckTest {
 
     @Operation
     public Appended append(int item, @Param(gen = IntGen.class, conf = "1:2") int limit) {
-      return handOver(mailbox.append(item, limit));
+      return handOver(mailbox.append(item, limit + reserve()));
     }
+
+    /** Returns what is added to each limit. */
+    int reserve() {
+      return 0;
+    }
+
+    /** Runs in the consumer before each look at the mailbox. */
+    void beforeTake() {}
 
     @Operation
     public Appended appendUncounted(int item) {
@@ -69,6 +87,7 @@ public class MailboxLincheckTest {
         }
       }
       while (true) {
+        beforeTake();
         Object item = mailbox.take();
         if (item != null) {
           return item;
@@ -87,6 +106,42 @@ public class MailboxLincheckTest {
   public static final class Plain extends Operations {
     public Plain() {
       super(new Mailbox());
+    }
+  }
+
+  public static final class Spreading extends Operations {
+    public Spreading() {
+      super(Mailboxes.used(new Mailbox()));
+    }
+
+    @Override
+    void beforeTake() {
+      mailbox.spread(1);
+    }
+  }
+
+  /** Its limits are the capacity and one more, as for a sender that overdraws. */
+  public static final class NearlyFull extends Operations {
+    public NearlyFull() {
+      super(Mailboxes.nearlyFull());
+    }
+
+    @Override
+    int reserve() {
+      return Mailboxes.CAPACITY - 1;
+    }
+  }
+
+  public static final class NearlyFullModel extends Model {
+    public NearlyFullModel() {
+      for (int size = 0; size < Mailboxes.QUEUED; size++) {
+        append(0, 1);
+      }
+    }
+
+    @Override
+    public Appended append(int item, int limit) {
+      return super.append(item, limit + Mailboxes.CAPACITY - 1);
     }
   }
 
@@ -113,7 +168,7 @@ public class MailboxLincheckTest {
     }
   }
 
-  public static final class Model {
+  public static class Model {
     private record Entry(int item, boolean counted) {}
 
     private final List<Entry> entries = new ArrayList<>();

@@ -1,8 +1,10 @@
 package dev.understudy.runtime.mailbox;
 
 import static com.google.common.base.Preconditions.checkState;
+import static dev.understudy.runtime.mailbox.Mailboxes.used;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
+import dev.understudy.proof.Meeting;
 import dev.understudy.proof.Parcel;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
@@ -16,15 +18,12 @@ import org.openjdk.jcstress.infra.results.LLLL_Result;
 import org.openjdk.jcstress.infra.results.LLL_Result;
 import org.openjdk.jcstress.infra.results.LL_Result;
 
-/** The mailbox's release stores to {@code next} and {@code taken}, and its plain fields. */
+/**
+ * The mailbox's release stores to {@code next}, {@code head} and {@code taken}, and its plain
+ * fields.
+ */
 public final class MailboxRaces {
   private MailboxRaces() {}
-
-  /** Returns an empty, owned mailbox whose counts are not zero, so that a stale one shows. */
-  private static <B extends Mailbox> B used(B mailbox) {
-    checkState(mailbox.append("earlier", 1) == Appended.QUEUED && mailbox.take() != null);
-    return mailbox;
-  }
 
   @JCStressTest
   @Outcome(
@@ -178,6 +177,52 @@ public final class MailboxRaces {
     @Arbiter
     public void left(III_Result result) {
       result.r3 = mailbox.size();
+    }
+  }
+
+  @JCStressTest
+  @Outcome(
+      id = "12, true, 3",
+      expect = ACCEPTABLE,
+      desc = "The second sender's head hides no item, and does not outlast the next idleness.")
+  @State
+  public static class SecondSenderSetsTheHead {
+    private final Meeting meeting = new Meeting();
+    private final Mailbox mailbox = used(new Mailbox());
+    private int digits;
+
+    {
+      checkState(mailbox.tryIdle() && mailbox.append(new Parcel(1), 2) == Appended.WOKE);
+    }
+
+    @Actor
+    public void secondSender() {
+      meeting.attend();
+      mailbox.append(new Parcel(2), 2);
+    }
+
+    @Actor
+    public void owner() {
+      meeting.attend();
+      takeAll();
+      mailbox.spread(2);
+      if (digits != 12) {
+        boolean unused = mailbox.tryIdle();
+      }
+    }
+
+    private void takeAll() {
+      for (Object item = mailbox.take(); item != null; item = mailbox.take()) {
+        digits = digits * 10 + Parcel.open(item);
+      }
+    }
+
+    @Arbiter
+    public void nextOwner(LLL_Result result) {
+      takeAll();
+      result.r1 = digits;
+      result.r2 = mailbox.tryIdle() && mailbox.append(new Parcel(3), 1) == Appended.WOKE;
+      result.r3 = Parcel.open(mailbox.take());
     }
   }
 }

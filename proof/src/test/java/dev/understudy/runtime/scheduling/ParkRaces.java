@@ -20,7 +20,7 @@ public final class ParkRaces {
 
     @Actor
     public void outsider(Z_Result result) {
-      result.r1 = Stage.runs(work -> SCHEDULER.dispatch(Task.of(work)));
+      result.r1 = Stage.runs(SCHEDULER);
     }
   }
 

@@ -24,4 +24,9 @@ final class Stage {
     executor.execute(() -> ran.set(true));
     return Patience.until(ran::get);
   }
+
+  /** Likewise for a scheduler. */
+  static boolean runs(Scheduler scheduler) {
+    return runs(work -> scheduler.dispatch(Task.of(work)));
+  }
 }
