@@ -61,9 +61,10 @@ final class Engine {
     lanes.close();
   }
 
-  /** Returns the mailbox item for a message. */
+  /** Begins a send, and returns the mailbox item for the message. */
   Object wrap(Object message) {
     checkNotNull(message, "a message must not be null");
+    Headroom.require();
     if (propagation == null) {
       return message;
     }
@@ -72,7 +73,9 @@ final class Engine {
     return letter;
   }
 
+  /** Begins a send that has an envelope of its own. */
   void capture(Envelope envelope) {
+    Headroom.require();
     if (propagation != null) {
       envelope.context = propagation.capture();
     }

@@ -2,6 +2,7 @@ package dev.understudy.runtime.mailbox;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.Collections;
@@ -10,12 +11,45 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class MailboxTest {
   static Stream<Mailbox> mailboxes() {
-    return Stream.of(new Mailbox(), new EvictingMailbox());
+    return Stream.of(new Mailbox(), new EvictingMailbox(), spread(2));
+  }
+
+  private static Mailbox spread(int capacity) {
+    Mailbox mailbox = new Mailbox();
+    passThrough(mailbox, capacity);
+    mailbox.spread(capacity);
+    assertNotSame(mailbox, mailbox.out());
+    return mailbox;
+  }
+
+  private static void passThrough(Mailbox mailbox, int limit) {
+    assertEquals(Appended.QUEUED, mailbox.append("earlier", limit));
+    assertEquals("earlier", mailbox.take());
+  }
+
+  @Test
+  void boundOfASpreadMailboxIsExactWhereverAStrideBegins() {
+    for (int capacity = 1; capacity <= 100; capacity++) {
+      for (int earlier = 0; earlier < 32; earlier++) {
+        Mailbox mailbox = spread(capacity);
+        for (int i = 0; i < earlier; i++) {
+          passThrough(mailbox, capacity);
+        }
+        for (int size = 0; size < capacity; size++) {
+          assertEquals(Appended.FULL, mailbox.append("under a lower limit", size));
+          assertEquals(Appended.QUEUED, mailbox.append(size, capacity));
+        }
+        assertEquals(Appended.FULL, mailbox.append("one too many", capacity));
+        assertEquals(Appended.QUEUED, mailbox.append("overdrawn", capacity + 1_000));
+        assertEquals(Appended.FULL, mailbox.append("one too many", capacity));
+      }
+    }
   }
 
   @ParameterizedTest
