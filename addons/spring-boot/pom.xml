@@ -138,6 +138,10 @@
           <value>3.5.16</value>
         </property>
       </activation>
+      <properties>
+        <!-- Boot chooses logback-core, and logback-classic has to match it. -->
+        <logback.version>1.5.34</logback.version>
+      </properties>
       <build>
         <plugins>
           <plugin>
