@@ -26,6 +26,7 @@ final class Ask<R extends @Nullable Object> extends Envelope {
       Inbox<M> inbox, Function<Reply<R>, ? extends M> request, Duration timeout) {
     checkNotNull(request, "the request function must not be null");
     long nanos = Durations.nanos(timeout, "an ask's timeout");
+    Headroom.require();
     Engine engine = inbox.node().engine;
     Answer<R> answer = new Answer<>(inbox, timeout);
     Ask<R> ask =
@@ -128,11 +129,13 @@ final class Ask<R extends @Nullable Object> extends Envelope {
     private final class Slip extends Alarm implements Reply<R> {
       @Override
       public boolean complete(R value) {
+        Headroom.require();
         return fulfil(value);
       }
 
       @Override
       public boolean fail(Throwable cause) {
+        Headroom.require();
         return Answer.this.fail(checkNotNull(cause, "the cause must not be null"));
       }
 

@@ -73,9 +73,7 @@ final class Engine {
     return letter;
   }
 
-  /** Begins a send that has an envelope of its own. */
   void capture(Envelope envelope) {
-    Headroom.require();
     if (propagation != null) {
       envelope.context = propagation.capture();
     }

@@ -13,8 +13,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 
 /**
- * A program that sends from a handler at every depth of its stack, starting with none left. It
- * exits with 0 if each call either overflowed and did nothing, or did all of its work.
+ * A program that sends and replies from a handler at every depth of its stack, starting with none
+ * left. It exits with 0 if each call either overflowed and did nothing, or did all of its work.
  */
 final class DeepStack {
   private static final int DEPTHS = 1_500;
@@ -33,6 +33,7 @@ final class DeepStack {
       for (Lane lane : List.of(Lane.shared(), Lane.compute())) {
         program.sends(lane, round > 0);
       }
+      program.replies(round > 0);
     }
     program.system.close();
   }
@@ -59,6 +60,25 @@ final class DeepStack {
       Stage.resultOf(receiver.termination());
     }
     checkState(handled.get() == sent, "%s sends returned, but %s were handled", sent, handled);
+  }
+
+  private void replies(boolean deep) throws Exception {
+    List<Reply<Integer>> replies = new ArrayList<>();
+    List<CompletableFuture<Integer>> answers = new ArrayList<>();
+    for (int i = 0; i < DEPTHS; i++) {
+      CompletableFuture<Integer> answer =
+          diver.ask(reply -> () -> replies.add(reply), Rig.PATIENCE);
+      // Chained code makes the reply go through a callback thread.
+      answers.add(i % 2 == 0 ? answer : answer.thenApply(value -> value));
+    }
+    Dive dive = new Dive(i -> replies.get(i).complete(1), deep);
+    int answered = dive.countReturned();
+    replies.forEach(reply -> reply.complete(0));
+    int sum = 0;
+    for (CompletableFuture<Integer> answer : answers) {
+      sum += Stage.resultOf(answer);
+    }
+    checkState(sum == answered, "%s replies returned, but %s arrived", answered, sum);
   }
 
   /** Runs into the end of the stack, and tries the action once in each frame on the way back. */
