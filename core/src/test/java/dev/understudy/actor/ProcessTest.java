@@ -9,20 +9,14 @@ import dev.understudy.fixtures.Rig;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.MethodOrderer;
-import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
-@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+@Execution(ExecutionMode.CONCURRENT)
 class ProcessTest {
-  /** Has ten seconds to wait, and spends them beside the other tests. */
-  private static Fork slowClose;
-
   private static Fork start(String program) throws IOException {
     return Fork.start(List.of("-Xmx64m"), Programs.class, program);
   }
@@ -34,22 +28,13 @@ class ProcessTest {
     }
   }
 
-  @BeforeAll
-  static void startSlowClose() throws IOException {
-    slowClose = start("slow-close");
-  }
-
-  @AfterAll
-  static void endSlowClose() throws IOException {
-    slowClose.close();
-  }
-
   @Test
-  @Order(Integer.MAX_VALUE)
   void closeLogsForWhomItWaits() throws Exception {
-    Rig.until(() -> (slowClose.out() + slowClose.err()).contains("still waits for /straggler"));
-    slowClose.input().close();
-    assertEquals(0, slowClose.exitCode());
+    try (Fork fork = start("slow-close")) {
+      Rig.until(() -> (fork.out() + fork.err()).contains("still waits for /straggler"));
+      fork.input().close();
+      assertEquals(0, fork.exitCode());
+    }
   }
 
   @Test

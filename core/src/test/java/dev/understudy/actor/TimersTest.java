@@ -1,6 +1,5 @@
 package dev.understudy.actor;
 
-import static com.google.common.base.Preconditions.checkState;
 import static dev.understudy.actor.Stage.HOUR;
 import static dev.understudy.actor.Stage.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -12,7 +11,6 @@ import dev.understudy.fixtures.Rig;
 import dev.understudy.runtime.time.Timers;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
@@ -72,30 +70,6 @@ class TimersTest {
   }
 
   @Test
-  void heldActorFindsOneTickWaiting() throws Exception {
-    Puppet actor = stage.spawn("actor");
-    Hold hold =
-        holdWhileDue(
-            actor, context -> context.every(MOMENT, "tick"), MOMENT.multipliedBy(100), c -> {});
-    CompletableFuture<List<Object>> seen = actor.begin(context -> actor.seen());
-    hold.release();
-    assertEquals(List.of("tick"), resultOf(seen));
-  }
-
-  @Test
-  void missedPeriodsAreSkipped() throws Exception {
-    Puppet actor = stage.spawn("actor");
-    Duration period = Duration.ofMillis(10);
-    Hold hold =
-        holdWhileDue(
-            actor, context -> context.every(period, "tick"), period.multipliedBy(20), c -> {});
-    long released = System.nanoTime();
-    hold.release();
-    actor.awaitSeen(5);
-    assertTrue(System.nanoTime() - released >= 3 * period.toNanos());
-  }
-
-  @Test
   void queuedTickIsNotSeenOnceCancelled() throws Exception {
     Puppet actor = stage.spawn("actor");
     List<Cancellable> timers = new CopyOnWriteArrayList<>();
@@ -105,15 +79,6 @@ class TimersTest {
     assertEquals(List.of(true, true), timers.stream().map(Cancellable::cancel).toList());
     hold.release();
     assertEquals(List.of(), actor.sync());
-  }
-
-  @Test
-  void queuedTickEndsWithItsInstance() throws Exception {
-    Puppet actor = Keeper.restarted(stage, spec -> spec);
-    holdWhileDue(actor, context -> context.every(MOMENT, "tick"), MOMENT, c -> checkState(false))
-        .release();
-    assertEquals(List.of(), actor.sync());
-    assertEquals(List.of(Exit.Reason.RESTARTING), actor.stops());
   }
 
   @Test

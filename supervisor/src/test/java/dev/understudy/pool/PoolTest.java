@@ -126,20 +126,6 @@ class PoolTest {
   }
 
   @Test
-  void aFailingStartIsRetriedWithABackoff() {
-    List<Long> starts = new CopyOnWriteArrayList<>();
-    ActorSpec<Step> spec =
-        ActorSpec.of(
-            () -> {
-              starts.add(System.nanoTime());
-              checkState(starts.size() > 2, "not yet");
-              return Step::take;
-            });
-    assertEquals("/pool-1/pool-1-1", askPath(pool(spec, 1, Routing.balanced())).join());
-    assertTrue(starts.get(2) - starts.get(0) >= Duration.ofMillis(50).toNanos());
-  }
-
-  @Test
   void roundRobinDealsInTurn() {
     Pool<Step> pool = pool(WORKER, 3, Routing.roundRobin());
     for (int i = 0; i < 7; i++) {

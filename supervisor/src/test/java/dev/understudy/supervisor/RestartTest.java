@@ -15,15 +15,12 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import com.google.common.base.Throwables;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
-import dev.understudy.actor.Cancellable;
 import dev.understudy.actor.Exit;
-import dev.understudy.blocking.Blocking;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.supervisor.Stage.Hold;
 import dev.understudy.supervisor.Stage.Step;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -31,21 +28,8 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class RestartTest extends Staged {
-  @Test
-  void mailboxKeepsItsOrderThroughBackoff() {
-    Duration delay = Duration.ofMillis(50);
-    ActorRef<Step> a =
-        stage.start(supervisor(Policy.oneForOne().withBackoff(delay, delay)), "a").get(0);
-    List.of(crash(), stage.note("1"), crash(), stage.note("2"), stage.note("3")).forEach(a::tell);
-    stage.expect("-a +a 1 -a +a 2 3");
-    assertEquals(List.of("/app/a RESTART", "/app/a RESTART"), decisions());
-    rig.assertLedger(5);
-  }
-
   @Test
   void everyThrowableIsAFailureAndLeavesNoInterrupt() {
     rig.build(builder -> builder.threads(1));
@@ -126,28 +110,6 @@ class RestartTest extends Staged {
     until(() -> rig.events.deadLetters().size() == 1);
     assertEquals(DeadLetter.Reason.RESTARTED, rig.events.deadLetters().get(0).reason());
     rig.assertLedger(4);
-  }
-
-  @ParameterizedTest
-  @ValueSource(booleans = {true, false})
-  void queuedTickIsNotSeenAfterACrashOrACancel(boolean crashes) {
-    ActorRef<Step> a = stage.start(supervisor(Policy.oneForOne()), "a").get(0);
-    CompletableFuture<Boolean> later = new CompletableFuture<>();
-    ActorRef<Step> clock = rig.system().spawn(ActorSpec.<Step>of(() -> Step::run));
-    a.tell(
-        context -> {
-          Cancellable tick = context.after(Duration.ZERO, stage.note("tick"));
-          clock.tell(other -> other.after(Duration.ofMillis(20), third -> later.complete(true)));
-          Blocking.run(later::join);
-          if (crashes) {
-            throw cause;
-          }
-          tick.cancel();
-        });
-    later.join();
-    ping(a);
-    stage.expect(crashes ? "-a +a" : "");
-    rig.assertLedger(3);
   }
 
   @Test

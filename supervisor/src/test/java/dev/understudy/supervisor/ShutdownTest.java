@@ -1,18 +1,15 @@
 package dev.understudy.supervisor;
 
-import static dev.understudy.fixtures.Rig.until;
 import static dev.understudy.supervisor.Stage.HOUR;
 import static dev.understudy.supervisor.Stage.NOTHING;
 import static dev.understudy.supervisor.Stage.awaitState;
 import static dev.understudy.supervisor.Stage.crash;
-import static dev.understudy.supervisor.Stage.ping;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.Exit;
-import dev.understudy.actor.Lane;
 import dev.understudy.actor.ShutdownReport;
 import dev.understudy.actor.Snapshot;
 import dev.understudy.event.DeadLetter;
@@ -20,9 +17,7 @@ import dev.understudy.event.Stall;
 import dev.understudy.supervisor.Stage.Hold;
 import dev.understudy.supervisor.Stage.Step;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
@@ -61,28 +56,6 @@ class ShutdownTest extends Staged {
     assertEquals(Exit.Reason.STOPPED, app.termination().join().reason());
     stage.expect("-a +a 1 -a +a 2 -a");
     rig.assertLedger(5);
-  }
-
-  @Test
-  void handlersThatFailWhileTheirSupervisorIsStartingAreNotFailedStarts() {
-    Supervisor app = supervisor(Policy.oneForOne().withUnlimitedRestarts());
-    Supervisor inner = Supervisor.create(app, "inner", Policy.oneForOne().withMaxRestarts(0, HOUR));
-    AtomicInteger startsOfA = new AtomicInteger();
-    ActorRef<Step> a =
-        inner.start(stage.actor("a", context -> startsOfA.incrementAndGet(), NOTHING));
-    // Each restart of the subtree is still waiting for b when a fails again.
-    Callable<Boolean> aHasFailed =
-        () ->
-            startsOfA.get() == 1 || rig.system().totals().failed() >= Math.min(8, startsOfA.get());
-    inner.start(stage.actor("b", context -> until(aHasFailed), NOTHING).withLane(Lane.blocking()));
-    Hold hold = new Hold();
-    app.start(stage.actor("newest", NOTHING, hold));
-    app.stop();
-    hold.awaitEntered();
-    Collections.nCopies(8, crash()).forEach(a::tell);
-    ping(a);
-    hold.release();
-    rig.assertLedger(9);
   }
 
   @Test
@@ -128,19 +101,6 @@ class ShutdownTest extends Staged {
     assertEquals(
         List.of(broken.path(), broken.path()),
         rig.events.deadLetters().stream().map(DeadLetter::path).toList());
-  }
-
-  @Test
-  void closingANestedSupervisorShortensItsBackoff() {
-    Supervisor app = supervisor(Policy.oneForOne().withBackoff(HOUR, HOUR));
-    Supervisor inner = Supervisor.create(app, "inner", Policy.oneForOne().withMaxRestarts(0, HOUR));
-    ActorRef<Step> a = stage.start(inner, "a").get(0);
-    a.tell(crash());
-    a.tell(stage.note("kept"));
-    stage.expect("-a");
-    inner.close();
-    stage.expect("+a kept -a");
-    rig.assertLedger(2);
   }
 
   @Test

@@ -1,7 +1,6 @@
 package dev.understudy.supervisor;
 
 import static dev.understudy.fixtures.Rig.until;
-import static dev.understudy.supervisor.Stage.HOUR;
 import static dev.understudy.supervisor.Stage.NOTHING;
 import static dev.understudy.supervisor.Stage.awaitState;
 import static dev.understudy.supervisor.Stage.crash;
@@ -149,19 +148,5 @@ class WaitingTest extends Staged {
     ping(parser);
     assertEquals(List.of("/app/parser RESTART"), decisions());
     rig.assertLedger(4);
-  }
-
-  @Test
-  void senderIsPausedOnAMailboxInBackoffUntilTheTreeCloses() {
-    Supervisor app = supervisor(Policy.oneForOne().withBackoff(HOUR, HOUR));
-    ActorRef<Step> store = app.start(stage.actor("store").withCapacity(1));
-    ActorRef<Step> parser = stage.start(app, "parser").get(0);
-    store.tell(crash());
-    stage.expect("-store");
-    parser.tell(send(store, 3));
-    parser.tell(send(store, 3));
-    awaitWaiting(parser);
-    rig.assertLedger(9);
-    assertEquals(8, rig.system().totals().handled());
   }
 }

@@ -1,6 +1,7 @@
 package dev.understudy.testkit.timing;
 
 import static dev.understudy.testkit.Actors.assertLedger;
+import static dev.understudy.testkit.Actors.relay;
 import static java.time.Duration.ZERO;
 import static java.time.Duration.ofDays;
 import static java.time.Duration.ofHours;
@@ -12,8 +13,11 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.common.collect.Range;
 import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.Exit;
 import dev.understudy.event.DeadLetter;
+import dev.understudy.pool.Pool;
+import dev.understudy.pool.Routing;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import dev.understudy.testkit.SimulatedTest;
@@ -30,6 +34,7 @@ import org.junit.jupiter.api.BeforeEach;
 class BackoffTest {
   private static final Duration LONGEST = ChronoUnit.FOREVER.getDuration();
   private static final Policy UNLIMITED = Policy.oneForOne().withUnlimitedRestarts();
+  private static final Policy NO_RESTARTS = Policy.oneForOne().withMaxRestarts(0, ofHours(1));
 
   private Simulation sim;
   private Worker worker;
@@ -172,6 +177,66 @@ class BackoffTest {
     sim.system().close();
     assertMillis(0, 1_000, sim.elapsed().minus(before));
     assertLedger(sim, 1, 1, 0);
+  }
+
+  @SimulatedTest
+  void aPoolRetriesAFailingStartWithABackoff() {
+    sim.allowFailures();
+    worker.startFails = () -> worker.starts.size() < 3;
+    Pool.create(sim.system(), worker.spec(), 1, Routing.balanced()).tell("job");
+    sim.advance(ofSeconds(1));
+    assertMillis(50 + 100, 63 + 125, worker.starts.get(2));
+    assertLedger(sim, 1, 0, 0);
+  }
+
+  @SimulatedTest
+  void closingANestedSupervisorShortensItsBackoff() {
+    sim.allowFailures();
+    Supervisor app =
+        Supervisor.create(sim.system(), "app", UNLIMITED.withBackoff(ofHours(1), ofHours(1)));
+    Supervisor inner = Supervisor.create(app, "inner", NO_RESTARTS);
+    List.of("crash", "kept").forEach(inner.start(worker.spec())::tell);
+    sim.runUntilIdle();
+    inner.close();
+    assertEquals(List.of(ZERO, ofSeconds(1)), worker.starts);
+    assertLedger(sim, 1, 1, 0);
+  }
+
+  @SimulatedTest
+  void aSenderIsPausedOnAMailboxInBackoffUntilTheTreeCloses() {
+    sim.allowFailures();
+    Supervisor app =
+        Supervisor.create(sim.system(), "app", UNLIMITED.withBackoff(ofHours(1), ofHours(1)));
+    ActorRef<String> store = app.start(worker.spec().withCapacity(1));
+    ActorRef<String> parser = app.start(relay("parser", store));
+    store.tell("crash");
+    sim.runUntilIdle();
+    List.of("1", "2", "3", "4").forEach(parser::tell);
+    sim.advance(ofMinutes(1));
+    assertEquals(2, sim.system().totals().handled(), "one fills the store, and one overdraws");
+    app.close();
+    assertEquals(ofSeconds(61), sim.elapsed());
+    assertEquals(List.of("1", "2", "3", "4"), worker.handled);
+    assertLedger(sim, 8, 1, 0);
+  }
+
+  @SimulatedTest
+  void messagesThatFailWhileTheirSupervisorIsStartingAreNotFailedStarts() {
+    sim.allowFailures();
+    Supervisor app =
+        Supervisor.create(sim.system(), "app", UNLIMITED.withStartBackoff(ofHours(1), ofHours(1)));
+    Supervisor inner = Supervisor.create(app, "inner", NO_RESTARTS);
+    ActorRef<String> oldest = inner.start(worker.spec());
+    // So many that a restart of the subtree is seldom over when the oldest fails again.
+    ActorSpec<String> newer = new Worker(sim).spec();
+    List<ActorRef<String>> others = Stream.generate(() -> inner.start(newer)).limit(20).toList();
+    Collections.nCopies(12, "crash").forEach(oldest::tell);
+    oldest.tell("last");
+    others.forEach(other -> other.tell("mail"));
+    app.close();
+    assertEquals(ZERO, sim.elapsed());
+    assertEquals(List.of("last"), worker.handled);
+    assertLedger(sim, 21, 12, 0);
   }
 
   @SimulatedTest
