@@ -67,7 +67,7 @@ final class EventLoop implements Simulator, Pace {
     }
   }
 
-  void limitTurns(long limit) {
+  void setTurnLimit(long limit) {
     turnLimit = limit;
   }
 
@@ -143,10 +143,11 @@ final class EventLoop implements Simulator, Pace {
   /** Runs all that happens until the time has passed. */
   void advance(long nanos) {
     long target = ahead(nanos);
-    boolean moved = true;
-    while (moved) {
-      moved = work() || skipTo(target);
-    }
+    do {
+      while (work()) {}
+      // However many ticks fall on the way, an advance that gets on is in no endless loop.
+      turns = 0;
+    } while (skipTo(target));
   }
 
   /** Moves the clock from within a turn. */
@@ -177,7 +178,7 @@ final class EventLoop implements Simulator, Pace {
       throw new IllegalStateException(
           String.format(
               "the simulation has run %s turns, and is at %s; look for a loop of messages or"
-                  + " restarts, or a wait beside a periodic timer, or raise Simulation.limitTurns\n%s",
+                  + " restarts, or a wait beside a periodic timer, or raise Simulation.setTurnLimit\n%s",
               turnLimit, Duration.ofNanos(now), tree.get()));
     }
     Runnable turn = dequeue();

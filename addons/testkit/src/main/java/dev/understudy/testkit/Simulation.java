@@ -27,7 +27,8 @@ import java.util.function.Consumer;
  *
  * <p>A simulation belongs to the thread that created it, and use by another is refused. An actor
  * cannot wait for a future: that fails at once. Handlers are never interrupted, so stalls and
- * handler timeouts do not occur. Channels, locks and sleeps take real time and hold up everything.
+ * handler timeouts do not occur. Channels, locks, sleeps and other futures, that of {@code
+ * CompletableFuture.allOf} included, take real time and hold up everything.
  */
 public final class Simulation extends TestKit {
   /** A test that is run once for each seed. */
@@ -85,12 +86,16 @@ public final class Simulation extends TestKit {
             });
   }
 
-  /** Returns the seed. */
+  /** Returns the seed, from which a test can derive its own random numbers. */
   public long seed() {
     return seed;
   }
 
-  /** Runs until no actor has anything to do now. Only {@link #spend} moves the clock meanwhile. */
+  /**
+   * Runs until no actor has anything to do now. Only {@link #spend} moves the clock meanwhile.
+   *
+   * @throws IllegalStateException in an actor's code, or at the {@linkplain #setTurnLimit limit}
+   */
   public void runUntilIdle() {
     loop.advance(0);
   }
@@ -98,6 +103,9 @@ public final class Simulation extends TestKit {
   /**
    * Runs what is pending, and then moves the clock from one timer to the next, running what each
    * brings about, until the time has passed. A timer that is due at the very end is included.
+   *
+   * @throws IllegalArgumentException if the time is negative, or takes the clock past 292 years
+   * @throws IllegalStateException in an actor's code, or at the {@linkplain #setTurnLimit limit}
    */
   public void advance(Duration time) {
     loop.advance(Durations.nanos(time, "the time to advance"));
@@ -143,12 +151,13 @@ public final class Simulation extends TestKit {
   }
 
   /**
-   * Sets after how many turns in all the simulation takes itself to be in an endless loop, and
-   * throws {@link IllegalStateException}. Default: 1,000,000.
+   * Sets after how many turns the simulation takes itself to be in an endless loop, and throws
+   * {@link IllegalStateException}. The count begins again whenever {@link #runUntilIdle} or {@link
+   * #advance} finds the actors idle. Default: 1,000,000.
    */
-  public void limitTurns(long turns) {
+  public void setTurnLimit(long turns) {
     checkArgument(turns > 0, "the turn limit must be at least 1, got %s", turns);
-    loop.limitTurns(turns);
+    loop.setTurnLimit(turns);
   }
 
   /** Hands the simulation to the calling thread. */
@@ -159,9 +168,13 @@ public final class Simulation extends TestKit {
   @Override
   ShutdownReport shutDown(Duration deadline) {
     adopt();
-    // What the test has set in motion must not race the shutdown.
-    runUntilIdle();
-    ShutdownReport report = super.shutDown(deadline);
+    ShutdownReport report;
+    try {
+      // What the test has set in motion must not race the shutdown.
+      runUntilIdle();
+    } finally {
+      report = super.shutDown(deadline);
+    }
     runUntilIdle();
     return report;
   }

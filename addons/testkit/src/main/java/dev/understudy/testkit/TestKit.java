@@ -127,7 +127,10 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
     return taken.get(0);
   }
 
-  /** Lets the test pass whatever fails, before this call or after it. */
+  /**
+   * Lets the test pass whatever fails, before this call or after it. That includes an assertion in
+   * an actor's code.
+   */
   public final void allowFailures() {
     incidents.allowFailures();
   }

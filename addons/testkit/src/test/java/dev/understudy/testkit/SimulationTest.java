@@ -19,6 +19,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Reply;
@@ -179,12 +180,32 @@ class SimulationTest {
   void anEndlessLoopIsRefused(Simulation sim) {
     ActorRef<Step> ticker = sim.spawn(obedient("ticker"));
     ticker.tell(context -> context.every(ofSeconds(1), tick -> {}));
-    sim.limitTurns(500);
+    sim.setTurnLimit(500);
     assertMentions(
         assertThrows(IllegalStateException.class, ticker.termination()::join),
         "500 turns",
-        "limitTurns",
+        "setTurnLimit",
         "ticker");
+  }
+
+  @SimulatedTest(seeds = 1)
+  void theTicksOfALongAdvanceAreNoEndlessLoop(Simulation sim, Probe<String> out) {
+    sim.spawn(obedient("ticker"))
+        .tell(context -> context.every(ofSeconds(1), tick -> out.ref().tell("tick")));
+    sim.setTurnLimit(500);
+    sim.advance(ofHours(1));
+    assertEquals(3_600, out.drain().size());
+  }
+
+  @Test
+  void aCloseThatFindsAnEndlessLoopStillStopsTheActors() {
+    Simulation sim = Simulation.create(0);
+    ActorRef<String> echo =
+        sim.spawn(ActorSpec.of(() -> (message, context) -> context.self().tell(message)));
+    echo.tell("again");
+    sim.setTurnLimit(500);
+    assertMentions(assertThrows(IllegalStateException.class, sim::close), "500 turns");
+    assertTrue(echo.termination().isDone());
   }
 
   @SimulatedTest(seeds = 1)
@@ -226,7 +247,8 @@ class SimulationTest {
         assertThrows(
             IllegalArgumentException.class, () -> sim.advance(ChronoUnit.FOREVER.getDuration())),
         "292 years");
-    assertMentions(assertThrows(IllegalArgumentException.class, () -> sim.limitTurns(0)), "got 0");
+    assertMentions(
+        assertThrows(IllegalArgumentException.class, () -> sim.setTurnLimit(0)), "got 0");
     assertMentions(
         assertThrows(IllegalArgumentException.class, () -> Simulation.forSeeds(0, each -> {})),
         "got 0");
