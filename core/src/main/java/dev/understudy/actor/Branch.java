@@ -2,7 +2,6 @@ package dev.understudy.actor;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
-import com.google.common.collect.Lists;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.runtime.scheduling.Runner;
@@ -289,7 +288,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   @Override
   public List<Member> members() {
-    return Lists.transform(childList(), Member.class::cast);
+    return childList().stream().map(Member.class::cast).toList();
   }
 
   @Override
