@@ -301,7 +301,15 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
     wasHalted = true;
     phase = Cell.Phase.DOWN;
     parent().childHalted(this);
-    WaitGraph.check(this);
+    checkForCycle();
+  }
+
+  /**
+   * Must follow each change in what holds this branch up. The search begins at that node, because
+   * the children of a branch that is down wait for it directly: their cycle omits the branch.
+   */
+  private void checkForCycle() {
+    heldUpBy().forEach(WaitGraph::check);
   }
 
   @Override
@@ -311,6 +319,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
     unreported = why;
     phase = Cell.Phase.FAILED;
     parent().childFailed(this, thrown, false);
+    checkForCycle();
   }
 
   @Override
@@ -329,11 +338,8 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   @Override
   public void awaiting(@Nullable Member child) {
-    Node node = (Node) child;
-    awaiting.set(node);
-    if (node != null) {
-      WaitGraph.check(node);
-    }
+    awaiting.set((Node) child);
+    checkForCycle();
   }
 
   @Override

@@ -41,6 +41,9 @@ final class Chaos {
   /** One message in this many makes its handler throw. */
   final int calm;
 
+  /** Whether mailboxes are tiny, sends come in bursts and actors have children: knots abound. */
+  final boolean crowded;
+
   private final List<Stoppable> stoppables = new ArrayList<>();
   private final List<Supervisor> supervisors = new ArrayList<>();
   private final Map<Stoppable, Duration> deadlines = new LinkedHashMap<>();
@@ -54,19 +57,20 @@ final class Chaos {
     this.sim = sim;
     dice = new Dice(sim.seed());
     forgiving = dice.oneIn(2);
+    crowded = dice.oneIn(2);
     // Five failed starts in a row would end an actor or supervisor that is closing.
     failingStarts = forgiving ? 4 : 30;
     calm = dice.pick(List.of(2, 5, 20));
     // Small runs are common, so that a search over seeds finds a short story for a fault.
     size = dice.from(1, 5);
-    fuel = 6 * size * size;
+    fuel = (crowded ? 12 : 6) * size * size;
   }
 
   /** Returns the story of the run. */
   List<String> run() {
     sim.allowFailures();
     sim.allowDeadLetters();
-    sim.limitTurns(100_000);
+    sim.setTurnLimit(100_000);
     sim.system().addListener(ledger);
     try {
       play();
@@ -200,7 +204,7 @@ final class Chaos {
             owner);
     target.failingStarts = dice.oneIn(3) ? Math.min(dice.from(1, 9), failingStarts) : 0;
     failingStarts -= target.failingStarts;
-    int capacity = dice.pick(List.of(1, 1, 2, 4, 64));
+    int capacity = crowded ? 1 : dice.pick(List.of(1, 1, 2, 4, 64));
     ActorSpec<Letter> spec =
         ActorSpec.<Letter>of("a" + names++, () -> new Puppet(this, target))
             .withCapacity(capacity)

@@ -45,7 +45,7 @@ final class Puppet implements Actor<Letter> {
   public void onStart(Context<Letter> context) {
     ledger.note(context.self().path() + " starts");
     ledger.require(!started, "onStart runs once", self);
-    if (dice.oneIn(8) && chaos.spend()) {
+    if (dice.oneIn(chaos.crowded ? 4 : 8) && chaos.spend()) {
       chaos.grow(context, 1, this);
     }
     if (dice.oneIn(4)) {
@@ -110,7 +110,11 @@ final class Puppet implements Actor<Letter> {
       }
       case 5 -> chaos.sim.spend(dice.millis(5));
       case 6 -> chaos.disturb();
-      default -> chaos.send(sender(), other);
+      default -> {
+        for (int burst = chaos.crowded ? dice.from(1, 3) : 1; burst > 0; burst--) {
+          chaos.send(sender(), other);
+        }
+      }
     }
   }
 

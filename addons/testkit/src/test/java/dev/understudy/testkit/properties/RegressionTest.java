@@ -1,8 +1,11 @@
 package dev.understudy.testkit.properties;
 
+import static com.google.common.base.Preconditions.checkState;
 import static dev.understudy.testkit.Actors.obedient;
 import static dev.understudy.testkit.Actors.relay;
 import static java.time.Duration.ZERO;
+import static java.time.Duration.ofHours;
+import static java.time.Duration.ofSeconds;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.Actor;
@@ -21,6 +24,7 @@ import dev.understudy.testkit.Simulation;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 /** Generated cases, cut down to what matters. */
@@ -66,6 +70,60 @@ class RegressionTest {
           sink.tell("last");
           sim.runUntilIdle();
           assertTrue(out.drain().contains("last"), sim.system().snapshot()::toString);
+        });
+  }
+
+  @SimulatedTest
+  void aCycleIsBrokenWhenASupervisorGivesUpDuringItsParentsRestart(
+      Simulation sim, Probe<String> out) {
+    sim.allowFailures();
+    Supervisor app = Supervisor.create(sim.system(), "app", Policy.restForOne());
+    Policy once =
+        Policy.oneForAll().withMaxRestarts(1, ofHours(1)).withBackoff(ofSeconds(1), ofSeconds(1));
+    Supervisor inner = Supervisor.create(app, "inner", once);
+    AtomicInteger starts = new AtomicInteger();
+    inner.start(
+        ActorSpec.<Step>of(
+            () -> {
+              checkState(starts.incrementAndGet() != 2, "the second start fails");
+              return Step::run;
+            }));
+    ActorRef<String> sink = inner.start(relay("sink", out.ref()).withCapacity(1));
+    ActorRef<Step> owner = app.start(obedient("owner"));
+    sink.tell("crash");
+    sim.runUntilIdle();
+    // The owner's restart waits for its child, which is paused on the sink in backoff.
+    owner.tell(
+        context -> {
+          List.of("1", "2", "3").forEach(context.spawn(relay("child", sink))::tell);
+          throw new IOException();
+        });
+    out.expect("1", "2", "3");
+  }
+
+  @Test
+  void aCycleIsBrokenWhenAChildEndsInsteadOfRestarting() {
+    Simulation.forSeeds(
+        200,
+        sim -> {
+          sim.allowFailures();
+          Probe<String> out = sim.probe();
+          Supervisor app = Supervisor.create(sim.system(), "app", Policy.oneForOne());
+          ActorRef<Step> owner = app.start(obedient("owner").withCapacity(1));
+          Step note = context -> out.ref().tell("handled");
+          owner.tell(
+              context -> {
+                Supervisor inner = Supervisor.create(context, "inner", Policy.restForOne());
+                ActorRef<Step> older = inner.spawn(obedient("older"));
+                older.tell(flood -> List.of(note, note).forEach(owner::tell));
+                older.tell(note);
+                // Its only message fails, so it has drained by the time it is told to start again.
+                Supervisor.create(inner, "newer", Policy.oneForOne().withMaxRestarts(0, ofHours(1)))
+                    .spawn(relay("relay", out.ref()))
+                    .tell("crash");
+                throw new IOException();
+              });
+          out.expect("handled", "handled", "handled");
         });
   }
 
