@@ -4,11 +4,13 @@ import static dev.understudy.examples.Demos.assertContains;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.google.common.hash.Hashing;
 import dev.understudy.fixtures.Fork;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -57,6 +59,28 @@ class ChecksumDemoTest {
       assertContains(demo.err(), link + ": Is a link");
       assertEquals(4, demo.err().lines().count(), demo::err);
     }
+  }
+
+  @Test
+  void showsItsProgressOnATerminalAndKeepsItOutOfTheSums() throws Exception {
+    assumeTrue(Files.isExecutable(Path.of("/usr/bin/script")), "needs script, for a terminal");
+    Files.writeString(scratch.resolve("file"), "text");
+    String demo =
+        Demos.command("checksum", "file").command().stream()
+            .map(word -> "'" + word.replace("'", "'\\''") + "'")
+            .collect(Collectors.joining(" "));
+    Path screen = scratch.resolve("screen");
+    ProcessBuilder terminal =
+        new ProcessBuilder("/usr/bin/script", "-qec", demo + " > sums", "/dev/null");
+    terminal.environment().put("SHELL", "/bin/sh");
+    run(terminal.redirectOutput(screen.toFile()));
+    String full = "[" + "#".repeat(30) + "] 1/1";
+    assertEquals(
+        "\r[" + "-".repeat(30) + "] 0/1\r" + full + "\r" + " ".repeat(full.length()) + "\r",
+        Files.readString(screen));
+    assertEquals(
+        Hashing.sha256().hashString("text", UTF_8) + "  file\n",
+        Files.readString(scratch.resolve("sums")));
   }
 
   private void run(ProcessBuilder command) throws Exception {
