@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.spi.Names;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;

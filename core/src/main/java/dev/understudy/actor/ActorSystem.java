@@ -6,6 +6,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import dev.understudy.event.Listener;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.spi.Bridge;
+import dev.understudy.spi.Names;
 import dev.understudy.spi.Simulator;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -10,6 +10,7 @@ import dev.understudy.runtime.waiting.WaitGraph;
 import dev.understudy.runtime.waiting.Waits;
 import dev.understudy.spi.Backlog;
 import dev.understudy.spi.Member;
+import dev.understudy.spi.Names;
 import dev.understudy.spi.Overseer;
 import dev.understudy.spi.SharedInbox;
 import dev.understudy.spi.Subtree;

@@ -11,6 +11,7 @@ import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.spi.Names;
 import dev.understudy.supervisor.Directive;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
@@ -327,7 +328,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
     private @Nullable ThreadFactory threadFactory;
 
     private Builder(String name) {
-      this.name = checkNotNull(name, "a name must not be null");
+      this.name = Names.check(name);
     }
 
     /** Sets the number of workers. Default: one a core. */
@@ -393,7 +394,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
     /**
      * Returns a pool under the parent, with all its threads started.
      *
-     * @throws IllegalArgumentException if the name is malformed or taken
+     * @throws IllegalArgumentException if the name is taken
      * @throws IllegalStateException if the parent is stopping, or both a stack size and a thread
      *     factory are set
      */

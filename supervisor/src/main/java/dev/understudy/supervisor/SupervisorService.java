@@ -7,6 +7,7 @@ import com.google.common.util.concurrent.Service;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.Parent;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.spi.Names;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -39,7 +40,7 @@ public final class SupervisorService extends AbstractService {
   private SupervisorService(
       Parent parent, String name, Policy policy, Duration stopDeadline, Setup setup) {
     this.parent = checkNotNull(parent, "parent must not be null");
-    this.name = checkNotNull(name, "a name must not be null");
+    this.name = Names.check(name);
     this.policy = checkNotNull(policy, "policy must not be null");
     long unused = Durations.nanos(stopDeadline, "the stop deadline");
     this.stopDeadline = stopDeadline;

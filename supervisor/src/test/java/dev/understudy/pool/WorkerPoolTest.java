@@ -134,7 +134,7 @@ class WorkerPoolTest {
             "got 0", () -> one().capacity(0),
             "got -2", () -> one().stackSize(-2),
             "a/b", () -> WorkerPool.create(rig.system(), "a/b", 1),
-            "a b", () -> WorkerPool.create("a b", 1),
+            "a b", () -> WorkerPool.builder("a b"),
             "4096", () -> one().stackSize(4096).threadFactory(Thread::new).build());
     cases.forEach(
         (value, call) ->

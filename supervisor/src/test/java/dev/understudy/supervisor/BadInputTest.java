@@ -47,6 +47,10 @@ class BadInputTest extends Staged {
         IllegalArgumentException.class, "\"a\"", () -> Supervisor.create(app, "a", policy));
     assertRefused(
         IllegalArgumentException.class, "x/y", () -> Supervisor.create(app, "x/y", policy));
+    assertRefused(
+        IllegalArgumentException.class,
+        "x/y",
+        () -> SupervisorService.of(app, "x/y", policy, HOUR, root -> {}));
     assertRefused(NullPointerException.class, "name", () -> Supervisor.create(app, null, policy));
     assertRefused(NullPointerException.class, "policy", () -> Supervisor.create(app, "b", null));
     assertRefused(NullPointerException.class, "parent", () -> Supervisor.create(null, "b", policy));

@@ -1,13 +1,14 @@
-package dev.understudy.actor;
+package dev.understudy.spi;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 /** The rule for the names of actors, supervisors and systems. */
-final class Names {
+public final class Names {
   private Names() {}
 
-  static String check(String name) {
+  /** Returns the name, or throws if it is malformed. */
+  public static String check(String name) {
     checkNotNull(name, "a name must not be null");
     checkArgument(
         !name.isEmpty() && name.charAt(0) != '$' && name.codePoints().noneMatch(Names::isBarred),
