@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Ascii;
+import com.google.common.base.CharMatcher;
 import com.google.common.base.Enums;
 import com.google.common.primitives.Ints;
 import com.google.common.primitives.Longs;
@@ -13,7 +14,6 @@ import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.time.Instant;
 import java.util.Objects;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,7 +41,12 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
   private static final String DEDUPLICATION_KEY = "Nats-Msg-Id";
 
   private static final int MAX_DETAIL = 1200;
-  private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9_-]{1,64}");
+  private static final CharMatcher TOKEN_LETTER =
+      CharMatcher.inRange('A', 'Z')
+          .or(CharMatcher.inRange('a', 'z'))
+          .or(CharMatcher.inRange('0', '9'))
+          .or(CharMatcher.anyOf("_-"))
+          .precomputed();
 
   /** How a call ended. */
   enum Outcome {
@@ -183,11 +188,14 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
     return headers == null ? null : headers.getFirst(name);
   }
 
-  /** These end up in subjects and logs, so they must not hold dots, wildcards or spaces. */
+  /** Names and ids end up in subjects and logs, so they must not hold dots, wildcards or spaces. */
+  static boolean isToken(String text) {
+    return !text.isEmpty() && text.length() <= 64 && TOKEN_LETTER.matchesAllOf(text);
+  }
+
   private static @Nullable String token(@Nullable Headers headers, String name) {
     String value = get(headers, name);
-    checkArgument(
-        value == null || TOKEN.matcher(value).matches(), "the %s header is malformed", name);
+    checkArgument(value == null || isToken(value), "the %s header is malformed", name);
     return value;
   }
 

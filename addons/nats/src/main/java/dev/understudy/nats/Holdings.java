@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Holdings {
   /** The most that is fetched ahead of the workers. */
-  static final int MAX_AHEAD = 256;
+  static final int MAX_AHEAD = 1024;
 
   /** The pool fetches ahead what it has lately finished in this time, so none if jobs are slow. */
   private static final long HORIZON = TimeUnit.MILLISECONDS.toNanos(50);

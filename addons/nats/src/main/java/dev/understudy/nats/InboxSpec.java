@@ -7,7 +7,6 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  * @param <M> the type of the messages
  */
 public final class InboxSpec<M> {
-  private static final Pattern NAME = Pattern.compile("[A-Za-z0-9_-]{1,64}");
   private static final Duration MIN_ACK_WAIT = Duration.ofMillis(500);
   private static final Duration MAX_WAIT = Duration.ofHours(12);
 
@@ -52,7 +50,7 @@ public final class InboxSpec<M> {
   public static <M> InboxSpec<M> of(String name, Codec<M> codec) {
     checkNotNull(name, "name must not be null");
     checkArgument(
-        NAME.matcher(name).matches(),
+        Envelope.isToken(name),
         "an inbox's name must be 1 to 64 ASCII letters, digits, '-' or '_', got \"%s\"",
         name);
     return new InboxSpec<>(name, checkNotNull(codec, "codec must not be null"), new Settings());
