@@ -6,7 +6,7 @@ import static dev.understudy.testkit.Actors.relay;
 import static java.time.Duration.ZERO;
 import static java.time.Duration.ofHours;
 import static java.time.Duration.ofSeconds;
-import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.understudy.actor.Actor;
 import dev.understudy.actor.ActorRef;
@@ -43,34 +43,30 @@ class RegressionTest {
     }
   }
 
-  @Test
-  void aCycleIsBrokenWhenAStartCrossesAHalt() {
-    Simulation.forSeeds(
-        200,
-        sim -> {
-          sim.allowFailures();
-          Probe<String> out = sim.probe();
-          Supervisor app = Supervisor.create(sim.system(), "app", Policy.oneForAll());
-          ActorRef<String> sink = app.start(relay("sink", out.ref()).withCapacity(2));
-          Actor<String> owner =
-              new Actor<>() {
-                @Override
-                public void onStart(Context<String> context) {
-                  ActorRef<String> child = context.spawn(relay("child", sink));
-                  Collections.nCopies(4, "flood").forEach(child::tell);
-                }
+  @SimulatedTest
+  void aCycleIsBrokenWhenAStartCrossesAHalt(Simulation sim, Probe<String> out) {
+    Supervisor app =
+        Supervisor.create(sim.system(), "app", Policy.oneForAll().withUnlimitedRestarts());
+    ActorRef<String> sink = app.start(relay("sink", out.ref()).withCapacity(2));
+    AtomicInteger starts = new AtomicInteger();
+    Actor<String> owner =
+        new Actor<>() {
+          @Override
+          public void onStart(Context<String> context) {
+            // The sink fails while the news of this start is still on its way up.
+            if (starts.incrementAndGet() < 10) {
+              sim.crash(sink, new IOException());
+            }
+            Collections.nCopies(4, "flood").forEach(context.spawn(relay("child", sink))::tell);
+          }
 
-                @Override
-                public void receive(String message, Context<String> context) {}
-              };
-          Supervisor.create(app, "inner", Policy.oneForOne()).start(ActorSpec.of(() -> owner));
-          sim.runUntilIdle();
-          List.of("crash", "crash").forEach(sink::tell);
-          sim.runUntilIdle();
-          sink.tell("last");
-          sim.runUntilIdle();
-          assertTrue(out.drain().contains("last"), sim.system().snapshot()::toString);
-        });
+          @Override
+          public void receive(String message, Context<String> context) {}
+        };
+    Supervisor middle = Supervisor.create(app, "middle", Policy.oneForOne());
+    Supervisor.create(middle, "inner", Policy.oneForOne()).spawn(ActorSpec.of(() -> owner));
+    sim.runUntilIdle();
+    assertEquals(4 * starts.get(), out.drain().size(), sim.system().snapshot()::toString);
   }
 
   @SimulatedTest
