@@ -140,8 +140,18 @@ final class Reporter {
     }
     Runner runner = Runner.current();
     if (runner != null) {
-      runner.share();
+      runner.beginErrand();
     }
+    try {
+      tellEach(method, event);
+    } finally {
+      if (runner != null) {
+        runner.endErrand();
+      }
+    }
+  }
+
+  private <E> void tellEach(BiConsumer<Listener, E> method, E event) {
     List<Listener> calling = CALLING.get();
     for (Listener listener : listeners) {
       calling.add(listener);

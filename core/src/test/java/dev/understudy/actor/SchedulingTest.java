@@ -5,6 +5,9 @@ import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.understudy.event.Failure;
+import dev.understudy.event.Listener;
+import dev.understudy.fixtures.Rig;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.time.Duration;
@@ -83,6 +86,26 @@ class SchedulingTest {
           });
     }
     assertEquals(200, receiver.<Long>call(context -> receiver.view().handled()));
+  }
+
+  @Test
+  void messageFromAListenerThatThenBlocksIsTakenUp() throws Exception {
+    Puppet receiver = stage.spawn("receiver");
+    Hold listening = stage.newHold();
+    stage
+        .system()
+        .addListener(
+            new Listener() {
+              @Override
+              public void onFailure(Failure failure) {
+                receiver.tell("failed");
+                listening.ignoringInterrupts();
+              }
+            });
+    receiver.sync();
+    Rig.until(stage.engine().lanes::isIdle);
+    stage.spawn("failing").crash(new IllegalStateException());
+    receiver.awaitSeen(1);
   }
 
   @Test

@@ -46,6 +46,9 @@ public abstract class Runner {
   /** How many blocking sections are open; written by the running thread alone. */
   private volatile int sections;
 
+  /** How many errands are open; written by the running thread alone. */
+  private volatile int errands;
+
   Runner(Threads threads) {
     this.threads = threads;
   }
@@ -79,8 +82,9 @@ public abstract class Runner {
     return (long) STEP.getAcquire(this);
   }
 
+  /** Returns whether the thread is in user code, watched or on an errand. */
   final boolean isInCall() {
-    return ((long) STEP.getVolatile(this) & 1) == 1;
+    return ((long) STEP.getVolatile(this) & 1) == 1 || errands > 0;
   }
 
   /** Marks the start of a call into user code, with a clear interrupt flag. */
@@ -144,8 +148,24 @@ public abstract class Runner {
     budget--;
   }
 
-  /** Lets others take the tasks that this one has woken. Needed before user code outside a call. */
-  public void share() {}
+  /**
+   * Marks the start of user code that is not the task's own, such as a listener. It is not timed or
+   * interrupted, but it may block, so others can take the tasks that were woken before or in it.
+   */
+  public final void beginErrand() {
+    share();
+    int open = errands;
+    errands = open + 1;
+  }
+
+  /** Marks the end of the errand. */
+  public final void endErrand() {
+    int open = errands;
+    errands = open - 1;
+  }
+
+  /** Queues the task that waits for this thread, unless a call is in progress. */
+  void share() {}
 
   /** Returns whether no other task is known to wait for this thread. */
   public boolean hasNothingElse() {
