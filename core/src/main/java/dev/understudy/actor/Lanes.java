@@ -174,11 +174,21 @@ final class Lanes {
   }
 
   boolean isIdle() {
-    return threads.hostedTurns().isEmpty() && schedulers.stream().allMatch(Scheduler::isIdle);
+    // No streams here or below: the monitor calls these too seldom for them to be compiled.
+    for (Scheduler scheduler : schedulers) {
+      if (!scheduler.isIdle()) {
+        return false;
+      }
+    }
+    return threads.hostedTurns().isEmpty();
   }
 
   long handled() {
-    return threads.handled() + schedulers.stream().mapToLong(Scheduler::handled).sum();
+    long sum = threads.handled();
+    for (Scheduler scheduler : schedulers) {
+      sum += scheduler.handled();
+    }
+    return sum;
   }
 
   void close() {

@@ -34,6 +34,7 @@ final class Monitor {
   private Map<Runner, Sighting> running = Map.of();
   private Map<Cell<?>, Sighting> queued = Map.of();
   private long sampledAt;
+  private long handled;
 
   Monitor(Engine engine, Stalls stalls) {
     this.engine = engine;
@@ -66,10 +67,19 @@ final class Monitor {
     long elapsed = Math.min(now - sampledAt, 2 * period.get());
     sampledAt = now;
     engine.threads.stopWatching();
-    sampleCalls(elapsed);
-    sampleQueues(elapsed);
-    engine.lanes.preempt(runner -> running.containsKey(runner) && running.get(runner).age > 0);
-    if ((!running.isEmpty() || !engine.lanes.isIdle()) && engine.threads.keepWatching()) {
+    boolean idle = engine.lanes.isIdle();
+    if (idle) {
+      running = Map.of();
+      queued = Map.of();
+    } else {
+      sampleCalls(elapsed);
+      sampleQueues(elapsed);
+      engine.lanes.preempt(runner -> running.containsKey(runner) && running.get(runner).age > 0);
+    }
+    // Under a trickle of messages, stopping and starting again would wake this thread twice.
+    long handledBefore = handled;
+    handled = engine.lanes.handled();
+    if ((!idle || handled != handledBefore) && engine.threads.keepWatching()) {
       engine.timers.set(alarm, now + period.get());
     }
   }

@@ -80,6 +80,10 @@ final class Crew {
     return working == 0;
   }
 
+  synchronized boolean isAtRest() {
+    return working == 0 && aside == 0;
+  }
+
   /** Makes sure that somebody will find the work that the caller has just queued. */
   void signalWork() {
     if (!isFullyStaffed() && searching.get() == 0) {
@@ -266,7 +270,11 @@ final class Crew {
   }
 
   synchronized long handled() {
-    return handledByEnded + Arrays.stream(workers).mapToLong(Worker::handled).sum();
+    long sum = handledByEnded;
+    for (Worker worker : workers) {
+      sum += worker.handled();
+    }
+    return sum;
   }
 
   synchronized void close() {

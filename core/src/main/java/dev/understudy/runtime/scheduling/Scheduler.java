@@ -149,9 +149,9 @@ public final class Scheduler extends Dispatcher {
     return outside.peek();
   }
 
-  /** Returns whether no thread is working and no task waits. */
+  /** Returns whether every thread rests and no task waits. */
   public boolean isIdle() {
-    return crew.isIdle() && outside.isEmpty();
+    return crew.isAtRest() && outside.isEmpty();
   }
 
   /** Returns how many messages this scheduler's threads have handled. */
