@@ -5,7 +5,6 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Job;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.RandomAccess;
@@ -59,25 +58,23 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
    *
    * @param recover makes a result of what an item threw; null to fail fast
    */
-  @SuppressWarnings("ArrayRecordComponent") // never compared
   private record Work<T extends @Nullable Object, R extends @Nullable Object>(
       List<? extends T> items,
       Mapper<? super T, ? extends R> mapper,
       @Nullable Function<Throwable, R> recover,
-      R[] results) {}
+      Outputs<R> results) {}
 
   private ListMap(JobQueue queue, MapOptions options, Work<T, R> work) {
     this.queue = queue;
     this.options = options;
     this.work = work;
     deadline = queue.waits.timers().after(options.nanos);
-    chunks = new Chunks(work.results.length, queue.workers);
+    chunks = new Chunks(work.results.size(), queue.workers);
     nested = queue.isOnWorker();
     done = new Promise<>(queue.waits, queue.party());
-    unsent = new AtomicInteger(Math.min(work.results.length, queue.workers) - 1);
+    unsent = new AtomicInteger(Math.min(work.results.size(), queue.workers) - 1);
   }
 
-  @SuppressWarnings("unchecked") // the array is seen only as a list
   static <T extends @Nullable Object, R extends @Nullable Object> List<R> map(
       JobQueue queue,
       List<? extends T> items,
@@ -91,12 +88,12 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
       throw new InterruptedException();
     }
     List<? extends T> indexed = items instanceof RandomAccess ? items : new ArrayList<>(items);
-    R[] array = (R[]) new Object[indexed.size()];
-    List<R> results = Arrays.asList(array);
+    Outputs<R> results = new Outputs<>(indexed.size());
     if (results.isEmpty()) {
       return List.of();
     }
-    ListMap<T, R> map = new ListMap<>(queue, options, new Work<>(indexed, mapper, recover, array));
+    ListMap<T, R> map =
+        new ListMap<>(queue, options, new Work<>(indexed, mapper, recover, results));
     Throwable failure = map.await();
     if (failure instanceof InterruptedException interrupt) {
       throw interrupt;
@@ -226,11 +223,11 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
   private int mapWhileCalm(Work<T, R> entered, int from, int to, boolean isCaller) {
     List<? extends T> items = entered.items;
     Mapper<? super T, ? extends R> mapper = entered.mapper;
-    R[] results = entered.results;
+    Outputs<R> results = entered.results;
     int index = from;
     do {
       try {
-        results[index] = mapper.apply(items.get(index));
+        results.put(index, mapper.apply(items.get(index)));
       } catch (Throwable e) {
         itemFailed(entered, index, e, isCaller);
       }
@@ -275,7 +272,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
     } else if (entered.recover == null) {
       stop(new MapException(queue.path(), index, thrown));
     } else if (mayGoOn(now(), isCaller)) {
-      entered.results[index] = entered.recover.apply(thrown);
+      entered.results.put(index, entered.recover.apply(thrown));
       // An item that restored its interrupt flag before it threw must not fail the next.
       synchronized (this) {
         if (!isCaller && stopped == null) {
