@@ -59,9 +59,8 @@ final class Forks {
   }
 
   private Options options(Row row, Contender contender) {
-    // Pekko has far more code to compile before it reaches its speed.
-    boolean pekko = contender == Contender.PEKKO_TUNED || contender == Contender.PEKKO_DEFAULT;
-    int warmUpMillis = pekko ? effort.pick(1, 1500, 2000) : effort.pick(1, 600, 800);
+    // Where the workload keeps every core busy, the compiler needs well over a second.
+    int warmUpMillis = effort.pick(1, 1500, 2000);
     return new OptionsBuilder()
         .include(Batches.class.getName())
         .param("row", row.id())
