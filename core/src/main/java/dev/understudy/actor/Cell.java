@@ -110,7 +110,6 @@ final class Cell<M> extends Child implements Inbox<M> {
       if (made == null) {
         made = new Gate(this);
         gate = made;
-        made.recheckSoon();
       }
       return made;
     }

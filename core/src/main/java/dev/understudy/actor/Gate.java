@@ -4,6 +4,7 @@ import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Wait;
 import dev.understudy.runtime.waiting.Waits;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
@@ -17,8 +18,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Waking a thread costs as much as hundreds of messages, so for its first millisecond a thread
  * is served only once the inbox is half empty. A sender writes {@code serveBelow} and then reads
- * the backlog; the consumer writes the backlog and then reads {@code serveBelow}. So no room is
- * missed.
+ * the backlog; the consumer writes the backlog and then reads {@code serveBelow}. With a fence in
+ * between, no room is missed. An actor pays for that fence only once another actor has paused on
+ * it. Until then each side may miss the other's latest write, so a waiting thread looks again a
+ * little later.
  */
 final class Gate {
   private static final long SPIN_NANOS = 30_000;
@@ -27,18 +30,32 @@ final class Gate {
   private final Inbox<?> inbox;
   private final Set<Ticket> line = new LinkedHashSet<>(); // guarded by this
   private volatile int serveBelow; // 0 while nobody waits; written under this lock
+  private volatile boolean fenced;
+  private int leastBacklog; // confined to the one consumer: no more than is queued
 
   Gate(Inbox<?> inbox) {
     this.inbox = inbox;
   }
 
-  /**
-   * Looks for room once more, a little later. For a gate that has just been made: a consumer pays
-   * for the fence between its write and its read only once it has seen that there is a gate.
-   */
-  void recheckSoon() {
+  private void recheckSoon() {
     if (!inbox.node().engine.isSimulated()) {
       inbox.node().engine.timers.schedule(PATIENCE_NANOS, this::onTake);
+    }
+  }
+
+  /** As {@link #onTake}, for an only consumer, whose take was no fence. */
+  void onOwnTake() {
+    if (fenced) {
+      VarHandle.fullFence();
+    }
+    int below = serveBelow;
+    // Counting down saves reading the senders' end, which would take the cache line from them.
+    leastBacklog = below == 0 ? 0 : leastBacklog - 1;
+    if (leastBacklog < below) {
+      leastBacklog = inbox.backlog();
+      if (leastBacklog < below) {
+        serve();
+      }
     }
   }
 
@@ -69,8 +86,13 @@ final class Gate {
     served.forEach(Ticket::wake);
   }
 
-  /** Joins the line, to be served as soon as there is room. */
+  /** Puts a paused actor in the line, to be served as soon as there is room. */
   void join(Ticket ticket) {
+    if (!fenced) {
+      fenced = true;
+      // The consumer may be in a take that began before it could see the flag, or this gate.
+      recheckSoon();
+    }
     join(ticket, inbox.settings().capacity());
   }
 
@@ -103,11 +125,15 @@ final class Gate {
       if (patientUntil < deadline && waits.maySpin()) {
         join(ticket, (inbox.settings().capacity() + 1) / 2);
         if (!Spinner.spin(ticket::isOver, SPIN_NANOS)) {
+          onTake();
           Waits.Outcome unused = waits.await(ticket, patientUntil, true);
         }
       }
       if (!ticket.isOver()) {
-        join(ticket);
+        join(ticket, inbox.settings().capacity());
+        if (!ticket.isOver()) {
+          recheckSoon();
+        }
         Waits.Outcome unused = waits.await(ticket, deadline, true);
       }
     } finally {

@@ -20,6 +20,9 @@ final class Turn {
   /** How long to let a stream get ahead again, rather than be woken for each of its messages. */
   private static final long LINGER_NANOS = 2_000;
 
+  /** How long to wait for the next question of a caller that has just been answered. */
+  private static final long FOLLOW_UP_NANOS = 5_000;
+
   private Turn() {}
 
   static <M> void run(Cell<M> cell, Runner runner) {
@@ -55,6 +58,19 @@ final class Turn {
       } else if (streak == LONG_STREAM) {
         cell.mailbox.spread(cell.settings.capacity());
       }
+      if (item instanceof Ask<?>) {
+        awaitFollowUp(cell, runner);
+      }
+    }
+  }
+
+  /** A question that finds the turn still running spares both sides the trip through a queue. */
+  private static void awaitFollowUp(Cell<?> cell, Runner runner) {
+    if (cell.seat == null && cell.unhindered && runner.hasNothingElse()) {
+      boolean unused =
+          Spinner.spin(
+              () -> cell.mailbox.hasItem() || cell.signals != 0 || !runner.hasNothingElse(),
+              FOLLOW_UP_NANOS);
     }
   }
 
@@ -62,9 +78,7 @@ final class Turn {
     Object item = cell.mailbox.take();
     Gate gate = cell.gate;
     if (gate != null && item != null) {
-      // Senders write that they wait and then read the backlog; this is the mirror image.
-      VarHandle.fullFence();
-      gate.onTake();
+      gate.onOwnTake();
     }
     return cell.seat == null ? item : cell.seat.next(item);
   }

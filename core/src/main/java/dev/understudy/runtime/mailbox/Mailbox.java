@@ -41,7 +41,7 @@ public class Mailbox extends Ends {
   private static final int ROOMY = 8;
 
   static final int ONE = 16;
-  private static final int STRIDE = 32;
+  private static final int STRIDE = 64;
 
   /** The value of {@code taken} from just before going idle until the next owner has set it. */
   private static final int UNSETTLED = 1;
@@ -112,7 +112,7 @@ public class Mailbox extends Ends {
       }
       int count = last.index & -ONE;
       int flags = COUNTED | ROOMY;
-      if ((last.index & ROOMY) == 0 || count % (STRIDE * ONE) == 0 || limit < in.capacity()) {
+      if ((last.index & ROOMY) == 0 || endsStride(last) || limit < in.capacity()) {
         int gone = out().taken;
         if (gone == UNSETTLED || last == MOVED) {
           pause(tries);
@@ -204,7 +204,14 @@ public class Mailbox extends Ends {
     Node node = advance(out);
     Object item = node.item;
     if (item != null) {
-      node.item = null;
+      Node next = node.next;
+      if (next != null && (node.index & COUNTED) != 0 && !endsStride(node)) {
+        // Writing to the node would take its cache line from the sender a second time, so it is
+        // just left behind. One node in a stride goes the long way, and is unlinked by advance.
+        out.head = next;
+      } else {
+        node.item = null;
+      }
       TAKEN.setRelease(out, out.taken + (node.index & COUNTED) * ONE);
     }
     return item;
@@ -327,6 +334,10 @@ public class Mailbox extends Ends {
       }
       pause(tries);
     }
+  }
+
+  private static boolean endsStride(Node node) {
+    return (node.index & ((STRIDE - 1) * ONE)) == 0;
   }
 
   private static int distance(Node last, int gone) {
