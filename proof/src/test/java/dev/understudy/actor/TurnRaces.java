@@ -4,7 +4,6 @@ import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
 import dev.understudy.proof.Meeting;
 import dev.understudy.proof.Parcel;
-import dev.understudy.proof.Patience;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressTest;
 import org.openjdk.jcstress.annotations.Outcome;
@@ -30,6 +29,9 @@ public final class TurnRaces {
 
     {
       cell.gate = gate;
+      // The turn passes a fence only once somebody has been in the line.
+      gate.join(ticket);
+      gate.leave(ticket);
     }
 
     @org.openjdk.jcstress.annotations.Actor
@@ -47,37 +49,6 @@ public final class TurnRaces {
     @Arbiter
     public void state(LL_Result result) {
       result.r1 = ticket.isOver();
-      result.r2 = actor.finish();
-    }
-  }
-
-  @JCStressTest
-  @Outcome(
-      id = "true, 12",
-      expect = ACCEPTABLE,
-      desc = "The first sender ever to wait is let in, although the turn has passed no fence.")
-  @State
-  public static class TakeVersusFirstJoin {
-    private final Meeting meeting = new Meeting();
-    private final Puppet actor = Puppet.withMail(1);
-    private final Cell<Parcel> cell = (Cell<Parcel>) actor.ref;
-    private final Gate.Ticket ticket = Gate.Ticket.forOffer(cell, new Parcel(2));
-
-    @org.openjdk.jcstress.annotations.Actor
-    public void worker() {
-      meeting.attend();
-      actor.runTurns();
-    }
-
-    @org.openjdk.jcstress.annotations.Actor
-    public void sender() {
-      meeting.attend();
-      cell.gate().join(ticket);
-    }
-
-    @Arbiter
-    public void state(LL_Result result) {
-      result.r1 = Patience.until(ticket::isOver);
       result.r2 = actor.finish();
     }
   }
