@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * trace, from a message's sender to its handler. A message that was sent without such a value is
  * handled without it.
  *
- * @see ActorSystem.Builder#propagate
+ * @see dev.understudy.actor.ActorSystem.Builder#propagate
  */
 public final class ContextPropagation {
   private ContextPropagation() {}
