@@ -3,8 +3,6 @@ package dev.understudy.actor;
 import dev.understudy.proof.Parcel;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.function.Consumer;
-import java.util.function.UnaryOperator;
 
 /** A real, started actor whose turns run on whichever thread calls {@link #runTurns}. */
 final class Puppet {
@@ -17,16 +15,9 @@ final class Puppet {
   int digits;
 
   Puppet(int capacity) {
-    this(spec -> spec.withCapacity(capacity), parcel -> {});
-  }
-
-  Puppet(UnaryOperator<ActorSpec<Parcel>> settings, Consumer<Parcel> inHandler) {
-    Actor<Parcel> actor =
-        (parcel, context) -> {
-          digits = digits * 10 + parcel.content;
-          inHandler.accept(parcel);
-        };
-    ref = SYSTEM.spawn(settings.apply(ActorSpec.of(() -> actor)).withLane(Lane.of(turns::add)));
+    ActorSpec<Parcel> spec =
+        ActorSpec.of(() -> (parcel, context) -> digits = digits * 10 + parcel.content);
+    ref = SYSTEM.spawn(spec.withCapacity(capacity).withLane(Lane.of(turns::add)));
     runTurns();
   }
 

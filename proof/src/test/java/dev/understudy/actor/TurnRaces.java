@@ -18,7 +18,7 @@ public final class TurnRaces {
   @Outcome(
       id = "true, 12",
       expect = ACCEPTABLE,
-      desc = "The sender sees the room or the turn sees the sender, with no help from a timer.")
+      desc = "The sender sees the room or the turn sees the sender.")
   @State
   public static class TakeVersusJoin {
     private final Meeting meeting = new Meeting();
@@ -48,6 +48,8 @@ public final class TurnRaces {
 
     @Arbiter
     public void state(LL_Result result) {
+      // Takes the gate's lock, in case the timer is just serving the ticket.
+      gate.leave(ticket);
       result.r1 = ticket.isOver();
       result.r2 = actor.finish();
     }

@@ -41,7 +41,7 @@ public class Mailbox extends Ends {
   private static final int ROOMY = 8;
 
   static final int ONE = 16;
-  private static final int STRIDE = 64;
+  static final int STRIDE = 64;
 
   /** The value of {@code taken} from just before going idle until the next owner has set it. */
   private static final int UNSETTLED = 1;

@@ -35,8 +35,8 @@ class MailboxTest {
 
   @Test
   void boundOfASpreadMailboxIsExactWhereverAStrideBegins() {
-    for (int capacity = 1; capacity <= 100; capacity++) {
-      for (int earlier = 0; earlier < 32; earlier++) {
+    for (int capacity = 1; capacity <= 2 * Mailbox.STRIDE + 2; capacity++) {
+      for (int earlier = 0; earlier < Mailbox.STRIDE; earlier++) {
         Mailbox mailbox = spread(capacity);
         for (int i = 0; i < earlier; i++) {
           passThrough(mailbox, capacity);

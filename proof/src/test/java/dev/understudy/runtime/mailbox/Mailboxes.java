@@ -5,7 +5,7 @@ import static com.google.common.base.Preconditions.checkState;
 /** Mailboxes in the states that races begin from. The caller owns each. */
 final class Mailboxes {
   /** The least at which a node vouches for room with one item queued. */
-  static final int CAPACITY = 34;
+  static final int CAPACITY = Mailbox.STRIDE + 2;
 
   /** How many items {@link #nearlyFull} holds. Each is the number 0. */
   static final int QUEUED = CAPACITY - 2;
@@ -23,7 +23,7 @@ final class Mailboxes {
     Mailbox mailbox = used(new Mailbox());
     mailbox.spread(CAPACITY);
     checkState(mailbox.out() != mailbox, "the mailbox was not spread");
-    for (int count = 2; count < 32; count++) {
+    for (int count = 2; count < Mailbox.STRIDE; count++) {
       used(mailbox);
     }
     for (int size = 0; size < QUEUED; size++) {
