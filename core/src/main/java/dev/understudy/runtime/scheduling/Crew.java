@@ -4,6 +4,7 @@ import dev.understudy.runtime.time.Alarm;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -47,6 +48,7 @@ final class Crew {
   // Written under this lock.
   private final Deque<Worker> resting = new ArrayDeque<>();
   private volatile Worker[] workers = new Worker[0];
+  private volatile List<RunQueue<Task>> queues = List.of();
   private volatile int working;
   private volatile @Nullable Worker napper;
   private volatile boolean wantsNapper;
@@ -66,6 +68,16 @@ final class Crew {
 
   Worker[] workers() {
     return workers;
+  }
+
+  /** Returns the workers' queues. Reaching them through a busy worker would slow it down. */
+  List<RunQueue<Task>> queues() {
+    return queues;
+  }
+
+  private void setWorkers(Worker[] all) {
+    queues = Arrays.stream(all).map(worker -> worker.queue).toList();
+    workers = all;
   }
 
   boolean isFullyStaffed() {
@@ -118,7 +130,7 @@ final class Crew {
       resting.addFirst(worker);
       Worker[] more = Arrays.copyOf(workers, workers.length + 1);
       more[more.length - 1] = worker;
-      workers = more;
+      setWorkers(more);
       return worker;
     } catch (OutOfMemoryError | RuntimeException e) {
       if (!retrying) {
@@ -240,7 +252,7 @@ final class Crew {
       return false;
     }
     resting.remove(worker);
-    workers = Arrays.stream(workers).filter(other -> other != worker).toArray(Worker[]::new);
+    setWorkers(Arrays.stream(workers).filter(other -> other != worker).toArray(Worker[]::new));
     handledByEnded += worker.handled();
     return true;
   }

@@ -22,8 +22,16 @@ final class RunQueue<T> {
 
   private final int initialSize;
   private volatile @Nullable Object[] ring; // replaced by the owner alone
+
+  // The padding keeps thieves off the cache lines of the neighbours, such as the owner.
+  @SuppressWarnings({"unused", "MultiVariableDeclaration"})
+  private long pad1, pad2, pad3, pad4, pad5, pad6, pad7;
+
   private volatile long head;
   private volatile long tail; // written by the owner alone
+
+  @SuppressWarnings({"unused", "MultiVariableDeclaration"})
+  private long pad8, pad9, pad10, pad11, pad12, pad13, pad14;
 
   /** Creates a queue whose first ring has the given size, a power of two. */
   RunQueue(int initialSize) {

@@ -73,13 +73,13 @@ public final class Scheduler extends Dispatcher {
   /** Takes a task from the shared queue or from any worker's. */
   @Nullable Task find() {
     Task task = outside.poll();
-    Worker[] workers = crew.workers();
-    if (task != null || !handsOff || workers.length == 0) {
+    List<RunQueue<Task>> queues = crew.queues();
+    if (task != null || !handsOff || queues.isEmpty()) {
       return task;
     }
-    int first = ThreadLocalRandom.current().nextInt(workers.length);
-    for (int i = 0; task == null && i < workers.length; i++) {
-      task = workers[(first + i) % workers.length].queue.steal();
+    int first = ThreadLocalRandom.current().nextInt(queues.size());
+    for (int i = 0; task == null && i < queues.size(); i++) {
+      task = queues.get((first + i) % queues.size()).steal();
     }
     return task;
   }
@@ -89,8 +89,8 @@ public final class Scheduler extends Dispatcher {
       return true;
     }
     if (handsOff) {
-      for (Worker worker : crew.workers()) {
-        if (!worker.queue.isEmpty()) {
+      for (RunQueue<Task> queue : crew.queues()) {
+        if (!queue.isEmpty()) {
           return true;
         }
       }
