@@ -209,6 +209,11 @@ final class Cell<M> extends Child implements Inbox<M> {
   }
 
   @Override
+  protected boolean isHub() {
+    return mailbox.isSpread();
+  }
+
+  @Override
   public void refused(Throwable cause) {
     extras().refusal = cause;
     unhindered = false;

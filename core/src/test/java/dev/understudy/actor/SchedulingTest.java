@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -67,6 +68,35 @@ class SchedulingTest {
     } finally {
       done.set(true);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 64})
+  void hubThatGivesWayIsNotStarvedAndLosesNothing(int threads) throws Exception {
+    stage.build(builder -> builder.threads(threads));
+    Puppet hub = stage.spawn("hub");
+    while (!hub.cell().isHub()) {
+      hub.perform(context -> IntStream.range(0, 200).forEach(i -> hub.run(again -> {})));
+      hub.sync();
+    }
+    AtomicBoolean done = new AtomicBoolean();
+    AtomicLong sent = new AtomicLong();
+    AtomicLong received = new AtomicLong();
+    Runnable report =
+        () -> {
+          sent.incrementAndGet();
+          hub.run(context -> received.incrementAndGet());
+        };
+    try {
+      for (int i = 0; i < 8; i++) {
+        bounce(stage.spawn("ping-" + i), stage.spawn("pong-" + i), done, report);
+      }
+      Rig.until(() -> received.get() > 100_000);
+    } finally {
+      done.set(true);
+    }
+    Rig.until(stage.engine().lanes::isIdle);
+    assertEquals(sent.get(), received.get());
   }
 
   @Test

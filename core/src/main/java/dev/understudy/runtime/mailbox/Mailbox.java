@@ -299,6 +299,11 @@ public class Mailbox extends Ends {
     head = null;
   }
 
+  /** Returns whether {@link #spread} has taken effect. */
+  public final boolean isSpread() {
+    return sendersEnd != null;
+  }
+
   /** Adds one to a count that is kept here because the owner writes this cache line anyway. */
   public final void countHandled() {
     out().handled++;

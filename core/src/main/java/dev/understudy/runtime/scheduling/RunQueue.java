@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
  * {@code head}. The ring grows instead of spilling, so outside work never queues behind a burst.
  */
 final class RunQueue<T> {
+  private static final int MAX_SHARE = 64;
+
   private static final VarHandle HEAD;
   private static final VarHandle SLOT = MethodHandles.arrayElementVarHandle(Object[].class);
 
@@ -65,6 +67,17 @@ final class RunQueue<T> {
     return take(false);
   }
 
+  /** Moves the older half of the tasks, within a limit. For the other queue's owner. */
+  void shareWith(RunQueue<T> other) {
+    for (long left = Math.min((tail - head) / 2, MAX_SHARE); left > 0; left--) {
+      T task = steal();
+      if (task == null) {
+        return;
+      }
+      other.add(task);
+    }
+  }
+
   @SuppressWarnings("unchecked")
   private @Nullable T take(boolean owner) {
     for (long first = head; first < tail; first = head) {
@@ -82,6 +95,16 @@ final class RunQueue<T> {
       }
     }
     return null;
+  }
+
+  /** Returns how many tasks have ever been added. */
+  long added() {
+    return tail;
+  }
+
+  /** Returns how many tasks have ever been taken. */
+  long taken() {
+    return head;
   }
 
   boolean isEmpty() {

@@ -70,20 +70,6 @@ public final class Scheduler extends Dispatcher {
     return outside.poll();
   }
 
-  /** Takes a task from the shared queue or from any worker's. */
-  @Nullable Task find() {
-    Task task = outside.poll();
-    List<RunQueue<Task>> queues = crew.queues();
-    if (task != null || !handsOff || queues.isEmpty()) {
-      return task;
-    }
-    int first = ThreadLocalRandom.current().nextInt(queues.size());
-    for (int i = 0; task == null && i < queues.size(); i++) {
-      task = queues.get((first + i) % queues.size()).steal();
-    }
-    return task;
-  }
-
   boolean hasQueuedWork() {
     if (!outside.isEmpty()) {
       return true;

@@ -28,6 +28,11 @@ public abstract class Task {
    */
   public abstract void run(Runner runner);
 
+  /** Returns whether this task gets much mail, which is cheaper to handle once it has piled up. */
+  protected boolean isHub() {
+    return false;
+  }
+
   /** Called instead of {@link #run} when a foreign executor will not take the task. */
   public void refused(Throwable cause) {
     throw new RejectedExecutionException(cause);

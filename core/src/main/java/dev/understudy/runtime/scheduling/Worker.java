@@ -11,10 +11,15 @@ import org.slf4j.LoggerFactory;
  *
  * <p>A task woken by the running task goes into the slot and runs next on the same thread, with
  * nobody unparked. Such a streak shares one slice, after which the slot's task queues like any
- * other. A slot whose owner makes no progress is stolen by the {@link Crew}'s napper.
+ * other. A {@linkplain Task#isHub hub} gives way to other tasks. A slot whose owner makes no
+ * progress is stolen by the {@link Crew}'s napper.
  */
 final class Worker extends Runner implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Worker.class);
+
+  /** Behind a longer queue than this, a hub's mailbox would fill up. */
+  private static final int SHORT_QUEUE = 64;
+
   private static final VarHandle SLOT;
   private static final VarHandle HANDLED;
 
@@ -31,6 +36,7 @@ final class Worker extends Runner implements Runnable {
   final Scheduler scheduler;
   final RunQueue<Task> queue = new RunQueue<>(256);
   private final Crew crew;
+  private final Thief thief;
   private final Spinner spinner = new Spinner();
 
   private final Object slotLock = new Object();
@@ -49,19 +55,40 @@ final class Worker extends Runner implements Runnable {
     super(scheduler.threads);
     this.scheduler = scheduler;
     this.crew = crew;
+    this.thief = new Thief(queue, () -> scheduler.nextWaiting() != null);
     this.thread = threads.adopt(new Carrier(this, threads.name(role)));
   }
 
   /** Takes a task that the running task has woken. */
   void push(Task woken) {
     Desk own = desk;
-    if (own.slot != null) {
+    Task earlier = own.slot;
+    if (earlier == null ? woken.isHub() && shouldHubWait(own) : !tryDisplace(earlier)) {
       enqueue(woken);
       return;
     }
     SLOT.setRelease(own, woken);
     // No fence is needed: a napper stays for as long as any worker is working.
     crew.ensureNapper();
+  }
+
+  /** The queued tasks may have mail for the hub too, which it can then handle in one turn. */
+  private boolean shouldHubWait(Desk own) {
+    long queued = queue.added() - queue.taken();
+    Task waker = own.task;
+    return queued > 0 && queued < SHORT_QUEUE && waker != null && !waker.isHub();
+  }
+
+  /** Moves a hub from the slot to the queue, and returns whether the slot is free. */
+  private boolean tryDisplace(Task occupant) {
+    if (!occupant.isHub()) {
+      return false;
+    }
+    Task hub = takeSlot();
+    if (hub != null) {
+      enqueue(hub);
+    }
+    return true;
   }
 
   void enqueue(Task later) {
@@ -189,8 +216,9 @@ final class Worker extends Runner implements Runnable {
 
   /** Looks for work everywhere, as one of the crew's searchers. Returns null to end the thread. */
   private @Nullable Task search() {
+    thief.weigh(handled);
     while (true) {
-      Task found = scheduler.find();
+      Task found = find();
       if (found == null && crew.maySpin() && spinner.spinUntil(scheduler::hasQueuedWork)) {
         continue;
       }
@@ -206,6 +234,18 @@ final class Worker extends Runner implements Runnable {
         return null;
       }
     }
+  }
+
+  private @Nullable Task find() {
+    Task found = scheduler.pollOutside();
+    if (found != null || !scheduler.handsOff) {
+      return found;
+    }
+    if (crew.maySpin() && scheduler.hasQueuedWork()) {
+      thief.holdBack(crew.queues());
+      found = scheduler.pollOutside();
+    }
+    return found != null ? found : thief.steal(crew.queues());
   }
 
   @Override
