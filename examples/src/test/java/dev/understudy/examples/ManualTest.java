@@ -8,36 +8,35 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Keeps the manual's code honest: each Java block is a run of lines from a compiled source. */
+/** Keeps the manual honest: its Java blocks are lines of compiled sources, and its links work. */
 class ManualTest {
   private static final Pattern BLOCK =
       Pattern.compile("(?ms)^[ \\t]*```java[ \\t]*$(.*?)^[ \\t]*```");
+  private static final Pattern LINK = Pattern.compile("]\\((?!\\w+:)([^)#]*)(?:#([^)]*))?\\)");
   private static final Pattern COMPILED = Pattern.compile("(.*/)?src/\\w+/java/.*\\.java");
 
   @Test
   void everyJavaBlockComesFromASource() throws IOException {
     List<String> sources = new ArrayList<>();
-    Map<String, String> pages = new TreeMap<>();
     for (Path file : files(Demos.ROOT)) {
-      String name = Demos.ROOT.relativize(file).toString().replace('\\', '/');
-      if (COMPILED.matcher(name).matches()) {
+      if (COMPILED.matcher(nameOf(file)).matches()) {
         sources.add(unindent(Files.readString(file)));
-      } else if (name.equals("README.md") || (name.startsWith("docs/") && name.endsWith(".md"))) {
-        pages.put(name, Files.readString(file));
       }
     }
-    assertFalse(pages.isEmpty(), "no pages under " + Demos.ROOT);
-
     List<String> strays = new ArrayList<>();
-    pages.forEach(
-        (name, page) -> strayLines(page, sources).forEach(line -> strays.add(name + ":" + line)));
+    pages()
+        .forEach(
+            (name, page) ->
+                strayLines(page, sources).forEach(line -> strays.add(name + ":" + line)));
     assertEquals(List.of(), strays, "blocks that no source holds, line for line");
   }
 
@@ -47,6 +46,44 @@ class ManualTest {
     assertEquals(List.of(), strayLines("```java\nint a;\nint b;\n```\n```sh\nls\n```", sources));
     assertEquals(List.of(2L), strayLines("text\n```java\nint a;\nint c;\n```", sources));
     assertEquals(List.of(1L), strayLines("  ```java\n  a;\n  ```", sources));
+  }
+
+  @Test
+  void everyLinkLeadsToAFileAndAHeading() throws IOException {
+    List<String> broken = new ArrayList<>();
+    for (Map.Entry<String, String> page : pages().entrySet()) {
+      Path from = Demos.ROOT.resolve(page.getKey());
+      for (MatchResult link : LINK.matcher(page.getValue()).results().toList()) {
+        Path to = link.group(1).isEmpty() ? from : from.resolveSibling(link.group(1));
+        if (!Files.exists(to) || (link.group(2) != null && !anchors(to).contains(link.group(2)))) {
+          broken.add(page.getKey() + ": " + link.group());
+        }
+      }
+    }
+    assertEquals(List.of(), broken);
+  }
+
+  private static List<String> anchors(Path page) throws IOException {
+    return Files.readAllLines(page).stream()
+        .filter(line -> line.matches("#+ .*"))
+        .map(
+            line -> line.replaceAll("^#+ |[^\\w -]", "").replace(' ', '-').toLowerCase(Locale.ROOT))
+        .toList();
+  }
+
+  private static Map<String, String> pages() throws IOException {
+    Map<String, String> pages = new TreeMap<>();
+    for (Path file : files(Demos.ROOT)) {
+      if (nameOf(file).matches("README\\.md|docs/.*\\.md")) {
+        pages.put(nameOf(file), Files.readString(file));
+      }
+    }
+    assertFalse(pages.isEmpty(), "no pages under " + Demos.ROOT);
+    return pages;
+  }
+
+  private static String nameOf(Path file) {
+    return Demos.ROOT.relativize(file).toString().replace('\\', '/');
   }
 
   /** Returns the numbers of the lines that open a block which none of the sources holds. */
