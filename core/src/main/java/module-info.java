@@ -19,6 +19,8 @@ module dev.understudy.core {
   exports dev.understudy.runtime.waiting to
       dev.understudy.supervisor,
       dev.understudy.testkit;
+  exports dev.understudy.runtime.scheduling to
+      dev.understudy.supervisor;
   exports dev.understudy.runtime.mailbox to
       dev.understudy.supervisor;
 }

@@ -49,9 +49,11 @@ final class Turn {
       } else if (!handle(cell, runner, item)) {
         return;
       } else if (runner.isSpent()) {
-        if (!cell.unhindered || cell.seat != null || !goIdle(cell)) {
+        if (!tryLeave(cell)) {
           cell.dispatcher.dispatch(cell);
         }
+        return;
+      } else if (streak == 0 && !(item instanceof Ask<?>) && cell.signals == 0 && tryLeave(cell)) {
         return;
       } else if (streak == STREAM) {
         streaming = cell.mailbox.hasItem();
@@ -107,6 +109,11 @@ final class Turn {
     runner.spend();
     cell.dispatcher.dispatch(cell);
     return true;
+  }
+
+  /** Ends the turn right after a message, if nothing is left to do. */
+  private static boolean tryLeave(Cell<?> cell) {
+    return cell.unhindered && cell.seat == null && goIdle(cell);
   }
 
   private static boolean goIdle(Cell<?> cell) {

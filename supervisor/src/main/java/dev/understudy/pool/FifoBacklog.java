@@ -2,6 +2,7 @@ package dev.understudy.pool;
 
 import dev.understudy.runtime.mailbox.Appended;
 import dev.understudy.runtime.mailbox.Mailbox;
+import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.spi.Backlog;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -82,6 +83,8 @@ final class FifoBacklog implements Backlog {
         // A dead link in the old generation would keep every later one from being collected young.
         NEXT.setRelease(taken, null);
         return item;
+      } else {
+        Spinner.standBack();
       }
     }
   }

@@ -20,6 +20,13 @@ public final class Spinner {
 
   private static volatile long crowdedAt = System.nanoTime() - CROWDED_NANOS;
 
+  // One slow yield proves little: the thread that took the core may be the one that is waited for.
+  private static final int QUICK_YIELDS_PER_LOSS = 16;
+  private static final int MAX_SUSPICION = 3 * QUICK_YIELDS_PER_LOSS;
+
+  /** Rises with each yield that lost the core, and falls with each that did not. A hint. */
+  private static int suspicion;
+
   private static final int YIELDS_PER_PROBE = 16;
 
   /** How many more spins begin with a yield. A hint, so a lost update does no harm. */
@@ -77,8 +84,8 @@ public final class Spinner {
 
   /**
    * Yields, because the thread that is waited for may be queued on this very core. Where a busy
-   * thread takes the core instead, a parked thread would have been back sooner, so for a while
-   * nobody yields and this returns false.
+   * thread keeps taking the core instead, a parked thread would have been back sooner, so for a
+   * while nobody yields and this returns false.
    */
   @SuppressWarnings("ThreadPriorityCheck") // for speed only
   private static boolean giveWay(long now) {
@@ -87,10 +94,25 @@ public final class Spinner {
     }
     Thread.yield();
     long back = System.nanoTime();
-    if (back - now > LOST_CORE_NANOS) {
+    int seen = suspicion;
+    if (back - now <= LOST_CORE_NANOS) {
+      if (seen > 0) {
+        suspicion = seen - 1;
+      }
+    } else if (seen < MAX_SUSPICION) {
+      suspicion = seen + QUICK_YIELDS_PER_LOSS;
+    } else {
       crowdedAt = back;
     }
     return true;
+  }
+
+  /**
+   * For a thread that has lost a race for a queue's end. The winner is faster with the cache line
+   * to itself, and this core may have something better to do, such as serve the other end.
+   */
+  public static void standBack() {
+    boolean unused = giveWay(System.nanoTime());
   }
 
   /** Lets the time pass without touching shared memory. */
