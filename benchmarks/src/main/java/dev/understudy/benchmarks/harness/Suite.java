@@ -105,15 +105,7 @@ final class Suite implements Callable<Integer> {
       race(report.scores(row), forks, due);
     }
     for (Gauge gauge : gauges) {
-      for (Contender contender : chosen(gauge.contenders())) {
-        attempt(
-            gauge.id(),
-            contender,
-            () -> {
-              forks.probe(gauge, contender, report.figures(gauge, contender));
-              return "done";
-            });
-      }
+      read(gauge, forks);
     }
     String table = new Table(report).toString();
     System.out.print(table);
@@ -185,6 +177,23 @@ final class Suite implements Callable<Integer> {
         }
       }
       order.removeIf(contender -> contenders == null && !scores.isInTheRace(contender));
+      Collections.reverse(order);
+    }
+  }
+
+  /** A probe takes longer than a row's fork, so it gets one round for every three. */
+  private void read(Gauge gauge, Forks forks) throws IOException, InterruptedException {
+    List<Contender> order = new ArrayList<>(chosen(gauge.contenders()));
+    for (int round = 0; round < roundCount(); round += 3) {
+      for (Contender contender : order) {
+        attempt(
+            gauge.id(),
+            contender,
+            () -> {
+              forks.probe(gauge, contender, report.figures(gauge, contender));
+              return "done";
+            });
+      }
       Collections.reverse(order);
     }
   }
