@@ -132,8 +132,8 @@ public class Mailbox extends Ends {
       if (tryLink(in, last, node)) {
         return Appended.QUEUED;
       }
-      // Let the sender that won keep the cache line for a few items.
-      for (int i = 32 << Math.min(tries, 3); i > 0; i--) {
+      // One loss is chance. After more, let the winner keep the cache line for a few items.
+      for (int i = tries == 0 ? 0 : 32 << Math.min(tries, 3); i > 0; i--) {
         Thread.onSpinWait();
       }
     }
