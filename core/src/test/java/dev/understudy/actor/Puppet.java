@@ -146,6 +146,23 @@ final class Puppet {
     return hold.awaitEntered();
   }
 
+  /** Blocks the actor's thread, and keeps the monitor from seeing the call before it has parked. */
+  Hold block() {
+    Hold monitor = stage.newHold();
+    stage.engine().timers.schedule(0, monitor::ignoringInterrupts);
+    monitor.awaitEntered();
+    CompletableFuture<Thread> thread = new CompletableFuture<>();
+    Hold hold =
+        hold(
+            entered -> {
+              thread.complete(Thread.currentThread());
+              entered.keepingTheThread();
+            });
+    Rig.until(() -> thread.join().getState() == Thread.State.WAITING);
+    monitor.release();
+    return hold;
+  }
+
   /** Holds the actor and fills its mailbox with 1, 2 and so on. */
   Hold holdFull() {
     Hold hold = hold();

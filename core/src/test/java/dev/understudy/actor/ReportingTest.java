@@ -146,7 +146,7 @@ class ReportingTest {
       recording.start();
       Puppet actor = Keeper.restarted(stage, spec -> spec.withLane(Lane.dedicated()));
       actor.tell(new Secret("hunter2"));
-      Hold hold = actor.hold(Hold::keepingTheThread);
+      Hold hold = actor.block();
       Rig.until(this::held);
       hold.release();
       actor.stop();

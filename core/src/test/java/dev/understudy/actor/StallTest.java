@@ -58,7 +58,7 @@ class StallTest {
   void blockedHandlerIsReportedOnceAndItsWorkerReplaced() throws Exception {
     watch(Lane.shared());
     Puppet actor = stage.spawn("actor");
-    actor.hold(Hold::keepingTheThread);
+    actor.block();
     assertEquals(Puppet.ANSWER, resultOf(stage.spawn("bystander").ask()));
     Stall stall = awaitStall(actor);
     assertEquals(Stall.Kind.BLOCKED, stall.kind());
