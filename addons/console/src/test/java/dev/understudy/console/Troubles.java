@@ -7,6 +7,7 @@ import dev.understudy.actor.Lane;
 import dev.understudy.actor.Overflow;
 import dev.understudy.event.Stall;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.fixtures.SeenAtRest;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import java.io.IOException;
@@ -43,7 +44,7 @@ final class Troubles {
     ActorRef<String> held =
         app.start(
             ActorSpec.<String>of("held", () -> (message, context) -> new CountDownLatch(1).await())
-                .withLane(Lane.dedicated())
+                .withLane(SeenAtRest.lane())
                 .withCapacity(2)
                 .withOverflow(Overflow.REJECT));
     held.tell(SECRET);

@@ -11,6 +11,7 @@ import dev.understudy.actor.Lane;
 import dev.understudy.actor.Overflow;
 import dev.understudy.event.Stall;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.fixtures.SeenAtRest;
 import dev.understudy.pool.Pool;
 import dev.understudy.pool.Routing;
 import dev.understudy.supervisor.Policy;
@@ -90,7 +91,7 @@ class ActorMetricsTest {
                 .withName("held")
                 .withCapacity(2)
                 .withOverflow(Overflow.REJECT)
-                .withLane(Lane.dedicated()));
+                .withLane(SeenAtRest.lane()));
     ActorRef<Callable<?>> flaky = app.start(RUNNER.withName("flaky"));
     bind();
     CompletableFuture<Boolean> release = new CompletableFuture<>();
