@@ -31,9 +31,10 @@ final class ArchitectureTest {
 
   @ParameterizedTest(name = "{0} uses only {1}")
   @CsvSource({
-    "runtime.mailbox, ''",
+    "runtime.memory, ''",
+    "runtime.mailbox, runtime.memory",
     "runtime.time, ''",
-    "runtime.scheduling, runtime.time",
+    "runtime.scheduling, runtime.memory runtime.time",
     "runtime.waiting, runtime..",
     "event, ''",
     "spi, runtime.. event",

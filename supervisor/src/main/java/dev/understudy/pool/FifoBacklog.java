@@ -2,6 +2,7 @@ package dev.understudy.pool;
 
 import dev.understudy.runtime.mailbox.Appended;
 import dev.understudy.runtime.mailbox.Mailbox;
+import dev.understudy.runtime.memory.Padded;
 import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.spi.Backlog;
 import java.lang.invoke.MethodHandles;
@@ -38,8 +39,8 @@ final class FifoBacklog implements Backlog {
   FifoBacklog(int firstIndex) {
     Link first = new Link(null);
     first.index = firstIndex;
-    head = new End(first);
-    tail = new End(first);
+    head = new PaddedEnd(first);
+    tail = new PaddedEnd(first);
     tail.headSeen = firstIndex;
   }
 
@@ -133,17 +134,23 @@ final class FifoBacklog implements Backlog {
   }
 
   /** One end of the queue, padded so that senders and workers write to different cache lines. */
-  @SuppressWarnings("unused")
-  private static final class End {
+  private static class End extends Padded {
     volatile Link link;
 
     /** At the tail: some earlier index of the head. A stale one only costs another look. */
     int headSeen;
 
-    long pad1, pad2, pad3, pad4, pad5, pad6, pad7, pad8, pad9, pad10, pad11, pad12, pad13, pad14;
-
     End(Link link) {
       this.link = link;
+    }
+  }
+
+  @SuppressWarnings({"UnusedVariable", "MultiVariableDeclaration"})
+  private static final class PaddedEnd extends End {
+    private long pad1, pad2, pad3, pad4, pad5, pad6, pad7;
+
+    PaddedEnd(Link link) {
+      super(link);
     }
   }
 }

@@ -13,21 +13,20 @@ public final class EvictingMailbox extends Mailbox {
       return null;
     }
     Node previous = null;
-    Node node = oldest(this);
+    Node node = oldest();
     while (node != null) {
       Object item = node.item;
       Node next = node.next;
       if (item != null && (node.index & COUNTED) != 0) {
         node.item = null;
-        int gone = taken;
-        taken = gone + ONE;
+        setTaken(taken() + ONE);
         return item;
       }
       // Unlink spent nodes on the way, or a held consumer would let them pile up.
       if (item != null || next == null) {
         previous = node;
       } else if (previous == null) {
-        head = next;
+        setHead(next);
       } else {
         previous.next = next;
       }

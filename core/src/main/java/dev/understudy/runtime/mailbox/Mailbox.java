@@ -27,9 +27,9 @@ import org.jspecify.annotations.Nullable;
  * the second sets it. An actor that gets one message at a time thus saves a reference store, which
  * under G1 costs as much as the compare-and-set.
  *
- * <p>Both ends begin in this object, which keeps an idle actor small. A mailbox that is streamed
- * through is {@linkplain #spread spread}, so that senders and owner stop taking one cache line from
- * each other.
+ * <p>A mailbox that is streamed through is {@linkplain #spread spread}, so that senders and owner
+ * stop taking one cache line from each other. A lone item in one that is not takes a short cut
+ * through {@code append}, {@code take} and {@code tryIdle}.
  */
 public class Mailbox extends Ends {
   // The four low bits of Node.index are flags; counts move in steps of ONE and wrap safely.
@@ -49,87 +49,64 @@ public class Mailbox extends Ends {
   /** Stands for the head until the second sender has set it. */
   private static final Node PENDING = new Node(null, 0);
 
-  /** The tail that is left behind by spreading. */
-  private static final Node MOVED = new Node(null, CLOSED);
-
-  private static final VarHandle TAIL;
-  private static final VarHandle HEAD;
-  private static final VarHandle TAKEN;
   private static final VarHandle NEXT;
 
   static {
     try {
-      MethodHandles.Lookup lookup = MethodHandles.lookup();
-      TAIL = lookup.findVarHandle(Ends.class, "tail", Node.class);
-      HEAD = lookup.findVarHandle(Ends.class, "head", Node.class);
-      TAKEN = lookup.findVarHandle(Ends.class, "taken", int.class);
-      NEXT = lookup.findVarHandle(Node.class, "next", Node.class);
+      NEXT = MethodHandles.lookup().findVarHandle(Node.class, "next", Node.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
   }
 
-  // Null until the mailbox is spread; then set by the owner, once, in this order.
-  private volatile @Nullable Ends ownersEnd;
-  private volatile @Nullable Ends sendersEnd;
-
   /** Creates an empty mailbox that the caller owns. */
   public Mailbox() {
-    // A plain store: the mailbox is not shared yet.
-    TAIL.set((Ends) this, new Node(null, FIRST));
-  }
-
-  private Ends in() {
-    Ends apart = sendersEnd;
-    return apart == null ? this : apart;
-  }
-
-  final Ends out() {
-    Ends apart = ownersEnd;
-    return apart == null ? this : apart;
+    super(new Node(null, FIRST));
   }
 
   /** Adds an item unless {@code limit} counted items are queued already. */
   public final Appended append(Object item, int limit) {
     Node node = new Node(item, ONE | COUNTED | FIRST);
-    Ends in = in();
-    return in.tail == null && tryWake(in, node) ? Appended.WOKE : appendBehind(node, limit);
+    if (nearTail() == null && swapNearTail(null, node)) {
+      setNearTaken(0);
+      return Appended.WOKE;
+    }
+    return appendBehind(node, limit);
   }
 
   private Appended appendBehind(Node node, int limit) {
     for (int tries = 0; ; tries++) {
-      Ends in = in();
-      Node last = in.tail;
+      Node last = tail();
       if (last == null) {
         node.index = ONE | COUNTED | FIRST;
-        if (tryWake(in, node)) {
+        if (tryWake(node)) {
           return Appended.WOKE;
         }
         continue;
       }
-      if ((last.index & CLOSED) != 0 && last != MOVED) {
+      if ((last.index & CLOSED) != 0) {
         return Appended.CLOSED;
       }
       int count = last.index & -ONE;
       int flags = COUNTED | ROOMY;
-      if ((last.index & ROOMY) == 0 || endsStride(last) || limit < in.capacity()) {
-        int gone = out().taken;
-        if (gone == UNSETTLED || last == MOVED) {
+      if ((last.index & ROOMY) == 0 || endsStride(last) || limit < vouchable()) {
+        int gone = taken();
+        if (gone == UNSETTLED) {
           pause(tries);
           continue;
         }
         int size = distance(last, gone);
         if (size >= limit) {
           // The count belongs to this node only if the tail has not moved since it was read.
-          if (in.tail == last) {
+          if (tail() == last) {
             return Appended.FULL;
           }
           continue;
         }
-        flags = size + STRIDE < in.capacity() ? flags : COUNTED;
+        flags = size + STRIDE < vouchable() ? flags : COUNTED;
       }
       node.index = (count + ONE) | flags;
-      if (tryLink(in, last, node)) {
+      if (tryLink(last, node)) {
         return Appended.QUEUED;
       }
       // One loss is chance. After more, let the winner keep the cache line for a few items.
@@ -151,48 +128,44 @@ public class Mailbox extends Ends {
 
   /** Takes ownership if the mailbox is idle. */
   public final boolean tryClaim() {
-    // A mailbox that is being spread has an owner, which looks at its signals before it lets go.
-    Ends in = in();
-    return in.tail == null && tryWake(in, new Node(null, FIRST));
+    // A move that spoils the swap is the owner's, which looks at its signals before it lets go.
+    return tail() == null && tryWake(new Node(null, FIRST));
   }
 
   private Appended appendMarked(Node node, int flags) {
-    for (int tries = 0; ; tries++) {
-      Ends in = in();
-      Node last = in.tail;
+    while (true) {
+      Node last = tail();
       if (last == null) {
         node.index = flags | FIRST;
-        if (tryWake(in, node)) {
+        if (tryWake(node)) {
           return Appended.WOKE;
         }
-      } else if (last == MOVED) {
-        pause(tries);
       } else if ((last.index & CLOSED) != 0) {
         return Appended.CLOSED;
       } else {
         node.index = (last.index & -ONE) | flags;
-        if (tryLink(in, last, node)) {
+        if (tryLink(last, node)) {
           return Appended.QUEUED;
         }
       }
     }
   }
 
-  private boolean tryWake(Ends in, Node node) {
-    if (!TAIL.compareAndSet(in, (Node) null, node)) {
+  private boolean tryWake(Node node) {
+    if (!swapTail(null, node)) {
       return false;
     }
-    TAKEN.setRelease(out(), 0);
+    setTaken(0);
     return true;
   }
 
-  private boolean tryLink(Ends in, Node last, Node node) {
-    if (!TAIL.compareAndSet(in, last, node)) {
+  private boolean tryLink(Node last, Node node) {
+    if (!swapTail(last, node)) {
       return false;
     }
     if ((last.index & FIRST) != 0) {
       // Before the link, because the owner writes the head as soon as it sees that.
-      HEAD.setRelease(out(), last);
+      setHead(last);
     }
     NEXT.setRelease(last, node);
     return true;
@@ -200,45 +173,57 @@ public class Mailbox extends Ends {
 
   /** Removes the oldest item, or returns null if none is linked yet. Implies no fence. */
   public @Nullable Object take() {
-    Ends out = out();
-    Node node = advance(out);
+    Node last = checkNotNull(nearTail());
+    if ((last.index & FIRST) == 0) {
+      return takeAtHead();
+    }
+    Object item = last.item;
+    if (item != null) {
+      last.item = null;
+      setNearTaken(last.index & -ONE);
+    }
+    return item;
+  }
+
+  private @Nullable Object takeAtHead() {
+    Node node = advance();
     Object item = node.item;
     if (item != null) {
       Node next = node.next;
       if (next != null && (node.index & COUNTED) != 0 && !endsStride(node)) {
         // Writing to the node would take its cache line from the sender a second time, so it is
         // just left behind. One node in a stride goes the long way, and is unlinked by advance.
-        out.head = next;
+        setHead(next);
       } else {
         node.item = null;
       }
-      TAKEN.setRelease(out, out.taken + (node.index & COUNTED) * ONE);
+      setTaken(taken() + (node.index & COUNTED) * ONE);
     }
     return item;
   }
 
   /** Returns whether {@link #take} would return an item. */
   public boolean hasItem() {
-    return advance(out()).item != null;
+    return advance().item != null;
   }
 
   /** Returns whether the mailbox is closed and everything before the close has been taken. */
   public boolean isDrained() {
-    return (advance(out()).index & CLOSED) != 0;
+    return (advance().index & CLOSED) != 0;
   }
 
-  final Node oldest(Ends out) {
-    Node node = (Node) HEAD.getAcquire(out);
+  final Node oldest() {
+    Node node = head();
     if (node != null) {
       return node;
     }
-    Node last = checkNotNull(in().tail);
+    Node last = checkNotNull(tail());
     return (last.index & FIRST) != 0 ? last : PENDING;
   }
 
   /** Moves the head to the first node with an item, or else to the last linked node. */
-  private Node advance(Ends out) {
-    Node node = oldest(out);
+  private Node advance() {
+    Node node = oldest();
     while (node.item == null) {
       Node next = node.next;
       if (next == null) {
@@ -247,83 +232,70 @@ public class Mailbox extends Ends {
       // A spent node that was promoted would otherwise keep all its successors alive.
       NEXT.set(node, (Node) null);
       node = next;
-      out.head = node;
+      setHead(node);
     }
     return node;
   }
 
   /** Gives up ownership if the mailbox is empty and open. */
   public boolean tryIdle() {
-    Ends in = in();
-    Ends out = out();
-    Node last = oldest(out);
+    Node last = checkNotNull(nearTail());
+    if ((last.index & (FIRST | CLOSED)) != FIRST || last.item != null) {
+      return tryIdleAtHead();
+    }
+    int gone = nearTaken();
+    setNearTaken(UNSETTLED);
+    if (swapNearTail(last, null)) {
+      return true;
+    }
+    setNearTaken(gone);
+    return false;
+  }
+
+  private boolean tryIdleAtHead() {
+    Node last = oldest();
     // If a sender has swapped the tail but not linked its node yet, going idle would strand it.
-    if (in.tail != last || last.item != null || (last.index & CLOSED) != 0) {
+    if (tail() != last || last.item != null || (last.index & CLOSED) != 0) {
       return false;
     }
     // Both fields belong to the next owner once the tail is null, so they are cleared before.
-    int gone = out.taken;
+    int gone = taken();
     boolean headIsOurs = (last.index & FIRST) == 0;
     if (headIsOurs) {
-      out.head = null;
+      setHead(null);
     }
-    TAKEN.setRelease(out, UNSETTLED);
-    if (TAIL.compareAndSet(in, last, (Node) null)) {
+    setTaken(UNSETTLED);
+    if (swapTail(last, null)) {
       return true;
     }
     if (headIsOurs) {
-      out.head = last;
+      setHead(last);
     }
-    out.taken = gone;
+    setTaken(gone);
     return false;
   }
 
   /**
-   * Moves the two ends onto cache lines of their own, at a cost of about 250 bytes, and lets
+   * Moves the two ends onto cache lines of their own, at a cost of about 300 bytes, and lets
    * senders look at the owner's end only now and then while far from the capacity.
    */
   public void spread(int capacity) {
-    Node oldest = head;
+    Node oldest = head();
     // While the head is the first node, a sender may be about to write the head here.
-    if (sendersEnd != null || oldest == null || (oldest.index & FIRST) != 0) {
-      return;
+    if (!isSpread() && oldest != null && (oldest.index & FIRST) == 0) {
+      moveApart(capacity);
     }
-    Ends in = new Apart(capacity);
-    Ends out = new Apart(capacity);
-    out.head = oldest;
-    out.taken = taken;
-    out.handled = handled;
-    in.tail = (Node) TAIL.getAndSet((Ends) this, MOVED);
-    ownersEnd = out;
-    sendersEnd = in;
-    head = null;
-  }
-
-  /** Returns whether {@link #spread} has taken effect. */
-  public final boolean isSpread() {
-    return sendersEnd != null;
-  }
-
-  /** Adds one to a count that is kept here because the owner writes this cache line anyway. */
-  public final void countHandled() {
-    out().handled++;
-  }
-
-  /** Returns that count; for threads other than the owner, a recent value. */
-  public final long handled() {
-    return out().handled;
   }
 
   /** Returns the number of counted items. */
   public final int size() {
     for (int tries = 0; ; tries++) {
-      Ends in = in();
-      Node last = in.tail;
+      Node last = tail();
       if (last == null) {
         return 0;
       }
-      int gone = out().taken;
-      if (gone != UNSETTLED && last != MOVED && in.tail == last) {
+      int gone = taken();
+      if (gone != UNSETTLED && tail() == last) {
         return distance(last, gone);
       }
       pause(tries);
@@ -332,13 +304,8 @@ public class Mailbox extends Ends {
 
   /** Returns whether {@link #close} has been called. */
   public final boolean isClosed() {
-    for (int tries = 0; ; tries++) {
-      Node last = in().tail;
-      if (last != MOVED) {
-        return last != null && (last.index & CLOSED) != 0;
-      }
-      pause(tries);
-    }
+    Node last = tail();
+    return last != null && (last.index & CLOSED) != 0;
   }
 
   private static boolean endsStride(Node node) {

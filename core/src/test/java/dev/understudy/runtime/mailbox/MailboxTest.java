@@ -2,7 +2,6 @@ package dev.understudy.runtime.mailbox;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.Collections;
@@ -24,7 +23,7 @@ class MailboxTest {
     Mailbox mailbox = new Mailbox();
     passThrough(mailbox, capacity);
     mailbox.spread(capacity);
-    assertNotSame(mailbox, mailbox.out());
+    assertTrue(mailbox.isSpread());
     return mailbox;
   }
 

@@ -22,7 +22,7 @@ final class Mailboxes {
   static Mailbox nearlyFull() {
     Mailbox mailbox = used(new Mailbox());
     mailbox.spread(CAPACITY);
-    checkState(mailbox.out() != mailbox, "the mailbox was not spread");
+    checkState(mailbox.isSpread(), "the mailbox was not spread");
     for (int count = 2; count < Mailbox.STRIDE; count++) {
       used(mailbox);
     }
