@@ -19,6 +19,7 @@ public final class Hosted extends Dispatcher {
   final Kind kind;
   private final Executor executor;
   private final Runnable onRelease;
+  private final Counts.@Nullable Share handled;
   private volatile @Nullable HostedTurn latest;
 
   /** Creates a dispatcher that runs {@code onRelease} once its task has ended. */
@@ -27,6 +28,16 @@ public final class Hosted extends Dispatcher {
     this.executor = executor;
     this.kind = kind;
     this.onRelease = onRelease;
+    this.handled = kind == Kind.DEDICATED ? threads.handled.open() : null;
+  }
+
+  /** For the task's turn. */
+  void countHandled() {
+    if (handled == null) {
+      threads.handled.increment();
+    } else {
+      handled.increment();
+    }
   }
 
   /** Returns whether the task shares one of the system's own threads with others. */
@@ -54,6 +65,9 @@ public final class Hosted extends Dispatcher {
 
   @Override
   public void release() {
+    if (handled != null) {
+      threads.handled.close(handled);
+    }
     onRelease.run();
   }
 }

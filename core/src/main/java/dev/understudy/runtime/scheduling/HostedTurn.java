@@ -80,7 +80,7 @@ public final class HostedTurn extends Runner implements Runnable {
 
   @Override
   public void countHandled() {
-    threads.handled.increment();
+    lane.countHandled();
   }
 
   @Override

@@ -6,7 +6,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +22,7 @@ public final class Threads {
   private volatile Consumer<Thread> starter = Thread::start;
 
   /** Messages handled off the schedulers, whose workers keep counts of their own. */
-  final LongAdder handled = new LongAdder();
+  final Counts handled = new Counts();
 
   /** Creates the threads of a system, with the caller's context class loader. */
   public Threads(String systemName, Timers timers, boolean simulated) {
