@@ -1,8 +1,11 @@
 package dev.understudy.actor;
 
+import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.waiting.WaitGraph;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -14,9 +17,15 @@ final class Debts {
   /** How far one call may overdraw before it waits in place. */
   private static final int ALLOWANCE = 1_024;
 
+  /** After this many, the call is taken for a flood. */
+  private static final int FLOOD = 32;
+
   private final Cell<?> cell;
   private final Set<Inbox<?>> owed = new LinkedHashSet<>();
   private Gate.@Nullable Ticket pause; // for the first inbox owed
+
+  // Since the allowance was last renewed.
+  private final List<Inbox<?>> recent = new ArrayList<>();
   private int overdrawn;
 
   Debts(Cell<?> cell) {
@@ -25,17 +34,37 @@ final class Debts {
 
   /** Notes that the running call has sent past the inbox's capacity. */
   void owe(Inbox<?> inbox) {
-    owed.add(inbox);
+    if (recent.isEmpty() || recent.get(recent.size() - 1) != inbox) {
+      recent.add(inbox);
+      owed.add(inbox);
+    }
     cell.unhindered = false;
     if (++overdrawn >= ALLOWANCE) {
-      overdrawn = 0;
-      SendResult unused = inbox.gate().await(Gate.Ticket.forRoom(inbox, null), Durations.FOREVER);
+      // Each of them, or a quick receiver could keep renewing the allowance at a stuck one.
+      Set<Inbox<?>> full = new LinkedHashSet<>(recent);
+      renewAllowance();
+      for (Inbox<?> each : full) {
+        SendResult unused = each.gate().await(Gate.Ticket.forRoom(each, null), Durations.FOREVER);
+      }
+    } else if (overdrawn == FLOOD && recent.size() == 1 && catchesUp(inbox)) {
+      renewAllowance();
     }
+  }
+
+  private void renewAllowance() {
+    overdrawn = 0;
+    recent.clear();
+  }
+
+  /** A quick receiver makes room in less time than handing this thread's work over would take. */
+  private static boolean catchesUp(Inbox<?> inbox) {
+    Runner runner = Runner.current();
+    return runner != null && runner.prepareToSpin() && inbox.gate().hesitate();
   }
 
   /** Returns whether all is paid. If not, the actor is poked when it should ask again. */
   boolean settle() {
-    overdrawn = 0;
+    renewAllowance();
     while (!owed.isEmpty()) {
       Inbox<?> inbox = owed.iterator().next();
       if (pause == null && inbox.backlog() >= inbox.settings().capacity()) {

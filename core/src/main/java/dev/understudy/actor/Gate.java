@@ -49,6 +49,9 @@ final class Gate {
       VarHandle.fullFence();
     }
     int below = serveBelow;
+    if (below == 0 && leastBacklog == 0) {
+      return; // with no write, as senders may be reading this object's neighbours
+    }
     // Counting down saves reading the senders' end, which would take the cache line from them.
     leastBacklog = below == 0 ? 0 : leastBacklog - 1;
     if (leastBacklog < below) {
@@ -117,14 +120,30 @@ final class Gate {
     }
   }
 
+  private boolean spinUntilHalfEmpty(Ticket ticket) {
+    join(ticket, (inbox.settings().capacity() + 1) / 2);
+    return Spinner.spin(ticket::isOver, SPIN_NANOS);
+  }
+
+  /** Gives the consumer a few microseconds to make room, and returns whether it has. */
+  boolean hesitate() {
+    Ticket ticket = Ticket.forRoom(inbox, null);
+    try {
+      return spinUntilHalfEmpty(ticket);
+    } finally {
+      if (!ticket.isOver()) {
+        leave(ticket);
+      }
+    }
+  }
+
   /** Holds the thread. Returns {@code FULL} after a timeout, an interrupt or a release. */
   SendResult await(Ticket ticket, long deadline) {
     Waits waits = inbox.node().engine.waits;
     try {
       long patientUntil = waits.timers().after(PATIENCE_NANOS);
       if (patientUntil < deadline && waits.maySpin()) {
-        join(ticket, (inbox.settings().capacity() + 1) / 2);
-        if (!Spinner.spin(ticket::isOver, SPIN_NANOS)) {
+        if (!spinUntilHalfEmpty(ticket)) {
           onTake();
           Waits.Outcome unused = waits.await(ticket, patientUntil, true);
         }

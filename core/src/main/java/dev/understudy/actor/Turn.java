@@ -17,8 +17,11 @@ final class Turn {
   /** After this many, the stream is worth a mailbox that is spread. */
   private static final int LONG_STREAM = 64;
 
-  /** How long to let a stream get ahead again, rather than be woken for each of its messages. */
-  private static final long LINGER_NANOS = 2_000;
+  /**
+   * How long to let a stream get ahead again, rather than be woken for each of its messages. Long
+   * enough for the {@link Spinner} to yield, as a sender may be waiting for this very core.
+   */
+  private static final long LINGER_NANOS = 5_000;
 
   /** How long to wait for the next question of a caller that has just been answered. */
   private static final long FOLLOW_UP_NANOS = 5_000;

@@ -222,6 +222,29 @@ class BackpressureTest {
   }
 
   @Test
+  void quickReceiverDoesNotRenewTheAllowanceAtASlowOne() throws Exception {
+    Puppet slow = stage.spawn("slow", 4);
+    Puppet quick = stage.spawn("quick", 1);
+    Puppet flooder = stage.spawn("flooder");
+    Hold hold = slow.hold();
+    Hold briefly = quick.hold();
+    flooder.run(
+        context -> {
+          slow.tellAll(upTo(1_000));
+          quick.tellAll(upTo(20_000));
+          slow.tellAll(upTo(1_000));
+        });
+    Rig.until(() -> flooder.view().waitingOn().isPresent());
+    briefly.release();
+    flooder.awaitWaitingOn(slow);
+    assertEquals(1_000, slow.view().backlog());
+    hold.release();
+    flooder.sync();
+    assertEquals(2_000, slow.sync().size());
+    assertEquals(upTo(20_000), quick.sync());
+  }
+
+  @Test
   void deadlineEndsAWaitInPlaceAndTheSendsOverdraw() throws Exception {
     Puppet slow = stage.spawn("slow", 4);
     Puppet flooder = stage.spawn("flooder");

@@ -2,6 +2,7 @@ package dev.understudy.runtime.scheduling;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.runtime.memory.Padded;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * sequence lock over {@code task} and {@code item}, so no message has to read a clock or pay for a
  * fence in order to be watched.
  */
-public abstract class Runner {
+public abstract class Runner extends Padded {
   /** How many calls a task and those it wakes may make before other work gets the thread. */
   static final int SLICE = 256;
 
@@ -166,6 +167,14 @@ public abstract class Runner {
 
   /** Queues the task that waits for this thread, unless a call is in progress. */
   void share() {}
+
+  /**
+   * Lets other threads have the task that waits for this one, and returns whether no more are kept
+   * waiting if the call spins for a moment.
+   */
+  public boolean prepareToSpin() {
+    return isDedicated();
+  }
 
   /** Returns whether no other task is known to wait for this thread. */
   public boolean hasNothingElse() {

@@ -101,7 +101,7 @@ public final class Scheduler extends Dispatcher {
   /** Frees the slots of workers that have been in one turn since the last look. */
   void rescueSlots() {
     for (Worker worker : crew.workers()) {
-      int turns = worker.turns();
+      long turns = worker.turns();
       if (worker.hasSlot() && turns == worker.seenTurns) {
         spill(worker);
       }

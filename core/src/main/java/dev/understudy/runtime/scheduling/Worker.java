@@ -42,14 +42,19 @@ final class Worker extends Runner implements Runnable {
   private final Object slotLock = new Object();
   private volatile boolean contested; // written under the slot lock
   private long handled; // written by this thread alone
-  private int turns; // written by this thread alone; others read it as a hint
+  private long turns; // written by this thread alone; others read it as a hint
+
+  // With Padded, this keeps the counters above off the lines of the objects on either side.
+  @SuppressWarnings({"UnusedVariable", "MultiVariableDeclaration"})
+  private long pad1, pad2, pad3, pad4;
+
   private int slices; // confined to this thread
 
   /** Written under the crew's lock. */
   volatile Crew.Duty duty = Crew.Duty.WORKING;
 
   /** How many turns the napper last saw. A hint, so nappers in succession need no fence. */
-  int seenTurns;
+  long seenTurns;
 
   Worker(Scheduler scheduler, Crew crew, String role) {
     super(scheduler.threads);
@@ -132,13 +137,26 @@ final class Worker extends Runner implements Runnable {
 
   @Override
   public void share() {
-    Task woken = isInCall() ? null : takeSlot();
+    if (!isInCall()) {
+      shareSlot();
+    }
+  }
+
+  @Override
+  public boolean prepareToSpin() {
+    boolean alone = queue.isEmpty() && scheduler.nextWaiting() == null;
+    shareSlot();
+    return alone;
+  }
+
+  private void shareSlot() {
+    Task woken = takeSlot();
     if (woken != null) {
       enqueue(woken);
     }
   }
 
-  int turns() {
+  long turns() {
     return turns;
   }
 
