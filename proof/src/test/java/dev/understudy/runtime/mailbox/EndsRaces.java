@@ -13,8 +13,8 @@ import org.openjdk.jcstress.infra.results.LLLL_Result;
 import org.openjdk.jcstress.infra.results.LLL_Result;
 
 /** Senders that meet a mailbox as its ends move apart, and the bound once they have. */
-public final class SpreadRaces {
-  private SpreadRaces() {}
+public final class EndsRaces {
+  private EndsRaces() {}
 
   @JCStressTest
   @Outcome(
