@@ -151,6 +151,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
     int threads = Runtime.getRuntime().availableProcessors();
     int maxBlockingThreads = 256;
     int hardLimit = 1_000_000;
+    long patienceNanos = TimeUnit.SECONDS.toNanos(1);
     boolean strictStalls;
     @Nullable String pathKey;
     @Nullable Simulator simulator;
@@ -207,6 +208,17 @@ public final class ActorSystem implements Parent, AutoCloseable {
     public Builder hardLimit(int messages) {
       checkArgument(messages > 0, "the hard limit must be at least 1, got %s", messages);
       this.hardLimit = messages;
+      return this;
+    }
+
+    /**
+     * Sets how long an actor with a full mailbox may be blocked on a lock, a latch or a foreign
+     * future before its waiting senders are let in, slowly, since it may be waiting for one of
+     * them. One that sleeps, computes or reads gets ten times as long, and one that waits for a
+     * library future of unknown source, or for a foreign executor, a fiftieth. Default: 1 s.
+     */
+    public Builder patience(Duration patience) {
+      this.patienceNanos = Durations.positiveNanos(patience, "the patience");
       return this;
     }
 

@@ -166,6 +166,11 @@ final class Children {
     return child == null || child.exit() != null ? null : child;
   }
 
+  /** Returns the child after the given one, or the oldest if that is null or has left. */
+  synchronized @Nullable Node after(@Nullable Node child) {
+    return child == null || (child.older == null && child != oldest) ? oldest : child.newer;
+  }
+
   synchronized List<Node> list(int limit) {
     List<Node> list = new ArrayList<>(Math.min(size, limit));
     for (Node node = oldest; node != null && list.size() < limit; node = node.newer) {

@@ -21,6 +21,7 @@ final class Engine {
   final Monitor monitor;
   final @Nullable Propagation propagation;
   final int hardLimit;
+  final long patienceNanos;
   private final @Nullable Simulator simulator;
 
   Engine(ActorSystem system, ActorSystem.Builder settings) {
@@ -28,6 +29,7 @@ final class Engine {
     this.system = system;
     simulator = simulated;
     hardLimit = settings.hardLimit;
+    patienceNanos = settings.patienceNanos;
     propagation =
         settings.propagators.isEmpty() && settings.pathKey == null
             ? null

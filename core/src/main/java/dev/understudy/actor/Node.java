@@ -214,9 +214,7 @@ abstract class Node extends Party {
 
   /** Returns a new future of the exit. */
   public final CompletableFuture<Exit> termination() {
-    Termination future = new Termination(this);
-    observe(future);
-    return future;
+    return Termination.of(this);
   }
 
   /** Ends this node. Whoever hears of it can use the name again at once. */

@@ -17,9 +17,15 @@ final class Termination extends Promise<Exit> implements Consumer<Exit> {
 
   private final Node node;
 
-  Termination(Node node) {
+  private Termination(Node node) {
     super(node.engine.waits, node);
     this.node = node;
+  }
+
+  static Termination of(Node node) {
+    Termination future = new Termination(node);
+    node.observe(future);
+    return future;
   }
 
   /**

@@ -64,6 +64,12 @@ public final class Hosted extends Dispatcher {
   }
 
   @Override
+  public @Nullable Call callOf(Task task) {
+    HostedTurn turn = latest;
+    return turn == null ? null : turn.call();
+  }
+
+  @Override
   public void release() {
     if (handled != null) {
       threads.handled.close(handled);

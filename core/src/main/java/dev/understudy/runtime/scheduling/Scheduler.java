@@ -43,6 +43,23 @@ public final class Scheduler extends Dispatcher {
     }
   }
 
+  /** Reaches the shared queue only, to which a worker that is held spills its own. */
+  @Override
+  public boolean recall(Task task) {
+    return outside.remove(task);
+  }
+
+  @Override
+  public @Nullable Call callOf(Task task) {
+    for (Worker worker : crew.workers()) {
+      Call call = worker.call();
+      if (call != null && call.task() == task) {
+        return call;
+      }
+    }
+    return null;
+  }
+
   private @Nullable Worker localWorker() {
     if (handsOff && Thread.currentThread() instanceof Worker.Carrier carrier) {
       Worker worker = carrier.worker;

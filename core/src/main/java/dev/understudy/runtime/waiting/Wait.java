@@ -25,9 +25,14 @@ public abstract class Wait {
   /** Returns whether the waiter can simply run on when released, as a sender can. */
   protected abstract boolean isForRoom();
 
+  /** Returns whether the wait ends by a timeout of its own, and so is never part of a deadlock. */
+  protected boolean isTimed() {
+    return false;
+  }
+
   /** Returns whether to wait even on a thread that cannot be replaced. */
   protected boolean mayHoldThread() {
-    return false;
+    return isTimed();
   }
 
   /** Returns whether the wait is about to end with no further wake-up. */
