@@ -21,6 +21,8 @@ module dev.understudy.core {
       dev.understudy.testkit;
   exports dev.understudy.runtime.scheduling to
       dev.understudy.supervisor;
+  exports dev.understudy.runtime.log to
+      dev.understudy.supervisor;
   exports dev.understudy.runtime.memory to
       dev.understudy.supervisor;
   exports dev.understudy.runtime.mailbox to

@@ -33,8 +33,9 @@ final class ArchitectureTest {
   @CsvSource({
     "runtime.memory, ''",
     "runtime.mailbox, runtime.memory",
-    "runtime.time, ''",
-    "runtime.scheduling, runtime.memory runtime.time",
+    "runtime.log, ''",
+    "runtime.time, runtime.log",
+    "runtime.scheduling, runtime.log runtime.memory runtime.time",
     "runtime.waiting, runtime..",
     "event, ''",
     "spi, runtime.. event",

@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.event.Listener;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.spi.Bridge;
 import dev.understudy.spi.Names;
@@ -124,6 +125,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
     } catch (InterruptedException e) {
       interrupted = true;
     }
+    Log.flush(JOIN_NANOS);
     if (interrupted) {
       Thread.currentThread().interrupt();
     }

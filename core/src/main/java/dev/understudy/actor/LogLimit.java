@@ -1,10 +1,10 @@
 package dev.understudy.actor;
 
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Timers;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
-import org.slf4j.Logger;
 
 /** Lets ten log lines of one kind through in ten seconds, and then logs how many it left out. */
 final class LogLimit {
@@ -12,7 +12,7 @@ final class LogLimit {
   private static final long WINDOW_NANOS = TimeUnit.SECONDS.toNanos(10);
 
   private final Timers timers;
-  private final Logger log;
+  private final Log log;
   private final String what;
   private final LongAdder omitted = new LongAdder();
 
@@ -22,7 +22,7 @@ final class LogLimit {
   private int lines;
   private long announced;
 
-  LogLimit(Timers timers, Logger log, String what) {
+  LogLimit(Timers timers, Log log, String what) {
     this.timers = timers;
     this.log = log;
     this.what = what;

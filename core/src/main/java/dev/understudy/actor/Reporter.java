@@ -4,6 +4,7 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.event.Listener;
 import dev.understudy.event.Stall;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.spi.Job;
@@ -17,12 +18,10 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Counts a system's events and passes them to the log, the flight recorder and the listeners. */
 final class Reporter {
-  private static final Logger log = LoggerFactory.getLogger(ActorSystem.class);
+  private static final Log log = Log.of(ActorSystem.class);
 
   /** How deep a listener's own sends may nest events before it is no longer told of them. */
   private static final int MAX_NESTING = 4;
@@ -69,7 +68,7 @@ final class Reporter {
       failed.increment();
     }
     if (failureLog.admit()) {
-      logSafely(why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
+      log.error("{}", why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
     }
     Flight.failure(failure);
     tell(Listener::onFailure, failure);
@@ -79,15 +78,6 @@ final class Reporter {
     }
     if (lost && message instanceof Job job) {
       job.lost(cause);
-    }
-  }
-
-  /** A hostile exception can throw from its own methods while it is logged. */
-  private static void logSafely(String text, Throwable cause) {
-    try {
-      log.error(text, cause);
-    } catch (Throwable e) {
-      log.error("{} (the exception could not be printed)", text);
     }
   }
 
@@ -161,7 +151,7 @@ final class Reporter {
         }
       } catch (Throwable e) {
         if (listenerLog.admit()) {
-          logSafely("Listener " + listener.getClass().getName() + " threw", e);
+          log.error("Listener {} threw", listener.getClass().getName(), e);
         }
       } finally {
         calling.remove(calling.size() - 1);

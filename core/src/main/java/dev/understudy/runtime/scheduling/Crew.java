@@ -1,5 +1,6 @@
 package dev.understudy.runtime.scheduling;
 
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Alarm;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -9,8 +10,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Decides which of a scheduler's threads work, which rest, and when to start another.
@@ -34,7 +33,7 @@ final class Crew {
     ASIDE
   }
 
-  private static final Logger log = LoggerFactory.getLogger(Crew.class);
+  private static final Log log = Log.of(Crew.class);
   private static final long NAP_NANOS = 400_000;
   private static final long KEEP_ALIVE_NANOS = TimeUnit.SECONDS.toNanos(10);
   private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(20);

@@ -2,18 +2,17 @@ package dev.understudy.runtime.scheduling;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.runtime.log.Log;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** One thread that runs what it is given, in order, until the last of its users has left. */
 public final class Strand implements Executor {
-  private static final Logger log = LoggerFactory.getLogger(Strand.class);
+  private static final Log log = Log.of(Strand.class);
 
   private final Queue<Runnable> queue = new ConcurrentLinkedQueue<>();
   private final AtomicInteger users = new AtomicInteger(1);

@@ -1,10 +1,9 @@
 package dev.understudy.runtime.scheduling;
 
+import dev.understudy.runtime.log.Log;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * One thread of a {@link Scheduler}, with its run-next slot and its queue.
@@ -15,7 +14,7 @@ import org.slf4j.LoggerFactory;
  * progress is stolen by the {@link Crew}'s napper.
  */
 final class Worker extends Runner implements Runnable {
-  private static final Logger log = LoggerFactory.getLogger(Worker.class);
+  private static final Log log = Log.of(Worker.class);
 
   /** Behind a longer queue than this, a hub's mailbox would fill up. */
   private static final int SHORT_QUEUE = 64;

@@ -3,12 +3,11 @@ package dev.understudy.runtime.time;
 import com.google.common.base.Ticker;
 import com.google.common.math.IntMath;
 import com.google.common.math.LongMath;
+import dev.understudy.runtime.log.Log;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A clock and the alarms set on it. Alarms are striped by the thread that sets them, so that asks
@@ -19,7 +18,7 @@ import org.slf4j.LoggerFactory;
  * same timeout then never wakes the timer thread.
  */
 public final class Timers {
-  private static final Logger log = LoggerFactory.getLogger(Timers.class);
+  private static final Log log = Log.of(Timers.class);
 
   private final Ticker ticker;
   private final long origin;
@@ -101,6 +100,7 @@ public final class Timers {
   /** Makes the calling thread the timer thread until {@link #close}. */
   public void serve() {
     thread = Thread.currentThread();
+    Log.neverWait();
     while (!closed) {
       long remaining = wakeAt.get() - now();
       if (remaining <= 0) {
