@@ -2,6 +2,7 @@ package dev.understudy.actor;
 
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
+import dev.understudy.proof.Meeting;
 import dev.understudy.proof.Parcel;
 import dev.understudy.proof.Patience;
 import java.util.concurrent.CompletableFuture;
@@ -118,6 +119,51 @@ public final class CellRaces {
     @Arbiter
     public void state(LL_Result result) {
       result.r2 = actor.finish();
+    }
+  }
+
+  @JCStressTest
+  @Outcome(
+      id = "23, 12",
+      expect = ACCEPTABLE,
+      desc = "An actor that pauses on a mailbox just as it empties gets its next message.")
+  @State
+  public static class RoomVersusPause {
+    private final Meeting meeting = new Meeting();
+    private final Puppet receiver = Puppet.withMail(1);
+    private final Puppet sender = new Puppet(2, this::overdrawOnce);
+
+    private void overdrawOnce(Parcel parcel) {
+      if (parcel.content == 2) {
+        receiver.ref.tell(parcel);
+        meeting.attend();
+      }
+    }
+
+    @org.openjdk.jcstress.annotations.Actor
+    public void receiversWorker() {
+      meeting.attend();
+      receiver.runTurns();
+    }
+
+    @org.openjdk.jcstress.annotations.Actor
+    public void sendersWorker() {
+      sender.ref.tell(new Parcel(2));
+      sender.ref.tell(new Parcel(3));
+      sender.runTurns();
+    }
+
+    @Arbiter
+    public void state(LL_Result result) {
+      boolean resumed =
+          Patience.until(
+              () -> {
+                sender.runTurns();
+                return sender.digits == 23;
+              });
+      int digits = sender.finish();
+      result.r1 = resumed ? digits : "still paused";
+      result.r2 = receiver.finish();
     }
   }
 

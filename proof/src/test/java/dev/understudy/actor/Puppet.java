@@ -1,12 +1,18 @@
 package dev.understudy.actor;
 
 import dev.understudy.proof.Parcel;
+import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
 
 /** A real, started actor whose turns run on whichever thread calls {@link #runTurns}. */
 final class Puppet {
-  static final ActorSystem SYSTEM = ActorSystem.builder().threads(2).daemon(true).build();
+  /**
+   * So patient that no sender is let in merely for having waited, which would hide a lost wake-up.
+   */
+  static final ActorSystem SYSTEM =
+      ActorSystem.builder().threads(2).patience(Duration.ofDays(1)).daemon(true).build();
 
   private final Queue<Runnable> turns = new ConcurrentLinkedQueue<>();
   final ActorRef<Parcel> ref;
@@ -15,8 +21,17 @@ final class Puppet {
   int digits;
 
   Puppet(int capacity) {
+    this(capacity, parcel -> {});
+  }
+
+  Puppet(int capacity, Consumer<Parcel> reaction) {
     ActorSpec<Parcel> spec =
-        ActorSpec.of(() -> (parcel, context) -> digits = digits * 10 + parcel.content);
+        ActorSpec.of(
+            () ->
+                (parcel, context) -> {
+                  digits = digits * 10 + parcel.content;
+                  reaction.accept(parcel);
+                });
     ref = SYSTEM.spawn(spec.withCapacity(capacity).withLane(Lane.of(turns::add)));
     runTurns();
   }

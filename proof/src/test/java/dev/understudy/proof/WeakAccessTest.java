@@ -15,10 +15,11 @@ import org.openjdk.jcstress.infra.runners.TestList;
 
 /** Keeps the jcstress suites in step with the library. */
 class WeakAccessTest {
+  /** A full fence is left out: it weakens nothing, and no case has failed for want of one. */
   private static final Pattern WEAK =
       Pattern.compile(
           "\\.(set|get|weakCompareAndSet|compareAndExchange|getAnd\\w+)(Release|Acquire|Opaque|Plain)\\("
-              + "|\\.lazySet\\(|VarHandle\\.\\w+Fence\\(");
+              + "|\\.lazySet\\(|VarHandle\\.(?!full)\\w+Fence\\(");
 
   @Test
   void everyClassWithAnAccessWeakerThanVolatileHasAJcstressSuite() throws IOException {
