@@ -62,6 +62,20 @@ abstract class Envelope {
     }
   }
 
+  /** Stands in a report for what a timer or a pipe had yet to deliver. It is never queued. */
+  static final class Pending extends Envelope {
+    private final Object message;
+
+    Pending(Object message) {
+      this.message = message;
+    }
+
+    @Override
+    Object message() {
+      return message;
+    }
+  }
+
   /** What a call into a hook is about. */
   enum Hook {
     START("onStart"),

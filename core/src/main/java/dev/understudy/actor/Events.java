@@ -29,11 +29,21 @@ final class Events {
           + cause.getClass().getName()
           + "; decision: "
           + decision
-          + (willRetry ? ", and the message is tried again" : "");
+          + (willRetry ? ", and the message is kept for another attempt" : "");
     }
   }
 
-  record Undelivered(Node node, Object message, Reason reason) implements DeadLetter {
+  static Undelivered undelivered(Node node, Object item, DeadLetter.Reason reason) {
+    return new Undelivered(
+        node, Envelope.messageOf(item), reason, item instanceof Envelope.Pending);
+  }
+
+  record Undelivered(Node node, Object message, Reason reason, boolean wasPending)
+      implements DeadLetter {
+    Undelivered(Node node, Object message, Reason reason) {
+      this(node, message, reason, false);
+    }
+
     @Override
     public String path() {
       return node.path();
@@ -50,7 +60,7 @@ final class Events {
         case HARD_LIMIT -> "the mailbox is overdrawn to the hard limit";
         case ENDED -> "the actor ended before handling it";
         case DEADLINE -> "the stop's deadline passed before it was handled";
-        case RESTARTED -> "the instance that piped it has been replaced";
+        case RESTARTED -> "the instance that it was meant for was stopped for a restart";
       };
     }
 

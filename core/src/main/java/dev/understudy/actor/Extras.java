@@ -32,6 +32,9 @@ final class Extras {
   volatile Failure.@Nullable Decision announced;
   volatile Calls.@Nullable Verdict verdict;
 
+  /** When an ancestor began to drain its children, or 0 if that is not known. */
+  volatile long doomedAt;
+
   // Written under the cell's lock.
   volatile boolean abandoned;
   volatile @Nullable Alarm haltLimit;

@@ -1,10 +1,10 @@
 package dev.understudy.event;
 
-/** A message that was sent and will never be handled. Not for users to implement. */
+/** A message that will never be handled. Not for users to implement. */
 public interface DeadLetter {
   /** Why a message was not handled. Later releases may add reasons. */
   enum Reason {
-    /** It was sent to a closed mailbox. */
+    /** It was sent to a closed mailbox, or piped to an actor that had stopped waiting for it. */
     CLOSED,
     /** The mailbox was full and rejects on overflow. */
     FULL,
@@ -18,11 +18,16 @@ public interface DeadLetter {
     CANCELLED,
     /** The mailbox was overdrawn up to the hard limit. */
     HARD_LIMIT,
-    /** It was still queued when the actor ended without draining, as after a failure. */
+    /**
+     * It was still queued when the actor ended without draining, as after a failure, or its timer
+     * was still set when the actor ended.
+     */
     ENDED,
-    /** It was still queued at a stop's deadline. */
+    /** It was still queued, or still to come from a timer or a pipe, at a stop's deadline. */
     DEADLINE,
-    /** It was a piped result for an instance that has been replaced. */
+    /**
+     * It was a piped result or a timer's message for an instance that was stopped for a restart.
+     */
     RESTARTED
   }
 
@@ -34,4 +39,12 @@ public interface DeadLetter {
 
   /** Returns why it was not handled. */
   Reason reason();
+
+  /**
+   * Returns whether nobody had sent this yet: it is a one-shot timer's message, or stands for the
+   * result of a piped stage that has not completed. These count as sent only as dead letters.
+   */
+  default boolean wasPending() {
+    return false;
+  }
 }

@@ -8,7 +8,7 @@ public interface Failure {
   enum Decision {
     /** The same instance goes on. */
     RESUME,
-    /** A fresh instance takes over the mailbox. */
+    /** A fresh instance is to take over the mailbox. */
     RESTART,
     /** It ends, and its queued messages become dead letters. */
     STOP,
@@ -28,6 +28,10 @@ public interface Failure {
   /** Returns what was decided. */
   Decision decision();
 
-  /** Returns whether the message has attempts left, and so does not count as failed yet. */
+  /**
+   * Returns whether the message is kept for another attempt, and so does not count as failed yet.
+   * If the actor ends before that attempt, as at a deadline or when its supervisors give up, the
+   * message is a dead letter.
+   */
   boolean willRetry();
 }
