@@ -3,7 +3,6 @@ package dev.understudy.channel;
 import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
-import com.google.common.collect.ImmutableList;
 import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -25,15 +24,15 @@ import org.jspecify.annotations.Nullable;
  * @param <R> the type of the result
  */
 public final class Select<R extends @Nullable Object> {
-  private final List<Case<?, R>> cases;
+  private final @Nullable Link<R> newest;
 
-  private Select(List<Case<?, R>> cases) {
-    this.cases = cases;
+  private Select(@Nullable Link<R> newest) {
+    this.newest = newest;
   }
 
   /** Returns a select with no cases yet. Name the result type: {@code Select.<String>create()}. */
   public static <R extends @Nullable Object> Select<R> create() {
-    return new Select<>(List.of());
+    return new Select<>(null);
   }
 
   /**
@@ -59,7 +58,7 @@ public final class Select<R extends @Nullable Object> {
   }
 
   private Select<R> with(Case<?, R> added) {
-    return new Select<>(ImmutableList.<Case<?, R>>builder().addAll(cases).add(added).build());
+    return new Select<>(new Link<>(added, newest));
   }
 
   /**
@@ -88,12 +87,12 @@ public final class Select<R extends @Nullable Object> {
 
   private @Nullable Choice<?, R> choose(long nanos) throws InterruptedException {
     checkState(
-        !cases.isEmpty(), "a select needs a case; onReceive and onSend each return a new Select");
+        newest != null, "a select needs a case; onReceive and onSend each return a new Select");
     Waits.checkInterrupt();
     long start = System.nanoTime();
-    List<Choice<?, R>> choices = new ArrayList<>(cases.size());
-    for (Case<?, R> each : cases) {
-      choices.add(Choice.of(each));
+    List<Choice<?, R>> choices = new ArrayList<>(newest.count);
+    for (Link<R> link = newest; link != null; link = link.earlier) {
+      choices.add(Choice.of(link.added));
     }
     // A random starting point would favour the case that follows a run of idle ones.
     Collections.shuffle(choices, ThreadLocalRandom.current());
@@ -115,6 +114,19 @@ public final class Select<R extends @Nullable Object> {
       if (!chosen.isPassedOver()) {
         return chosen;
       }
+    }
+  }
+
+  /** A case and those before it, which every select that was built from them shares. */
+  private static final class Link<R extends @Nullable Object> {
+    final Case<?, R> added;
+    final @Nullable Link<R> earlier;
+    final int count;
+
+    Link(Case<?, R> added, @Nullable Link<R> earlier) {
+      this.added = added;
+      this.earlier = earlier;
+      this.count = earlier == null ? 1 : earlier.count + 1;
     }
   }
 
