@@ -47,6 +47,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   // Written by events, except that a child that reports takes itself out of awaiting.
   private volatile Cell.Phase phase = Cell.Phase.DOWN;
   private volatile boolean failedToStart;
+  private volatile Outage outage = new Outage(this); // replaced before the children are commanded
   private final AtomicReference<@Nullable Node> awaiting = new AtomicReference<>();
 
   private volatile @Nullable Intake<?> intake;
@@ -58,6 +59,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   private boolean wasHalted;
   private boolean childCutShort; // by its own deadline, as the last or while this branch stopped
   private boolean endsWithChildren;
+  private boolean closing;
 
   Branch(Node parent, String name, Function<Subtree, Overseer> overseer) {
     super(parent, Names.check(name));
@@ -184,6 +186,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
               engine.reporter.restart(this);
             }
             phase = Cell.Phase.RUNNING;
+            outage = new Outage(this);
             overseer.start();
           }
         });
@@ -202,6 +205,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
           if (phase != Cell.Phase.STOPPING) {
             settle(Failure.Decision.RESTART);
             cause = null;
+            outage = new Outage(this);
             overseer.halt();
           }
         });
@@ -250,7 +254,8 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
     children().drain();
     if (children().isDrained()) {
       conclude();
-    } else {
+    } else if (!closing) {
+      closing = true;
       overseer.closing(null);
       parent().childClosed(this);
     }
@@ -290,6 +295,11 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   @Override
   public List<Member> members() {
     return childList().stream().map(Member.class::cast).toList();
+  }
+
+  @Override
+  public @Nullable Member after(@Nullable Member child) {
+    return (Member) children().after((Node) child);
   }
 
   @Override
@@ -408,6 +418,12 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   @Override
   boolean isDown() {
     return phase == Cell.Phase.DOWN || phase == Cell.Phase.FAILED;
+  }
+
+  /** Returns the present spell, if this branch is down and awaits no child. */
+  @Nullable Outage outage() {
+    Outage present = outage;
+    return isDown() && awaiting() == null ? present : null;
   }
 
   @Override

@@ -26,6 +26,7 @@ final class Children {
   private boolean sealed;
   private boolean draining;
   private boolean together;
+  private boolean expired;
 
   Children(Node owner) {
     this.owner = owner;
@@ -108,6 +109,7 @@ final class Children {
   synchronized void reopen() {
     sealed = false;
     draining = false;
+    expired = false;
   }
 
   synchronized void stopTogether() {
@@ -132,6 +134,16 @@ final class Children {
     }
     owner.visit(node -> node == owner || doom(node));
     first.forEach(this::stop);
+  }
+
+  /** Cuts the drain short, in all descendants. Only the first call in a drain costs anything. */
+  void expire() {
+    List<Node> all;
+    synchronized (this) {
+      all = expired ? List.of() : list(size);
+      expired = true;
+    }
+    all.forEach(child -> child.visit(Node::expire));
   }
 
   private static boolean doom(Node node) {

@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * whose defaults are those of a parent without a policy. Neither recurses, so depth costs no stack.
  */
 abstract class Node extends Party {
+  private static final int BRIEF_LEVELS = 12;
+
   final Engine engine;
   final @Nullable Node parent;
   final @Nullable String name;
@@ -66,11 +68,23 @@ abstract class Node extends Party {
 
   @Override
   public final String path() {
+    return path(Integer.MAX_VALUE);
+  }
+
+  private String path(int levels) {
     Deque<String> names = new ArrayDeque<>();
-    for (Node node = this; node.parent != null; node = node.parent) {
+    Node node = this;
+    for (; node.parent != null && names.size() < levels; node = node.parent) {
       names.push(node.name());
     }
-    return "/" + String.join("/", names);
+    return (node.parent == null ? "/" : ".../") + String.join("/", names);
+  }
+
+  /**
+   * Returns the path, or the end of a long one, for text that is made whether it is read or not.
+   */
+  public final String briefPath() {
+    return path(BRIEF_LEVELS);
   }
 
   final Node parent() {
@@ -173,7 +187,7 @@ abstract class Node extends Party {
   @Override
   protected List<? extends Party> heldUpBy() {
     Node next = awaiting();
-    for (Node node = this; next == null && node.isDown(); node = node.parent()) {
+    for (Node node = this; next == null && node.isDown(); node = Outage.above(node)) {
       Node sibling = node.parent().awaiting();
       if (sibling == node) {
         break;

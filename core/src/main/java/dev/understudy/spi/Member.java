@@ -5,8 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A child, actor or subtree, as its {@link Overseer} sees it. No method waits. */
 public interface Member {
-  /** Returns the child's path. */
-  String path();
+  /** Returns the child's path, or the end of a long one, at a cost that depth does not raise. */
+  String briefPath();
 
   /** Builds an instance for a child that is new or has halted. It reports started or failed. */
   void start();

@@ -22,7 +22,7 @@ public interface Overseer {
   /** The child has ended for good; {@code stuck} if its last call never returned. */
   void ended(Member child, @Nullable Throwable failure, boolean stuck);
 
-  /** Some children may have begun {@link Member#isClosing closing}: the given one, or else any. */
+  /** The given child, or else every child, has begun {@link Member#isClosing closing}. */
   void closing(@Nullable Member child);
 
   /** Starts every child in order, then reports {@link Subtree.Controls#started}. */

@@ -60,6 +60,9 @@ public interface Subtree {
     /** Returns the children, oldest first. The overseer may not have heard of the newest yet. */
     List<Member> members();
 
+    /** Returns the next of the {@link #members}, if any; for null, the oldest. */
+    @Nullable Member after(@Nullable Member child);
+
     /** Tells the parent that every child is up. */
     void started();
 

@@ -24,6 +24,8 @@ final class Sequence {
   private final @Nullable Runnable whenDone;
   private final NavigableSet<Slot> toHalt = new TreeSet<>();
   private final NavigableSet<Slot> toStart = new TreeSet<>();
+  private final NavigableSet<Slot> closing =
+      new TreeSet<>(); // those of toStart that hold up a stop
   private @Nullable Slot awaited;
   private long delay; // to begin once all are down
   private @Nullable Pause pause;
@@ -64,7 +66,7 @@ final class Sequence {
 
   /** Adds children to the restart that is under way. */
   void widen(Collection<Slot> group) {
-    toStart.addAll(group);
+    group.forEach(this::enlist);
     halt(group);
   }
 
@@ -78,8 +80,15 @@ final class Sequence {
   }
 
   void start(Collection<Slot> group) {
-    toStart.addAll(group);
+    group.forEach(this::enlist);
     advance();
+  }
+
+  private void enlist(Slot slot) {
+    toStart.add(slot);
+    if (slot.closing || slot.member.isClosing()) {
+      closing.add(slot);
+    }
   }
 
   /** Notes that the child has done what it was told, or failed to. The caller then advances. */
@@ -99,6 +108,7 @@ final class Sequence {
   void forget(Slot slot) {
     toHalt.remove(slot);
     toStart.remove(slot);
+    closing.remove(slot);
     arrived(slot);
   }
 
@@ -106,6 +116,7 @@ final class Sequence {
   void cancel() {
     toHalt.clear();
     toStart.clear();
+    closing.clear();
     delay = 0;
     endPause();
     await(null);
@@ -117,9 +128,8 @@ final class Sequence {
       if (down != null) {
         takeDown(down);
       } else if (delay > 0 && !toStart.isEmpty()) {
-        beginPause(delay);
+        beginPause(closing.isEmpty() ? delay : Math.min(delay, CLOSING_BACKOFF));
         delay = 0;
-        hurryIfClosing();
       } else if (pause != null && !toStart.isEmpty()) {
         return;
       } else if (!bringUpNext()) {
@@ -148,6 +158,7 @@ final class Sequence {
       }
       return false;
     }
+    closing.remove(slot);
     if (slot.state == Slot.State.DOWN) {
       slot.start();
       await(slot);
@@ -170,11 +181,13 @@ final class Sequence {
     }
   }
 
-  /** Shortens the running backoff if it holds up a stop. */
-  void hurryIfClosing() {
-    if (pause != null
-        && pause.end > clock.after(CLOSING_BACKOFF)
-        && toStart.stream().anyMatch(slot -> slot.member.isClosing())) {
+  /** Shortens the backoff if it holds up this child, which is closing. */
+  void hurry(Slot slot) {
+    if (!willStart(slot)) {
+      return;
+    }
+    closing.add(slot);
+    if (pause != null && pause.end > clock.after(CLOSING_BACKOFF)) {
       endPause();
       beginPause(CLOSING_BACKOFF);
     }

@@ -39,6 +39,9 @@ final class Slot implements Comparable<Slot> {
   /** How many starts in a row have failed since it began closing. */
   int failedStarts;
 
+  /** Whether the supervisor has been told that the child is closing, which it may not show yet. */
+  boolean closing;
+
   Slot(Member member, Role role, long order) {
     this.member = member;
     this.role = role;

@@ -8,6 +8,7 @@ import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Member;
 import dev.understudy.spi.Overseer;
 import dev.understudy.spi.Subtree;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +43,6 @@ final class Supervision implements Overseer {
   private @Nullable Sequence shared;
   private Mode mode = Mode.DOWN;
   private long added;
-  private boolean finishing;
 
   /** The escalation for a child that got stuck while the parent had the say. */
   private @Nullable Runnable deferred;
@@ -74,11 +74,7 @@ final class Supervision implements Overseer {
   }
 
   private List<Slot> slots() {
-    return slotsOf(subtree.controls().members());
-  }
-
-  private static List<Slot> slotsOf(List<Member> children) {
-    return children.stream()
+    return subtree.controls().members().stream()
         .filter(child -> child.attachment() != null)
         .map(Supervision::slot)
         .toList();
@@ -187,17 +183,24 @@ final class Supervision implements Overseer {
     }
   }
 
-  /** A path costs its depth, which a failure that climbs the tree must not pay at every level. */
   private static String describe(Member child) {
-    return child instanceof Subtree ? "A supervisor below it" : child.path();
+    return child instanceof Subtree ? "A supervisor below it" : child.briefPath();
   }
 
+  /** Returns the children that a failure restarts, less those that wait for a start already. */
   private List<Slot> group(Slot failed) {
-    return switch (policy.strategy) {
-      case ONE_FOR_ONE -> List.of(failed);
-      case ONE_FOR_ALL -> slots();
-      case REST_FOR_ONE -> slots().stream().filter(slot -> slot.compareTo(failed) >= 0).toList();
-    };
+    if (policy.strategy == Policy.Strategy.ONE_FOR_ONE) {
+      return List.of(failed);
+    }
+    Subtree.Controls children = subtree.controls();
+    List<Slot> group = new ArrayList<>();
+    Member child =
+        policy.strategy == Policy.Strategy.REST_FOR_ONE ? failed.member : children.after(null);
+    while (child != null && child.attachment() instanceof Slot slot && !shared().willStart(slot)) {
+      group.add(slot);
+      child = children.after(child);
+    }
+    return group;
   }
 
   private void escalate(Throwable cause, String why, boolean startFailed) {
@@ -248,23 +251,15 @@ final class Supervision implements Overseer {
     }
     shared().forget(slot);
     if (slot.role == Role.ESSENTIAL && slot.firstStart == null) {
-      finish(failure);
+      subtree.controls().finish(failure);
     } else if (stuck && failure != null && slot.state == Slot.State.HALTING) {
       escalateStuck(child, failure);
     }
     shared().advance();
   }
 
-  private void finish(@Nullable Throwable failure) {
-    // Finishing visits every child, so it must not be repeated for each one that then drains.
-    if (!finishing || failure != null) {
-      finishing = true;
-      subtree.controls().finish(failure);
-    }
-  }
-
   private void escalateStuck(Member child, Throwable cause) {
-    String why = child.path() + " is stuck, and cannot be restarted beside itself";
+    String why = child.briefPath() + " is stuck, and cannot be restarted beside itself";
     if (isUp()) {
       escalate(cause, why, false);
     } else {
@@ -274,11 +269,18 @@ final class Supervision implements Overseer {
 
   @Override
   public void closing(@Nullable Member child) {
-    shared().hurryIfClosing();
-    for (Slot slot : child == null ? slots() : slotsOf(List.of(child))) {
-      if (slot.restarts != null) {
-        slot.restarts.hurryIfClosing();
-      }
+    if (child == null) {
+      slots().forEach(this::hurry);
+    } else if (child.attachment() instanceof Slot slot) {
+      hurry(slot);
+    }
+  }
+
+  private void hurry(Slot slot) {
+    slot.closing = true;
+    shared().hurry(slot);
+    if (slot.restarts != null) {
+      slot.restarts.hurry(slot);
     }
   }
 
@@ -312,10 +314,14 @@ final class Supervision implements Overseer {
 
   @Override
   public void end() {
+    if (mode == Mode.ENDING) {
+      return;
+    }
     suspend(Mode.ENDING);
     for (Slot slot : slots()) {
-      if (slot.state != Slot.State.UP && slot.state != Slot.State.STARTING) {
-        slot.end();
+      switch (slot.state) {
+        case DOWN, FAILED, HALTING -> slot.end();
+        case STARTING, UP, ENDING -> {}
       }
     }
   }
