@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.waiting.WaitGraph;
@@ -22,8 +23,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A supervisor's place in the tree. It passes every report from below and every command from above
@@ -34,7 +33,7 @@ import org.slf4j.LoggerFactory;
  * keeps the stack flat and listeners off the timer thread.
  */
 final class Branch extends Child implements Subtree, Subtree.Controls {
-  private static final Logger log = LoggerFactory.getLogger(Branch.class);
+  private static final Log log = Log.of(Branch.class);
 
   /** The closest ancestor that is not a branch. */
   final Node nearestActor;

@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -211,13 +212,31 @@ abstract class Node extends Party {
     synchronized (this) {
       exit = exit();
       if (exit == null) {
-        Observers observers = ending instanceof Observers some ? some : new Observers();
-        observers.all.add(observer);
-        ending = observers;
+        observers().all.add(observer);
         return;
       }
     }
     observer.accept(exit);
+  }
+
+  /** Returns the observer that the futures of the exit share, or null after the end. */
+  final synchronized @Nullable Consumer<Exit> sharedObserver(Supplier<Consumer<Exit>> maker) {
+    if (exit() != null) {
+      return null;
+    }
+    Observers observers = observers();
+    if (observers.shared == null) {
+      observers.shared = maker.get();
+      observers.all.add(observers.shared);
+    }
+    return observers.shared;
+  }
+
+  /** Called under this lock, before the end. */
+  private Observers observers() {
+    Observers observers = ending instanceof Observers some ? some : new Observers();
+    ending = observers;
+    return observers;
   }
 
   final synchronized void unobserve(Consumer<Exit> observer) {
@@ -256,5 +275,6 @@ abstract class Node extends Party {
 
   private static final class Observers {
     final Set<Consumer<Exit>> all = new LinkedHashSet<>(4);
+    @Nullable Consumer<Exit> shared;
   }
 }

@@ -11,12 +11,11 @@ import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.actor.SendResult;
 import dev.understudy.blocking.Blocking;
+import dev.understudy.runtime.log.Log;
 import java.util.Iterator;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The actor that moves an iterator's items into a buffer, one for each message, so that it can be
@@ -26,7 +25,7 @@ import org.slf4j.LoggerFactory;
  * <p>Invariant: until the end, either one message is queued or running, or the actor is listed.
  */
 final class ReadAhead<T> implements Actor<ReadAhead.Signal> {
-  private static final Logger log = LoggerFactory.getLogger(ReadAhead.class);
+  private static final Log log = Log.of(ReadAhead.class);
 
   enum Signal {
     READ

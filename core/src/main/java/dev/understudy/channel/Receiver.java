@@ -1,6 +1,7 @@
 package dev.understudy.channel;
 
 import com.google.common.collect.AbstractIterator;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -12,8 +13,6 @@ import java.util.concurrent.CancellationException;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The receiving side of a {@link Channel}. Safe for any number of threads; each item goes to one of
@@ -22,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * @param <T> the type of the items
  */
 public final class Receiver<T> implements Iterable<T>, AutoCloseable {
-  private static final Logger log = LoggerFactory.getLogger(Receiver.class);
+  private static final Log log = Log.of(Receiver.class);
 
   final Conduit<T> conduit;
 

@@ -5,6 +5,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.SendResult;
 import dev.understudy.actor.Sink;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
 import java.util.List;
@@ -12,8 +13,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The sending side of a {@link Channel}. Safe for any number of threads. An item that is refused,
@@ -22,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * @param <T> the type of the items
  */
 public final class Sender<T> implements Sink<T>, AutoCloseable {
-  private static final Logger log = LoggerFactory.getLogger(Sender.class);
+  private static final Log log = Log.of(Sender.class);
 
   final Conduit<T> conduit;
 
