@@ -4,9 +4,12 @@ import dev.understudy.event.Failure;
 import dev.understudy.runtime.mailbox.Appended;
 import dev.understudy.runtime.mailbox.EvictingMailbox;
 import dev.understudy.runtime.mailbox.Mailbox;
+import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Timers;
+import dev.understudy.runtime.waiting.Hindrance;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Wait;
 import java.lang.invoke.MethodHandles;
@@ -315,6 +318,23 @@ final class Cell<M> extends Child implements Inbox<M> {
   @Override
   protected boolean isBeingStopped() {
     return phase != Phase.STOPPING && has(Signals.HALT | Signals.END);
+  }
+
+  @Override
+  protected Hindrance hindrance() {
+    Dispatcher lane = dispatcher;
+    Call call = lane.callOf(this);
+    if (call != null) {
+      return Hindrance.of(call.runner().thread());
+    } else if (isDown()) {
+      return Hindrance.NONE;
+    }
+    return Lanes.laneOf(this).kind == Lane.Kind.EXECUTOR ? Hindrance.UNSEEN : Hindrance.BLOCK;
+  }
+
+  @Override
+  protected @Nullable Timers timers() {
+    return engine.isSimulated() ? null : engine.timers;
   }
 
   @Override

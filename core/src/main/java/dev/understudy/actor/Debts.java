@@ -1,7 +1,6 @@
 package dev.understudy.actor;
 
 import dev.understudy.runtime.scheduling.Runner;
-import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.waiting.WaitGraph;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -28,23 +27,38 @@ final class Debts {
   private final List<Inbox<?>> recent = new ArrayList<>();
   private int overdrawn;
 
+  private int lastOverdraft; // by the latest call that made one
+  private int credit; // sends that need no pause, after a release from a cycle
+
   Debts(Cell<?> cell) {
     this.cell = cell;
   }
 
-  /** Notes that the running call has sent past the inbox's capacity. */
-  void owe(Inbox<?> inbox) {
+  /**
+   * Notes that the running call has sent past the inbox's capacity.
+   *
+   * @param deadline of the send, which also limits a wait in place
+   */
+  void owe(Inbox<?> inbox, long deadline) {
+    if (credit > 0) {
+      credit--;
+      return;
+    }
     if (recent.isEmpty() || recent.get(recent.size() - 1) != inbox) {
       recent.add(inbox);
-      owed.add(inbox);
+      // A worker makes room in its pool's queue by going on, so it is never paused on that.
+      if (!inbox.isTakenBy(cell)) {
+        owed.add(inbox);
+      }
     }
     cell.unhindered = false;
-    if (++overdrawn >= ALLOWANCE) {
+    lastOverdraft = ++overdrawn;
+    if (overdrawn >= ALLOWANCE) {
       // Each of them, or a quick receiver could keep renewing the allowance at a stuck one.
       Set<Inbox<?>> full = new LinkedHashSet<>(recent);
       renewAllowance();
       for (Inbox<?> each : full) {
-        SendResult unused = each.gate().await(Gate.Ticket.forRoom(each, null), Durations.FOREVER);
+        SendResult unused = each.gate().await(Gate.Ticket.forDebt(each, null, ALLOWANCE), deadline);
       }
     } else if (overdrawn == FLOOD && recent.size() == 1 && catchesUp(inbox)) {
       renewAllowance();
@@ -68,7 +82,7 @@ final class Debts {
     while (!owed.isEmpty()) {
       Inbox<?> inbox = owed.iterator().next();
       if (pause == null && inbox.backlog() >= inbox.settings().capacity()) {
-        Gate.Ticket ticket = Gate.Ticket.forRoom(inbox, cell);
+        Gate.Ticket ticket = Gate.Ticket.forDebt(inbox, cell, lastOverdraft);
         pause = ticket;
         cell.setWait(ticket);
         inbox.gate().join(ticket);
@@ -77,6 +91,7 @@ final class Debts {
       if (pause != null && pause.blockedOn() != null) {
         return false;
       }
+      credit = pause == null ? credit : pause.credit();
       leaveLine();
       owed.remove(inbox);
     }

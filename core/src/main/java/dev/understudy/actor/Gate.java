@@ -1,5 +1,6 @@
 package dev.understudy.actor;
 
+import com.google.common.math.IntMath;
 import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Wait;
@@ -10,6 +11,7 @@ import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,23 +30,31 @@ final class Gate {
   private static final long PATIENCE_NANOS = 1_000_000;
 
   private final Inbox<?> inbox;
+  private final Standstill standstill;
   private final Set<Ticket> line = new LinkedHashSet<>(); // guarded by this
   private volatile int serveBelow; // 0 while nobody waits; written under this lock
   private volatile boolean fenced;
+  private final AtomicInteger overtaken = new AtomicInteger(); // since the line last moved
   private int leastBacklog; // confined to the one consumer: no more than is queued
 
   Gate(Inbox<?> inbox) {
     this.inbox = inbox;
+    this.standstill = new Standstill(inbox);
+  }
+
+  boolean hasWaiters() {
+    return serveBelow > 0;
   }
 
   private void recheckSoon() {
     if (!inbox.node().engine.isSimulated()) {
-      inbox.node().engine.timers.schedule(PATIENCE_NANOS, this::onTake);
+      inbox.node().engine.timers.schedule(PATIENCE_NANOS, this::serveIfRoom);
     }
   }
 
   /** As {@link #onTake}, for an only consumer, whose take was no fence. */
   void onOwnTake() {
+    standstill.onTake();
     if (fenced) {
       VarHandle.fullFence();
     }
@@ -64,23 +74,47 @@ final class Gate {
 
   /** Called after a message was taken. */
   void onTake() {
+    standstill.onTake();
+    serveIfRoom();
+  }
+
+  private void serveIfRoom() {
     int below = serveBelow;
     if (below > 0 && inbox.backlog() < below) {
       serve();
     }
   }
 
+  /**
+   * Called after a send went past the capacity. Senders that cannot wait, such as the actor itself,
+   * could keep the inbox full for ever. Once they have replaced all that it holds, the first in
+   * line would have been handled had it been queued, so it is let in.
+   */
+  void onOverdraft() {
+    if (hasWaiters() && overtaken.incrementAndGet() >= inbox.backlog()) {
+      serve(true);
+    }
+  }
+
   /** Lets in as many as there is room for; everybody, once the inbox is closed. */
   void serve() {
+    serve(false);
+  }
+
+  private void serve(boolean firstIsDue) {
     List<Ticket> served = new ArrayList<>();
     synchronized (this) {
-      for (Iterator<Ticket> tickets = line.iterator(); tickets.hasNext(); ) {
+      int extra = standstill.extraRoom();
+      boolean due = firstIsDue && overtaken.getAndSet(0) > 0;
+      for (Iterator<Ticket> tickets = line.iterator(); tickets.hasNext(); due = false) {
         Ticket ticket = tickets.next();
-        if (!ticket.tryEnter()) {
+        if (ticket.tryEnter(due ? inbox.node().engine.hardLimit : ticket.isTimed() ? 0 : extra)) {
+          tickets.remove();
+          served.add(ticket);
+          overtaken.set(0);
+        } else if (extra == 0 || !ticket.isTimed()) {
           break;
         }
-        tickets.remove();
-        served.add(ticket);
       }
       if (line.isEmpty()) {
         serveBelow = 0;
@@ -97,6 +131,7 @@ final class Gate {
       recheckSoon();
     }
     join(ticket, inbox.settings().capacity());
+    standstill.watch();
   }
 
   private void join(Ticket ticket, int below) {
@@ -107,16 +142,21 @@ final class Gate {
       line.add(ticket);
       serveBelow = Math.max(serveBelow, below);
     }
-    if (inbox.isClosed()) {
+    if (inbox.isClosed() || standstill.extraRoom() > 0) {
       serve();
     } else {
-      onTake();
+      serveIfRoom();
     }
   }
 
   synchronized void leave(Ticket ticket) {
-    if (line.remove(ticket) && line.isEmpty()) {
+    if (!line.remove(ticket)) {
+      return;
+    } else if (line.isEmpty()) {
       serveBelow = 0;
+      overtaken.set(0);
+    } else if (ticket.released() != null) {
+      standstill.watch();
     }
   }
 
@@ -127,7 +167,7 @@ final class Gate {
 
   /** Gives the consumer a few microseconds to make room, and returns whether it has. */
   boolean hesitate() {
-    Ticket ticket = Ticket.forRoom(inbox, null);
+    Ticket ticket = Ticket.forDebt(inbox, null, 0);
     try {
       return spinUntilHalfEmpty(ticket);
     } finally {
@@ -144,7 +184,7 @@ final class Gate {
       long patientUntil = waits.timers().after(PATIENCE_NANOS);
       if (patientUntil < deadline && waits.maySpin()) {
         if (!spinUntilHalfEmpty(ticket)) {
-          onTake();
+          serveIfRoom();
           Waits.Outcome unused = waits.await(ticket, patientUntil, true);
         }
       }
@@ -152,6 +192,7 @@ final class Gate {
         join(ticket, inbox.settings().capacity());
         if (!ticket.isOver()) {
           recheckSoon();
+          standstill.watch();
         }
         Waits.Outcome unused = waits.await(ticket, deadline, true);
       }
@@ -165,38 +206,59 @@ final class Gate {
 
   /** A place in the line. */
   static final class Ticket extends Wait {
+    private enum Kind {
+      /** Runs on if its thread cannot be replaced. */
+      SEND,
+      /** Waits even so. */
+      HOLDING_SEND,
+      /** Ends by its timeout, and so needs no extra room. */
+      OFFER
+    }
+
     private final Inbox<?> inbox;
     private final @Nullable Object item;
     private final @Nullable Cell<?> paused;
-    private final boolean timed;
+    private final Kind kind;
+    private final int overdrawn;
     private volatile SendResult result = SendResult.FULL; // written under the gate's lock
 
-    private Ticket(Inbox<?> inbox, @Nullable Object item, @Nullable Cell<?> paused, boolean timed) {
+    private Ticket(
+        Inbox<?> inbox, @Nullable Object item, @Nullable Cell<?> paused, Kind kind, int overdrawn) {
       super(paused == null ? Thread.currentThread() : null);
       this.inbox = inbox;
       this.item = item;
       this.paused = paused;
-      this.timed = timed;
+      this.kind = kind;
+      this.overdrawn = overdrawn;
     }
 
-    static Ticket forTell(Inbox<?> inbox, Object item) {
-      return new Ticket(inbox, item, null, false);
+    static Ticket forTell(Inbox<?> inbox, Object item, boolean holding) {
+      return new Ticket(inbox, item, null, holding ? Kind.HOLDING_SEND : Kind.SEND, 0);
     }
 
     static Ticket forOffer(Inbox<?> inbox, Object item) {
-      return new Ticket(inbox, item, null, true);
+      return new Ticket(inbox, item, null, Kind.OFFER, 0);
     }
 
-    /** Returns a ticket with nothing to send, for a paused actor or else the calling thread. */
+    /** Returns a ticket for an offer that only wants to know when there is room. */
     static Ticket forRoom(Inbox<?> inbox, @Nullable Cell<?> paused) {
-      return new Ticket(inbox, null, paused, false);
+      return new Ticket(inbox, null, paused, Kind.OFFER, 0);
     }
 
-    private boolean tryEnter() {
-      int capacity = inbox.settings().capacity();
+    /**
+     * Returns a ticket with nothing to send, for a paused actor or else the calling thread.
+     *
+     * @param overdrawn how many messages its latest call has sent past a capacity
+     */
+    static Ticket forDebt(Inbox<?> inbox, @Nullable Cell<?> paused, int overdrawn) {
+      return new Ticket(inbox, null, paused, Kind.SEND, overdrawn);
+    }
+
+    private boolean tryEnter(int extraRoom) {
+      int limit = IntMath.saturatedAdd(inbox.settings().capacity(), extraRoom);
       if (item != null) {
-        result = inbox.put(item, capacity);
-      } else if (inbox.isClosed() || inbox.backlog() < capacity) {
+        result = inbox.put(item, limit);
+      } else if (inbox.isClosed() || inbox.backlog() < limit) {
         result = SendResult.ACCEPTED;
       }
       return isOver();
@@ -217,9 +279,28 @@ final class Gate {
       return true;
     }
 
+    /**
+     * The actor that sends the least for each message that it takes is the one that shrinks the
+     * backlog. Among equals, and near the hard limit, the emptier receiver decides.
+     */
+    @Override
+    protected long costOfRelease() {
+      if (kind == Kind.OFFER) {
+        return Long.MAX_VALUE; // it would be refused
+      }
+      int excess = Math.max(0, inbox.backlog() - inbox.settings().capacity());
+      boolean nearLimit = excess >= inbox.node().engine.hardLimit / 2;
+      return (long) (nearLimit ? Integer.MAX_VALUE : overdrawn) << Integer.SIZE | excess;
+    }
+
+    @Override
+    protected boolean isTimed() {
+      return kind == Kind.OFFER;
+    }
+
     @Override
     protected boolean mayHoldThread() {
-      return timed;
+      return kind != Kind.SEND;
     }
 
     @Override

@@ -27,6 +27,11 @@ interface Inbox<M> extends ActorRef<M> {
 
   boolean isClosed();
 
+  /** Returns whether the actor takes its messages from here. */
+  default boolean isTakenBy(Cell<?> actor) {
+    return actor == this;
+  }
+
   /** Returns where senders wait for room. */
   Gate gate();
 

@@ -1,5 +1,6 @@
 package dev.understudy.actor;
 
+import com.google.common.collect.AbstractIterator;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.runtime.mailbox.Appended;
@@ -8,9 +9,7 @@ import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.spi.Backlog;
 import dev.understudy.spi.SharedInbox;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -29,8 +28,9 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   private final Backlog backlog;
   private final Settings settings;
   private final Gate gate;
-  private final Deque<Seat> resting = new ArrayDeque<>(); // guarded by itself
-  private volatile boolean anyResting; // written under that lock
+  private final Object restingLock = new Object();
+  private volatile @Nullable Seat lastToRest; // and the others from there; written under that lock
+  private volatile @Nullable Node lastLookedAt; // a hint for searches through the workers
 
   Intake(Branch pool, Backlog backlog, Settings settings) {
     this.pool = pool;
@@ -47,7 +47,7 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   public SendResult put(Object item, int limit) {
     Appended appended = backlog.add(item, Envelope.messageOf(item), limit);
     if (appended == Appended.QUEUED) {
-      if (anyResting) {
+      if (lastToRest != null) {
         pokeOne();
       }
       return SendResult.ACCEPTED;
@@ -57,9 +57,11 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
 
   private void pokeOne() {
     Seat seat;
-    synchronized (resting) {
-      seat = resting.pollFirst();
-      anyResting = !resting.isEmpty();
+    synchronized (restingLock) {
+      seat = lastToRest;
+      if (seat != null) {
+        seat.unlink();
+      }
     }
     if (seat != null) {
       seat.worker.signal(Signals.POKE);
@@ -67,7 +69,7 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   }
 
   private void passOn() {
-    if (anyResting && !backlog.isEmpty()) {
+    if (lastToRest != null && !backlog.isEmpty()) {
       pokeOne();
     }
   }
@@ -131,7 +133,7 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
 
   @Override
   public boolean isWorkersTurn() {
-    return Party.current() instanceof Cell<?> cell && cell.parent == pool;
+    return Party.current() instanceof Cell<?> cell && isTakenBy(cell);
   }
 
   @Override
@@ -140,8 +142,13 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   }
 
   @Override
-  protected List<? extends Party> heldUpBy() {
-    return pool.childList();
+  protected Iterable<Node> heldUpBy() {
+    return Workers::new;
+  }
+
+  @Override
+  public boolean isTakenBy(Cell<?> actor) {
+    return actor.parent == pool;
   }
 
   @Override
@@ -194,10 +201,37 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
     return pool.path();
   }
 
+  /**
+   * Every worker, some twice, beginning with the one at which the last search ended. That one could
+   * move, so a search seldom goes further, however many of the others are waiting.
+   */
+  private final class Workers extends AbstractIterator<Node> {
+    private @Nullable Node at;
+    private boolean fromOldest;
+
+    @Override
+    protected @Nullable Node computeNext() {
+      Node hint = at == null ? lastLookedAt : null;
+      Node next = hint != null && hint.exit() == null ? hint : pool.children().after(at);
+      fromOldest |= at == null && next != hint;
+      if (next == null && !fromOldest) {
+        fromOldest = true;
+        next = pool.children().after(null);
+      }
+      at = next;
+      lastLookedAt = next;
+      return next == null ? endOfData() : next;
+    }
+  }
+
   /** One worker's access to the queue. Confined to that worker's turn. */
   final class Seat {
     private final Cell<?> worker;
     private boolean enlisted;
+
+    // The list of resting workers, guarded by its lock.
+    private @Nullable Seat earlier;
+    private @Nullable Seat later;
 
     private Seat(Cell<?> worker) {
       this.worker = worker;
@@ -226,9 +260,13 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
         return false;
       }
       enlisted = true;
-      synchronized (resting) {
-        resting.addFirst(this);
-        anyResting = true;
+      synchronized (restingLock) {
+        unlink();
+        earlier = lastToRest;
+        if (earlier != null) {
+          earlier.later = this;
+        }
+        lastToRest = this;
       }
       return !hasWork();
     }
@@ -242,11 +280,23 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
     private void withdraw() {
       if (enlisted) {
         enlisted = false;
-        synchronized (resting) {
-          resting.remove(this);
-          anyResting = !resting.isEmpty();
+        synchronized (restingLock) {
+          unlink();
         }
       }
+    }
+
+    private void unlink() {
+      if (earlier != null) {
+        earlier.later = later;
+      }
+      if (later != null) {
+        later.earlier = earlier;
+      } else if (lastToRest == this) {
+        lastToRest = earlier;
+      }
+      earlier = null;
+      later = null;
     }
   }
 }

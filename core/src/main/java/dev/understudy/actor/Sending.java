@@ -1,9 +1,7 @@
 package dev.understudy.actor;
 
-import com.google.common.math.IntMath;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.mailbox.Mailbox;
-import dev.understudy.runtime.waiting.Party;
 import org.jspecify.annotations.Nullable;
 
 /** What a sender does when its first try has found the inbox full or closed. */
@@ -19,7 +17,7 @@ final class Sending {
           switch (inbox.settings().overflow()) {
             case REJECT -> result;
             case DROP_OLDEST -> displace(inbox, item);
-            case BACKPRESSURE -> press(full, item, deadline);
+            case BACKPRESSURE -> Backpressure.send(full, item, deadline);
           };
       if (result == SendResult.CLOSED && full != inbox) {
         return insist(inbox, item, inbox.put(item, inbox.settings().capacity()), deadline);
@@ -92,36 +90,6 @@ final class Sending {
       }
       Mailbox.pause(tries);
     }
-  }
-
-  private static SendResult press(Inbox<?> inbox, Object item, long deadline) {
-    if (Party.current() instanceof Cell<?> sender) {
-      SendResult result = overdraw(inbox, item, sender);
-      if (result == SendResult.ACCEPTED && sender != inbox) {
-        sender.debts().owe(inbox);
-      }
-      return result;
-    }
-    Gate.Ticket ticket = Gate.Ticket.forTell(inbox, item);
-    SendResult result = inbox.gate().await(ticket, deadline);
-    return result == SendResult.FULL && ticket.released() != null
-        ? overdraw(inbox, item, Thread.currentThread().getName())
-        : result;
-  }
-
-  private static SendResult overdraw(Inbox<?> inbox, Object item, Object sender) {
-    int hardLimit = inbox.node().engine.hardLimit;
-    SendResult result =
-        inbox.put(item, IntMath.saturatedAdd(inbox.settings().capacity(), hardLimit));
-    if (result == SendResult.FULL) {
-      report(inbox, item, DeadLetter.Reason.HARD_LIMIT, null);
-      throw new IllegalStateException(
-          String.format(
-              "%s cannot send to %s, which is %s messages past its capacity; the sender cannot be"
-                  + " made to wait, as in a cycle, so send fewer or raise Builder.hardLimit",
-              sender, inbox.path(), hardLimit));
-    }
-    return result;
   }
 
   private static void report(

@@ -16,12 +16,16 @@ import dev.understudy.fixtures.Rig;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BackpressureTest {
   @RegisterExtension final Stage stage = new Stage();
@@ -325,5 +329,85 @@ class BackpressureTest {
     } finally {
       done.set(true);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"tell", "offer", "actor"})
+  void selfSendsDoNotStarveAWaitingSender(String how) throws Exception {
+    Puppet printer = stage.spawn("printer", 2);
+    AtomicBoolean ready = new AtomicBoolean();
+    Step job =
+        new Step() {
+          @Override
+          public void run(Context<Object> context) {
+            if (!ready.get()) {
+              printer.run(this);
+            }
+          }
+        };
+    Puppet sender = stage.spawn("sender");
+    for (int i = 0; i <= 8; i++) {
+      Step step = i < 8 ? job : context -> ready.set(true);
+      switch (how) {
+        case "tell" -> printer.run(step);
+        case "offer" -> assertEquals(SendResult.ACCEPTED, printer.offer(step, HOUR));
+        default -> sender.run(context -> printer.run(step));
+      }
+    }
+    Rig.until(ready::get);
+    printer.sync();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 256})
+  void sendersThatCanWaitNeverReachTheHardLimit(int spareThreads) throws Exception {
+    stage.build(builder -> builder.threads(1).maxBlockingThreads(spareThreads).hardLimit(100));
+    Puppet writer = stage.spawn("writer", 4);
+    Hold hold = writer.hold();
+    List<Puppet> senders = upTo(20).stream().map(n -> stage.spawn("sender-" + n)).toList();
+    senders.forEach(sender -> sender.run(context -> writer.tellAll(upTo(60))));
+    Rig.until(() -> senders.stream().anyMatch(sender -> sender.view().waitingOn().isPresent()));
+    assertEquals(4 + 100 / 2, writer.view().backlog());
+    hold.release();
+    writer.awaitSeen(20 * 60);
+    assertEquals(List.of(), stage.events.deadLetters());
+    assertEquals(List.of(), stage.events.failures());
+  }
+
+  @Test
+  void pinnedSenderWaitsBelowTheHardLimitForAReceiverOnAnotherThread() throws Exception {
+    stage.build(builder -> builder.hardLimit(10));
+    Puppet slow = stage.spawn("slow", 2);
+    Hold hold = slow.hold();
+    Puppet sender = stage.spawn("sender", Lane.pinned(1));
+    sender.run(context -> slow.tellAll(upTo(100)));
+    sender.awaitWaitingOn(slow);
+    hold.release();
+    sender.sync();
+    assertEquals(upTo(100), slow.sync());
+  }
+
+  @Test
+  void asksTimeoutEndsAFloodingHandlersWait() throws Exception {
+    Puppet slow = stage.spawn("slow", 1);
+    slow.holdFull();
+    Puppet.Query<CompletableFuture<Object>> flood =
+        context -> {
+          slow.tellAll(upTo(1_023));
+          return slow.ask(Duration.ofMillis(10));
+        };
+    failureOf(TimeoutException.class, stage.spawn("sender").call(flood));
+  }
+
+  @Test
+  void chainedCodeAndTheJdksDelayThreadAreNotHeld() throws Exception {
+    Puppet slow = stage.spawn("slow", 1);
+    slow.holdFull();
+    assertEquals(true, resultOf(stage.spawn("quick").ask().thenApplyAsync(answer -> slow.tell(2))));
+    CompletableFuture<Integer> timed = new CompletableFuture<>();
+    CompletableFuture<Boolean> told = timed.thenApply(slow::tell);
+    CompletableFuture<Integer> unused = timed.completeOnTimeout(3, 1, TimeUnit.MILLISECONDS);
+    Rig.until(told::isDone);
+    assertEquals(3, slow.view().backlog());
   }
 }

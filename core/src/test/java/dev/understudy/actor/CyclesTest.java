@@ -5,6 +5,7 @@ import static dev.understudy.actor.Stage.failureOf;
 import static dev.understudy.actor.Stage.resultOf;
 import static dev.understudy.actor.Stage.upTo;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.Puppet.Step;
 import dev.understudy.actor.Stage.Errand;
@@ -13,10 +14,13 @@ import dev.understudy.event.DeadLetter.Reason;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.runtime.waiting.Wait;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -193,18 +197,80 @@ class CyclesTest {
   }
 
   @Test
-  void sendAtTheHardLimitThrowsAndNamesTheActors() throws Exception {
+  void sendThatCannotWaitThrowsAtTheHardLimitAndNamesTheActors() throws Exception {
     stage.build(builder -> builder.hardLimit(10));
-    Puppet full = stage.spawn("full", 2);
-    full.hold();
+    Lane pinned = Lane.pinned(1);
+    Puppet full = stage.spawn("full", spec -> spec.withCapacity(2).withLane(pinned));
+    full.sync();
     assertMentions(
-        failureOf(IllegalStateException.class, stage.spawn("sender").begin(flood(full))),
+        failureOf(IllegalStateException.class, stage.spawn("sender", pinned).begin(flood(full))),
         "/sender",
         "/full",
         "10 messages",
         "hardLimit");
-    assertEquals(12, full.view().backlog());
+    assertEquals(upTo(12), full.sync());
     assertEquals(List.of(Reason.HARD_LIMIT), stage.deadLetterReasons());
+  }
+
+  @Test
+  void selfSendThrowsAtTheHardLimit() throws Exception {
+    stage.build(builder -> builder.hardLimit(10));
+    Puppet actor = stage.spawn("actor", 2);
+    assertMentions(failureOf(IllegalStateException.class, actor.begin(flood(actor))), "/actor");
+    assertEquals(upTo(12), actor.sync());
+  }
+
+  @Test
+  void ringTooLongForOneCheckKeepsMoving() {
+    List<Puppet> ring = IntStream.range(0, 100).mapToObj(i -> stage.spawn("a" + i, 1)).toList();
+    CountDownLatch arrived = new CountDownLatch(ring.size() * 3);
+    List<Hold> holds = ring.stream().map(Puppet::hold).toList();
+    stage
+        .spawn("starter")
+        .run(
+            context -> {
+              for (int i = 0; i < ring.size() * 3; i++) {
+                ring.get((i + 1) % ring.size()).run(circle(ring, 200 + i, arrived));
+              }
+              holds.forEach(Hold::release);
+            });
+    Rig.until(() -> arrived.getCount() == 0);
+    assertEquals(List.of(), stage.events.deadLetters());
+  }
+
+  @Test
+  void cycleLetsRunTheActorThatShrinksTheBacklog() {
+    int pages = 500;
+    stage.build(builder -> builder.hardLimit(2 * pages));
+    Puppet frontier = stage.spawn("frontier", 4);
+    Puppet fetcher = stage.spawn("fetcher", 4);
+    Set<Integer> seen = new HashSet<>();
+    CountDownLatch unfetched = new CountDownLatch(pages);
+    AtomicInteger deepest = new AtomicInteger();
+    class Link implements Step {
+      private final int page;
+
+      Link(int page) {
+        this.page = page;
+      }
+
+      @Override
+      public void run(Context<Object> context) {
+        if (seen.add(page)) {
+          fetcher.run(this::fetch);
+        }
+      }
+
+      private void fetch(Context<Object> context) {
+        upTo(20).forEach(link -> frontier.run(new Link((page * 20 + (int) link) % pages)));
+        deepest.accumulateAndGet(frontier.cell().backlog(), Math::max);
+        unfetched.countDown();
+      }
+    }
+    frontier.run(new Link(0));
+    Rig.until(() -> unfetched.getCount() == 0);
+    assertTrue(deepest.get() <= 4 + 20, "one page's links at a time, got " + deepest);
+    assertEquals(List.of(), stage.events.deadLetters());
   }
 
   @Test

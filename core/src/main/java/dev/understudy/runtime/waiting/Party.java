@@ -2,7 +2,7 @@ package dev.understudy.runtime.waiting;
 
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Task;
-import java.util.List;
+import dev.understudy.runtime.time.Timers;
 import org.jspecify.annotations.Nullable;
 
 /** Something that can wait or be waited for: a vertex of the {@link WaitGraph}. */
@@ -39,5 +39,15 @@ public abstract class Party extends Task {
   }
 
   /** Returns who holds this party up when it is in no wait. Progress by any one is enough. */
-  protected abstract List<? extends Party> heldUpBy();
+  protected abstract Iterable<? extends Party> heldUpBy();
+
+  /** Returns what keeps this party from going on, when it waits for nobody in the graph. */
+  protected Hindrance hindrance() {
+    return Hindrance.BLOCK;
+  }
+
+  /** Returns the timers on which a long search may be put off, or null to search at once. */
+  protected @Nullable Timers timers() {
+    return null;
+  }
 }

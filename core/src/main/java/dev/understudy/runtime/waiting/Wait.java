@@ -10,6 +10,7 @@ public abstract class Wait {
 
   private final @Nullable Thread thread;
   private volatile @Nullable String released;
+  private int credit; // published by released
 
   /** Creates a wait that parks the given thread, or none. */
   protected Wait(@Nullable Thread thread) {
@@ -24,6 +25,11 @@ public abstract class Wait {
 
   /** Returns whether the waiter can simply run on when released, as a sender can. */
   protected abstract boolean isForRoom();
+
+  /** Returns what running on would add to the backlog. In a cycle, the lowest is let go. */
+  protected long costOfRelease() {
+    return 0;
+  }
 
   /** Returns whether the wait ends by a timeout of its own, and so is never part of a deadlock. */
   protected boolean isTimed() {
@@ -57,8 +63,23 @@ public abstract class Wait {
 
   /** Ends the wait early. */
   public final void release(String why) {
-    released = why;
+    end(why);
     wake();
+  }
+
+  final void end(String why) {
+    released = why;
+  }
+
+  /** Ends a sender's wait in a cycle. The credit spreads the cost of the search over its sends. */
+  final void excuse(int messages) {
+    credit = messages;
+    end("a cycle");
+  }
+
+  /** Returns how many more messages a sender that was released may overdraw with no pause. */
+  public final int credit() {
+    return released == null ? 0 : credit;
   }
 
   /** Makes the waiter look again. */

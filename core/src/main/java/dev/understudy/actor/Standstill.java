@@ -1,0 +1,131 @@
+package dev.understudy.actor;
+
+import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.time.Timers;
+import dev.understudy.runtime.waiting.Hindrance;
+import dev.understudy.runtime.waiting.WaitGraph;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Watches a full inbox from which nothing is taken while senders wait. Its actor may be waiting for
+ * one of them, through a lock or a future that the wait graph cannot see. So once the patience for
+ * what holds it up has run out, the inbox is given extra room, at a fixed rate.
+ *
+ * <p>The next take withdraws all of that room. A backlog is therefore bounded by the longest single
+ * standstill, however many there are, and an actor that is merely slow still holds its senders.
+ *
+ * <p>Looks grow rarer while nothing changes, so that a long wait costs next to no CPU. Fields are
+ * written under this lock.
+ */
+final class Standstill {
+  /** Room for this many more messages with each step: 4,000 a second. */
+  private static final int ROOM_PER_STEP = 40;
+
+  private static final long STEP_NANOS = 10_000_000;
+
+  /** How soon to look after a change. */
+  private static final long SOON_NANOS = 25_000_000;
+
+  private final Inbox<?> inbox;
+  private final Engine engine;
+
+  /** Whether nothing has been taken since {@code since}. */
+  private volatile boolean still;
+
+  private volatile int extraRoom;
+  private volatile boolean looksSoon;
+  private long since;
+  private long interval;
+  private @Nullable Look next;
+
+  Standstill(Inbox<?> inbox) {
+    this.inbox = inbox;
+    this.engine = inbox.node().engine;
+  }
+
+  /** Returns how far past its capacity the inbox takes waiting senders now. */
+  int extraRoom() {
+    return extraRoom;
+  }
+
+  /** Called after every take. It writes only once between two looks. */
+  void onTake() {
+    if (still) {
+      end();
+    }
+  }
+
+  private synchronized void end() {
+    still = false;
+    extraRoom = 0;
+    if (next != null) {
+      watch();
+    }
+  }
+
+  /** Called after a change among the senders that wait. */
+  void watch() {
+    // In a simulation no call can wait, so the graph is complete.
+    if (!looksSoon && !engine.isSimulated()) {
+      lookIn(SOON_NANOS);
+    }
+  }
+
+  private synchronized void lookIn(long nanos) {
+    if (next != null) {
+      next.unset();
+    }
+    interval = nanos;
+    looksSoon = nanos <= SOON_NANOS;
+    next = new Look();
+    engine.timers.set(next, engine.timers.after(nanos));
+  }
+
+  private void look(Look look) {
+    Hindrance hindrance = still ? WaitGraph.hindranceOf(inbox.party()) : null;
+    if (hindrance == Hindrance.NONE) {
+      // What a wait is for can change unannounced, as when one of several answers comes.
+      WaitGraph.check(inbox.party());
+    }
+    if (decide(look, hindrance)) {
+      inbox.gate().serve();
+    }
+  }
+
+  /** Sets the next look, if one is needed, and returns whether room was added. */
+  private synchronized boolean decide(Look look, @Nullable Hindrance hindrance) {
+    if (next != look) {
+      return false;
+    }
+    next = null;
+    // Cleared before the line is read: a sender that joins meanwhile is seen, or sets a look.
+    looksSoon = false;
+    Timers timers = engine.timers;
+    long longer = Math.max(SOON_NANOS, interval + interval / 4);
+    if (!inbox.gate().hasWaiters()) {
+      return false;
+    } else if (!still || hindrance == null) {
+      still = true;
+      since = timers.now();
+      lookIn(SOON_NANOS);
+    } else if (hindrance == Hindrance.NONE || extraRoom == engine.hardLimit) {
+      since = timers.now();
+      lookIn(2 * interval);
+    } else {
+      long left = hindrance.patience(engine.patienceNanos) - (timers.now() - since);
+      if (left <= 0) {
+        extraRoom = (int) Math.min(engine.hardLimit, (long) extraRoom + ROOM_PER_STEP);
+      }
+      lookIn(Math.max(STEP_NANOS, Math.min(left, longer)));
+      return left <= 0;
+    }
+    return false;
+  }
+
+  private final class Look extends Alarm {
+    @Override
+    protected void fire() {
+      look(this);
+    }
+  }
+}
