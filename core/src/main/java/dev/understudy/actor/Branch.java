@@ -45,6 +45,8 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   // Written by events, except that a child that reports takes itself out of awaiting.
   private volatile Cell.Phase phase = Cell.Phase.DOWN;
+  private volatile boolean up;
+  private volatile boolean wasHalted;
   private volatile boolean failedToStart;
   private volatile Outage outage = new Outage(this); // replaced before the children are commanded
   private final AtomicReference<@Nullable Node> awaiting = new AtomicReference<>();
@@ -55,7 +57,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   // Confined to events.
   private @Nullable Throwable cause;
   private @Nullable String unreported;
-  private boolean wasHalted;
+
   private boolean childCutShort; // by its own deadline, as the last or while this branch stopped
   private boolean endsWithChildren;
   private boolean closing;
@@ -204,6 +206,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
           if (phase != Cell.Phase.STOPPING) {
             settle(Failure.Decision.RESTART);
             cause = null;
+            up = false;
             outage = new Outage(this);
             overseer.halt();
           }
@@ -303,6 +306,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   @Override
   public void started() {
+    up = true;
     parent().childStarted(this);
   }
 
@@ -327,6 +331,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
     failedToStart = startFailed;
     cause = thrown;
     unreported = why;
+    up = false;
     phase = Cell.Phase.FAILED;
     parent().childFailed(this, thrown, false);
     checkForCycle();
@@ -403,6 +408,17 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
             finish(null);
           }
         });
+  }
+
+  /**
+   * Returns whether the start of this branch is complete, and it has not failed or halted since.
+   */
+  boolean isUp() {
+    return up;
+  }
+
+  boolean wasHalted() {
+    return wasHalted;
   }
 
   Cell.Phase phase() {
