@@ -52,6 +52,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   private final AtomicReference<@Nullable Node> awaiting = new AtomicReference<>();
 
   private volatile @Nullable Intake<?> intake;
+  private volatile @Nullable Exchange exchange;
   private volatile boolean expired;
 
   // Confined to events.
@@ -162,6 +163,9 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   }
 
   private void remove(Child child, Exit exit) {
+    if (exchange != null) {
+      exchange.ended(child);
+    }
     boolean drained = children().remove(child);
     childCutShort |=
         exit.reason() == Exit.Reason.DEADLINE && (children().isSealed() || children().size() == 0);
@@ -170,6 +174,8 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
       conclude();
     } else if (endsWithChildren && children().size() == 0) {
       finish(exit.cause);
+    } else if (closing && !children().isDraining()) {
+      drain();
     } else if (intake != null) {
       // With one worker fewer, those that are left may all be waiting for each other.
       WaitGraph.check(intake);
@@ -206,6 +212,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
           if (phase != Cell.Phase.STOPPING) {
             settle(Failure.Decision.RESTART);
             cause = null;
+            wasHalted = true;
             up = false;
             outage = new Outage(this);
             overseer.halt();
@@ -253,7 +260,14 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
   }
 
   private void drain() {
-    children().drain();
+    Exchange routes = exchange;
+    if (routes != null) {
+      routes.close();
+    }
+    // Otherwise this is called again as each worker ends.
+    if (routes == null || !routes.holdsMessages()) {
+      children().drain();
+    }
     if (children().isDrained()) {
       conclude();
     } else if (!closing) {
@@ -312,7 +326,7 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   @Override
   public void halted() {
-    wasHalted = true;
+
     phase = Cell.Phase.DOWN;
     parent().childHalted(this);
     checkForCycle();
@@ -395,7 +409,9 @@ final class Branch extends Child implements Subtree, Subtree.Controls {
 
   @Override
   public Switchboard switchboard(List<?> workers) {
-    return new Exchange(this, workers);
+    Exchange made = new Exchange(this, workers);
+    exchange = made;
+    return made;
   }
 
   @Override

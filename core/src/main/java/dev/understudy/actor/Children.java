@@ -160,6 +160,10 @@ final class Children {
     WaitGraph.check(child);
   }
 
+  synchronized boolean isDraining() {
+    return draining;
+  }
+
   synchronized boolean isDrained() {
     return draining && newest == null;
   }

@@ -7,45 +7,54 @@ import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One send to a routed pool. It goes to the chosen worker, and on to the next whenever that one
+ * One send to a routed pool. It asks the {@link Exchange} where to go, and again whenever that
  * turns out to be closed, also after a wait for room. Confined to the sender, except that the wait
  * graph reads where it has got to.
  */
 final class Relay<M> extends Party implements Inbox<M> {
-  private final Branch pool;
-  private final List<Cell<?>> workers;
-  private final ToIntFunction<Object> choice;
-  private int position = -1; // until the message is known; a waiter's fence publishes it
+  private final Exchange exchange;
+  private final @Nullable ToIntFunction<Object> key; // null to take the next turn
+  private int home = -1; // until the message is known
+  private @Nullable Inbox<?> destination; // a waiter's fence publishes it
 
-  Relay(Branch pool, List<Cell<?>> workers, ToIntFunction<Object> choice) {
-    this.pool = pool;
-    this.workers = workers;
-    this.choice = choice;
+  Relay(Exchange exchange, @Nullable ToIntFunction<Object> key) {
+    this.exchange = exchange;
+    this.key = key;
   }
 
   @Override
   public SendResult put(Object item, int limit) {
-    if (position < 0) {
-      position = choice.applyAsInt(Envelope.messageOf(item));
-    }
-    for (int tried = 1; ; tried++) {
-      SendResult result = destination().put(item, limit);
-      // A stopping pool closes its mailboxes one by one. Moving on then would break a key's order.
-      if (result != SendResult.CLOSED || tried == workers.size() || pool.children().isSealed()) {
-        return result;
+    SendResult result = destination == null ? SendResult.CLOSED : destination.put(item, limit);
+    while (result == SendResult.CLOSED) {
+      Inbox<?> next = choose(item);
+      if (next == null) {
+        break;
       }
-      position = (position + 1) % workers.size();
+      destination = next;
+      result = next.put(item, limit);
     }
+    return result;
+  }
+
+  private @Nullable Inbox<?> choose(Object item) {
+    if (key == null) {
+      return exchange.nextInTurn();
+    }
+    if (home < 0) {
+      home = key.applyAsInt(Envelope.messageOf(item));
+    }
+    return exchange.inboxFor(home);
   }
 
   @Override
-  public Cell<?> destination() {
-    return workers.get(Math.max(0, position));
+  public Inbox<?> destination() {
+    Inbox<?> reached = destination;
+    return reached == null ? exchange.firstWorker() : reached;
   }
 
   @Override
   protected List<? extends Party> heldUpBy() {
-    return List.of(destination());
+    return List.of(destination().party());
   }
 
   @Override
@@ -55,7 +64,7 @@ final class Relay<M> extends Party implements Inbox<M> {
 
   @Override
   public Node node() {
-    return pool;
+    return exchange.pool();
   }
 
   @Override
@@ -65,7 +74,7 @@ final class Relay<M> extends Party implements Inbox<M> {
 
   @Override
   public Settings settings() {
-    return destination().settings;
+    return destination().settings();
   }
 
   @Override
@@ -90,6 +99,6 @@ final class Relay<M> extends Party implements Inbox<M> {
 
   @Override
   public String path() {
-    return pool.path();
+    return node().path();
   }
 }

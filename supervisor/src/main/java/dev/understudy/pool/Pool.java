@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A fixed, supervised set of actors behind one reference. Sends are refused as closed only once the
- * pool has been stopped, or every worker has ended for good. On a stop the workers drain together.
- * Safe for any thread. Not for users to implement.
+ * pool has been stopped, or every worker has been stopped or has ended. On a stop the workers drain
+ * together. Safe for any thread. Not for users to implement.
  *
  * @param <M> the type of the messages
  */
@@ -50,6 +50,7 @@ public interface Pool<M> extends ActorRef<M> {
   /**
    * Asks every living worker, whatever the routing, and gathers the replies in the workers' order.
    * The future fails with the first {@link ActorRef#ask ask} that does. Cancelling it cancels them.
+   * Workers with room are asked first, and then the call waits for room in the others.
    *
    * @param request called once for each worker
    * @param timeout for the whole, any wait for room included
@@ -60,6 +61,10 @@ public interface Pool<M> extends ActorRef<M> {
   /**
    * As {@link #askAll}, but completes with the first good reply; the other requests still run. It
    * fails only when every ask has, with the last failure.
+   *
+   * <p>A full worker does not hold the call up: its mailbox takes these requests up to twice its
+   * capacity. Past that the call waits for a worker that is slow. One that finishes no message for
+   * 200 ms is stuck, and its copy becomes a dead letter if any other worker has taken one.
    */
   <R extends @Nullable Object> CompletableFuture<R> askFirst(
       Function<Reply<R>, ? extends M> request, Duration timeout);

@@ -17,7 +17,6 @@ import dev.understudy.spi.Bridge;
 import dev.understudy.spi.Switchboard;
 import dev.understudy.supervisor.Policy;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -45,7 +44,7 @@ final class RoutedPool<M> implements Pool<M> {
   private final @Nullable ActorRef<M> shared;
   private final ImmutableList<ActorRef<M>> workers;
   private final Switchboard switchboard;
-  private final ToIntFunction<Object> choice;
+  private final @Nullable ToIntFunction<Object> home;
 
   @SuppressWarnings("unchecked") // only an M is ever sent
   RoutedPool(
@@ -66,11 +65,8 @@ final class RoutedPool<M> implements Pool<M> {
             : null;
     workers = team.hire(worker, size);
     switchboard = team.subtree.switchboard(workers);
-    AtomicLong dealt = new AtomicLong();
-    choice =
-        routing.kind == Routing.Kind.BY_KEY
-            ? message -> routing.position((M) message, size)
-            : message -> Math.floorMod(dealt.getAndIncrement(), size);
+    home =
+        routing.kind == Routing.Kind.BY_KEY ? message -> routing.position((M) message, size) : null;
   }
 
   private static Team name(Parent parent, Policy policy) {
@@ -89,28 +85,22 @@ final class RoutedPool<M> implements Pool<M> {
   }
 
   /** Returns where one message goes. */
-  @SuppressWarnings("unchecked") // as above
   private ActorRef<M> route() {
-    return shared != null ? shared : (ActorRef<M>) switchboard.route(choice);
+    return shared != null
+        ? shared
+        : ref(home == null ? switchboard.inTurn() : switchboard.byKey(home));
   }
 
-  /** Returns the open workers, or else something that refuses as the closed pool does. */
   @SuppressWarnings("unchecked") // as above
-  private List<ActorRef<M>> everyone() {
-    List<ActorRef<M>> open = (List<ActorRef<M>>) switchboard.open();
-    return open.isEmpty() ? List.of((ActorRef<M>) switchboard.route(message -> 0)) : open;
+  private ActorRef<M> ref(Object route) {
+    return (ActorRef<M>) route;
   }
 
   @Override
   public boolean tell(M message) {
-    if (!broadcast) {
-      return route().tell(message);
-    }
-    boolean any = false;
-    for (ActorRef<M> worker : everyone()) {
-      any |= worker.tell(message);
-    }
-    return any;
+    return broadcast
+        ? switchboard.scatter(worker -> ref(worker).tell(message)).contains(true)
+        : route().tell(message);
   }
 
   @Override
@@ -148,27 +138,27 @@ final class RoutedPool<M> implements Pool<M> {
   @Override
   public <R extends @Nullable Object> CompletableFuture<List<R>> askAll(
       Function<Reply<R>, ? extends M> request, Duration timeout) {
-    return Gather.all(team.subtree.waits(), scatter(request, timeout));
+    long nanos = Durations.nanos(timeout, "an ask's timeout");
+    return Gather.all(team.subtree.waits(), switchboard.scatter(asker(request, nanos)));
   }
 
   @Override
   public <R extends @Nullable Object> CompletableFuture<R> askFirst(
       Function<Reply<R>, ? extends M> request, Duration timeout) {
-    return Gather.first(team.subtree.waits(), scatter(request, timeout));
+    long nanos = Durations.nanos(timeout, "an ask's timeout");
+    return Gather.first(team.subtree.waits(), switchboard.race(asker(request, nanos), nanos));
   }
 
-  private <R extends @Nullable Object> List<CompletableFuture<R>> scatter(
-      Function<Reply<R>, ? extends M> request, Duration timeout) {
+  /** Returns what asks one worker, in what is left of a timeout that begins now. */
+  private <R extends @Nullable Object> Function<Object, CompletableFuture<R>> asker(
+      Function<Reply<R>, ? extends M> request, long nanos) {
     Timers timers = team.subtree.waits().timers();
-    long nanos = Durations.nanos(timeout, "an ask's timeout");
     long began = timers.now();
-    List<CompletableFuture<R>> asks = new ArrayList<>();
-    for (ActorRef<M> worker : everyone()) {
+    return worker -> {
       // In whole milliseconds, so that a timeout's message normally quotes what the caller gave.
       long spent = Duration.ofNanos(timers.now() - began).toMillis() * 1_000_000;
-      asks.add(worker.ask(request, Duration.ofNanos(Math.max(0, nanos - spent))));
-    }
-    return asks;
+      return ref(worker).ask(request, Duration.ofNanos(Math.max(0, nanos - spent)));
+    };
   }
 
   @Override
@@ -180,7 +170,7 @@ final class RoutedPool<M> implements Pool<M> {
   public void stop() {
     team.supervisor.stop();
     // The supervisor gets to them only later, and a send after this call must be refused.
-    workers.forEach(ActorRef::stop);
+    switchboard.close();
   }
 
   @Override

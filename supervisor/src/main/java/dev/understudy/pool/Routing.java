@@ -35,14 +35,15 @@ public final class Routing<M> {
     return new Routing<>(Kind.BALANCED, Function.identity());
   }
 
-  /** Deals the messages in turn to the workers' own mailboxes, full or not. */
+  /** Deals the messages in equal turns to the open workers' own mailboxes, full or not. */
   public static <M> Routing<M> roundRobin() {
     return new Routing<>(Kind.ROUND_ROBIN, Function.identity());
   }
 
   /**
    * Sends messages with equal keys to the same worker's mailbox, so their order holds, across
-   * restarts too. The keys of a worker that has ended for good move to the next one.
+   * restarts too. The keys of a worker move to the next one when it has ended for good. While it
+   * drains, the pool holds their messages, with the spec's capacity and overflow.
    *
    * @param key runs on the sender's thread, which gets what it throws; it may return null
    */
