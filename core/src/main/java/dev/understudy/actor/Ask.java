@@ -5,6 +5,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.waiting.Promise;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -14,10 +15,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A request in a mailbox, with the future of its reply and the alarm for its timeout. */
 final class Ask<R extends @Nullable Object> extends Envelope {
+  private final Node asked;
   private final Answer<R> answer;
   private final Object message;
 
-  private Ask(Answer<R> answer, Object message) {
+  private Ask(Node asked, Answer<R> answer, Object message) {
+    this.asked = asked;
     this.answer = answer;
     this.message = message;
   }
@@ -31,13 +34,21 @@ final class Ask<R extends @Nullable Object> extends Envelope {
     Answer<R> answer = new Answer<>(inbox, timeout);
     Ask<R> ask =
         new Ask<>(
-            answer, checkNotNull(request.apply(answer.reply), "the request must not be null"));
+            inbox.node(),
+            answer,
+            checkNotNull(request.apply(answer.reply), "the request must not be null"));
     engine.capture(ask);
+    if (engine.waits.callbacksAreBehind()) {
+      // Half of the time is left for the answer, which other people's callbacks must not cost.
+      long began = engine.timers.now();
+      engine.waits.awaitCallbackRoom(engine.timers.after(nanos / 2));
+      nanos = Math.max(nanos / 2, nanos - (engine.timers.now() - began));
+    }
     SendResult result = inbox.put(ask, inbox.settings().capacity());
     // The alarm is set while the actor already works, and before any wait for room.
     long deadline = engine.timers.after(nanos);
     if (result != SendResult.CLOSED) {
-      answer.expireAt(deadline);
+      answer.expireAt(engine.timers, deadline);
     }
     if (result != SendResult.ACCEPTED) {
       boolean unused = Sending.insist(inbox, ask, result, deadline);
@@ -54,13 +65,13 @@ final class Ask<R extends @Nullable Object> extends Envelope {
   boolean admit(Cell<?> cell) {
     if (answer.isSettled()) {
       cell.engine.reporter.deadLetter(
-          answer.asked,
+          asked,
           this,
           answer.expired ? DeadLetter.Reason.EXPIRED : DeadLetter.Reason.CANCELLED,
           null);
       return false;
     }
-    if (answer.asked != cell) {
+    if (asked != cell) {
       answer.owedBy(cell);
     }
     return true;
@@ -88,7 +99,7 @@ final class Ask<R extends @Nullable Object> extends Envelope {
 
   /** The future. It does not refer to the request, which a kept reply would otherwise retain. */
   private static final class Answer<R extends @Nullable Object> extends Promise<R> {
-    final Node asked;
+    @Nullable Node asked; // dropped once settled; a stale read only names the actor
     final Duration timeout;
     final Slip reply = new Slip();
     volatile boolean expired;
@@ -99,9 +110,9 @@ final class Ask<R extends @Nullable Object> extends Envelope {
       this.timeout = timeout;
     }
 
-    void expireAt(long deadline) {
+    void expireAt(Timers timers, long deadline) {
       if (!isSettled()) {
-        asked.engine.timers.set(reply, deadline);
+        timers.set(reply, deadline);
         // A reply that came meanwhile found no alarm to unset.
         if (isSettled()) {
           reply.unset();
@@ -109,20 +120,29 @@ final class Ask<R extends @Nullable Object> extends Envelope {
       }
     }
 
+    String whom() {
+      Node node = asked;
+      return node == null ? "an actor" : node.path();
+    }
+
     AskException failure(String why, @Nullable Throwable cause) {
-      return new AskException("the ask to " + asked.path() + " failed: " + why, cause);
+      return new AskException("the ask to " + whom() + " failed: " + why, cause);
     }
 
     @Override
     protected void onSettled() {
       reply.unset();
+      asked = null;
     }
 
     @Override
     protected RuntimeException onReleased(String why) {
-      AskException failure = failure(why, null);
-      fail(failure);
-      return failure;
+      return new AskException("gave up waiting for the ask to " + whom() + ": " + why, null);
+    }
+
+    @Override
+    protected Function<String, RuntimeException> stageRefusal() {
+      return why -> new AskException("gave up waiting for a stage of an ask: " + why, null);
     }
 
     /** The replier's side, which is also the alarm. */
@@ -143,7 +163,7 @@ final class Ask<R extends @Nullable Object> extends Envelope {
       protected void fire() {
         if (!isSettled()) {
           expired = true;
-          fail(new TimeoutException(asked.path() + " did not answer within " + timeout));
+          fail(new TimeoutException(whom() + " did not answer within " + timeout));
         }
       }
 
@@ -154,7 +174,7 @@ final class Ask<R extends @Nullable Object> extends Envelope {
 
       @Override
       public String toString() {
-        return "Reply[" + asked.path() + "]";
+        return "Reply[" + whom() + "]";
       }
     }
   }

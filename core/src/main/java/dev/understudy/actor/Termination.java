@@ -1,6 +1,7 @@
 package dev.understudy.actor;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.waiting.Promise;
 import java.util.concurrent.CompletableFuture;
@@ -8,12 +9,10 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** One caller's future of a node's exit. Cancelling it only lets go of the node. */
 final class Termination extends Promise<Exit> implements Consumer<Exit> {
-  private static final Logger log = LoggerFactory.getLogger(ActorSystem.class);
+  private static final Log log = Log.of(ActorSystem.class);
 
   private final Node node;
 
@@ -37,7 +36,7 @@ final class Termination extends Promise<Exit> implements Consumer<Exit> {
     if (runner != null && runner.belongsTo(node.engine.threads)) {
       return false;
     }
-    CompletableFuture<Exit> end = node.termination();
+    CompletableFuture<Exit> end = Promise.forClosing(node.termination());
     while (!end.isDone()) {
       try {
         if (node.engine.isSimulated()) {

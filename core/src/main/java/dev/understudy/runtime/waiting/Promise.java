@@ -3,331 +3,302 @@ package dev.understudy.runtime.waiting;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.mailbox.Mailbox;
-import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.time.Durations;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The library's future. Code chained on it runs on the callback threads, not where the runtime
- * completes it, and waiting on it, or on a stage chained from it, is a blocking section that takes
- * part in the {@link WaitGraph}.
+ * The library's future. Whoever settles it publishes the outcome in place, and only its dependents
+ * go to the callback threads. If a user settles it they run on that thread, as with any future.
  *
- * <pre>
- * CHAINED     somebody has asked for a dependent stage; set at any time
- * CLAIMED     the outcome is decided, by the runtime or by a user; set once
- * DIRECT      the runtime is completing it on its own thread, since nothing was chained
- * PUBLISHING  the result is about to be set, with no further wake-up for waiters
- * </pre>
+ * <p>Settling has four steps: claim the outcome, publish it, tell the waiters and the library, and
+ * release the dependents. No foreign code runs before the last.
  *
- * <p>It keeps its own list of waiters, because a thread in {@link CompletableFuture#get} helps to
- * run dependent stages, which would bring them into an actor's turn.
+ * <p>Stages chained through its methods hang on a {@link #head}, made on first use. {@code allOf},
+ * {@code anyOf} and other futures' methods attach theirs directly, calling nothing that could be
+ * overridden, so the outcome is published by a {@link Courier}, which leaves them where they are.
+ * That wraps a failure, as those dependents would anyway; everyone else is given {@link #failure}.
  *
  * @param <T> the type of the result
  */
-public class Promise<T extends @Nullable Object> extends CompletableFuture<T> {
-  private static final int CHAINED = 1;
-  private static final int CLAIMED = 2;
-  private static final int DIRECT = 4;
-  private static final int PUBLISHING = 8;
-  private static final int OBSERVED = 16;
-  private static final long SPIN_NANOS = 30_000;
-  private static final VarHandle FLAGS;
-
-  static {
-    try {
-      FLAGS = MethodHandles.lookup().findVarHandle(Promise.class, "flags", int.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
-
-  private final Waits waits;
-  private final @Nullable Promise<?> origin; // null unless this is a dependent stage
-  private volatile int flags;
+public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   private volatile @Nullable Party debtor;
-  private volatile @Nullable List<Wait> waiters; // changed under this lock
+  private @Nullable Throwable failure; // written before the outcome is published, and read after
+
+  // Set under this lock, and taken under it once the outcome is published.
+  private volatile @Nullable ChainedStage<T> head;
+  private volatile @Nullable BiConsumer<T, @Nullable Throwable> listener;
 
   /** Creates a promise that {@code debtor}, if known, has to fulfil. */
   public Promise(Waits waits, @Nullable Party debtor) {
-    this.waits = waits;
-    this.origin = null;
+    super(waits);
     this.debtor = debtor;
   }
 
-  private Promise(Promise<?> source) {
-    this.waits = source.waits;
-    this.origin = source.origin == null ? source : source.origin;
+  /**
+   * Marks a future that a {@code close} is about to wait on, and returns it. Such a wait holds even
+   * a thread that cannot be replaced. It counts in the search for cycles though it has a timeout,
+   * since the caller only waits again.
+   */
+  public static <T extends @Nullable Object> CompletableFuture<T> forClosing(
+      CompletableFuture<T> end) {
+    if (end instanceof Promise<T> promise) {
+      promise.raise(CLOSING);
+    }
+    return end;
   }
 
   /** Changes who has to fulfil this promise. */
   public final void owedBy(@Nullable Party party) {
     debtor = party;
+    // Settling has dropped the debtor, and must not be undone.
+    if (party != null && isSettled()) {
+      debtor = null;
+    }
   }
 
-  /** Returns whether the outcome is decided, even if it is not visible yet. */
+  final @Nullable Party debtor() {
+    return isSettled() ? null : debtor;
+  }
+
+  /** Returns whether the outcome is decided, which it is a moment before it is visible. */
   public final boolean isSettled() {
-    return (flags & CLAIMED) != 0 || isDone();
+    return has(CLAIMED);
   }
 
   /** Completes this promise for the runtime. Returns false if it was settled already. */
   public final boolean fulfil(T value) {
-    return settle(value, null);
+    return settle(value, null, false);
   }
 
   /** Fails this promise for the runtime. Returns false if it was settled already. */
   @SuppressWarnings("NullAway") // the value is unused beside a failure
   public final boolean fail(Throwable cause) {
-    return settle(null, cause);
+    return settle(null, cause, false);
   }
 
-  /** Called once, when the outcome is decided. Must not run user code. */
+  /**
+   * Gives the value or the failure to the action, on the thread that settles this promise, or now
+   * if it is done. The action must be quick, and must neither throw nor run user code.
+   */
+  public final void whenSettled(BiConsumer<T, @Nullable Throwable> action) {
+    synchronized (this) {
+      BiConsumer<T, @Nullable Throwable> earlier = listener;
+      listener = earlier == null ? action : earlier.andThen(action);
+    }
+    // Whoever settled it meanwhile may have found no listener.
+    if (isDone()) {
+      tellListener();
+    }
+  }
+
+  /** Called once the outcome is visible and before any dependent runs. Must not run user code. */
   protected void onSettled() {}
 
-  /** Returns what a wait on this promise throws when it is ended early. */
-  protected RuntimeException onReleased(String why) {
-    return new IllegalStateException("gave up waiting for a result: " + why);
+  /** Called when the first stage is chained on this promise while it is open. */
+  protected void onChained() {}
+
+  /** Returns a promise that has to be settled before this one can be, if there is one. */
+  @Override
+  protected @Nullable Promise<?> needs() {
+    return null;
   }
 
-  private boolean settle(T value, @Nullable Throwable cause) {
-    int seen;
-    boolean direct;
-    do {
-      seen = flags;
-      if ((seen & CLAIMED) != 0 || isDone()) {
-        return false;
+  /** Returns what a wait on this promise throws, to that waiter alone, when it is ended early. */
+  protected RuntimeException onReleased(String why) {
+    return stageRefusal().apply(why);
+  }
+
+  /** {@inheritDoc} Stages keep it for good, so it must not refer to this promise. */
+  @Override
+  protected Function<String, RuntimeException> stageRefusal() {
+    return why -> new IllegalStateException("gave up waiting for a result: " + why);
+  }
+
+  private boolean settle(T value, @Nullable Throwable cause, boolean byUser) {
+    // Made before the claim, since it calls the exception's own code.
+    CompletionException wrapped = cause == null || isSettled() ? null : Courier.wrap(cause);
+    if (!raise(CLAIMED)) {
+      // The loser must find it done. The bound is for a winner whose stack has overflowed.
+      for (int tries = 0; !isDone() && tries < 100_000; tries++) {
+        Mailbox.pause(tries);
       }
-      // allOf and anyOf add dependents without calling anything that could be overridden.
-      direct = (seen & CHAINED) == 0 && getNumberOfDependents() == 0;
-    } while (!FLAGS.compareAndSet(this, seen, seen | CLAIMED | (direct ? DIRECT : 0)));
-    if (direct) {
-      try {
-        setResult(value, cause);
-      } finally {
-        int unused = (int) FLAGS.getAndBitwiseAnd(this, ~DIRECT);
-      }
-      wakeWaiters();
-    } else {
-      waits.callbacks().execute(() -> publish(value, cause));
+      return false;
     }
+    failure = cause;
+    if (cause instanceof CancellationException && super.getNumberOfDependents() == 0) {
+      // Future.state cannot be overridden on Java 17, and takes a wrapped one for a failure.
+      super.completeExceptionally(cause);
+    } else {
+      Courier.deliver(this, value, wrapped);
+    }
+    wakeWaiters();
     debtor = null;
     onSettled();
+    tellListener();
+    // A dependent that comes after these reads finds the outcome, and is run by whoever adds it.
+    ChainedStage<T> chained = takeHead();
+    if (chained != null || super.getNumberOfDependents() > 0) {
+      if (byUser) {
+        release(chained, value, cause);
+      } else {
+        waits.callbacks().execute(() -> release(chained, value, cause));
+      }
+    }
     return true;
   }
 
-  /** Wakes the waiters first, because chained code may take long or wait for one of them. */
-  private boolean publish(T value, @Nullable Throwable cause) {
-    int unused = raise(PUBLISHING);
-    wakeWaiters();
-    return setResult(value, cause);
-  }
-
-  private boolean setResult(T value, @Nullable Throwable cause) {
-    return cause == null ? super.complete(value) : super.completeExceptionally(cause);
-  }
-
-  private int raise(int flag) {
-    return (int) FLAGS.getAndBitwiseOr(this, flag);
-  }
-
-  private boolean settleForUser(T value, @Nullable Throwable cause) {
-    if (isDone() || (raise(CLAIMED) & CLAIMED) != 0) {
-      return false;
+  private void release(@Nullable ChainedStage<T> chained, T value, @Nullable Throwable cause) {
+    if (cause instanceof CancellationException && isCancelled()) {
+      super.obtrudeException(cause);
+    } else {
+      super.complete(value);
     }
-    debtor = null;
-    onSettled();
-    return publish(value, cause);
+    if (chained != null) {
+      chained.finish(value, cause);
+    }
+  }
+
+  private void tellListener() {
+    if (listener == null) {
+      return;
+    }
+    BiConsumer<T, @Nullable Throwable> taken;
+    synchronized (this) {
+      taken = listener;
+      listener = null;
+    }
+    if (taken != null) {
+      taken.accept(value(), failure);
+    }
+  }
+
+  @SuppressWarnings("NullAway") // the value is unused beside a failure
+  private T value() {
+    return isCompletedExceptionally() ? null : super.getNow(null);
+  }
+
+  private @Nullable ChainedStage<T> takeHead() {
+    if (head == null) {
+      return null;
+    }
+    synchronized (this) {
+      ChainedStage<T> taken = head;
+      head = null;
+      return taken;
+    }
+  }
+
+  @Override
+  final CompletableFuture<T> head() {
+    if (!isDone()) {
+      ChainedStage<T> open;
+      boolean first;
+      synchronized (this) {
+        open = head;
+        first = open == null;
+        if (open == null) {
+          open = new ChainedStage<>(this);
+          head = open;
+        }
+      }
+      // Whoever settled it meanwhile may have found no head.
+      if (!isDone()) {
+        if (first) {
+          onChained();
+        }
+        return open;
+      }
+    }
+    ChainedStage<T> finished = new ChainedStage<>(this);
+    finished.finish(value(), failure);
+    return finished;
+  }
+
+  @Override
+  public final int getNumberOfDependents() {
+    ChainedStage<T> open = head;
+    return super.getNumberOfDependents() + (open == null ? 0 : open.getNumberOfDependents());
   }
 
   @Override
   public boolean complete(T value) {
-    return settleForUser(value, null);
+    return settle(value, null, true);
   }
 
   @Override
   @SuppressWarnings("NullAway") // the value is unused beside a failure
   public boolean completeExceptionally(Throwable cause) {
-    return settleForUser(null, checkNotNull(cause));
+    return settle(null, checkNotNull(cause), true);
   }
 
   @Override
   public boolean cancel(boolean mayInterruptIfRunning) {
-    if (!isDone() && !completeExceptionally(new CancellationException())) {
-      // After cancel a future must be done, so an outcome that is on its way is waited for.
-      Waits.Outcome unused = await(new ResultWait(), Durations.FOREVER, false);
-    }
-    return isCancelled();
+    return (!isDone() && completeExceptionally(new CancellationException())) || isCancelled();
   }
 
   @Override
-  public void obtrudeValue(T value) {
-    super.obtrudeValue(value);
-    wakeWaiters();
-  }
-
-  @Override
-  public void obtrudeException(Throwable cause) {
-    super.obtrudeException(cause);
-    wakeWaiters();
-  }
-
-  @Override
-  public CompletableFuture<T> completeAsync(Supplier<? extends T> supplier, Executor executor) {
-    observe();
-    return super.completeAsync(supplier, executor);
-  }
-
-  @Override
-  public <U> CompletableFuture<U> newIncompleteFuture() {
-    markChained();
-    return new Promise<>(this);
-  }
-
-  @Override
-  public CompletableFuture<T> toCompletableFuture() {
-    markChained();
+  public final CompletableFuture<T> completeAsync(
+      Supplier<? extends T> supplier, Executor executor) {
+    checkNotNull(supplier);
+    executor.execute(
+        () -> {
+          try {
+            if (!isDone()) {
+              complete(supplier.get());
+            }
+          } catch (Throwable e) {
+            completeExceptionally(Courier.wrap(e));
+          }
+        });
     return this;
   }
 
   @Override
-  public CompletionStage<T> minimalCompletionStage() {
-    return copy();
-  }
-
-  private void markChained() {
-    // A stage added while the runtime is completing directly could still be run by that thread.
-    for (int tries = 0; (raise(CHAINED) & DIRECT) != 0 && tries < 10_000; tries++) {
-      Mailbox.pause(tries);
+  public final void obtrudeValue(T value) {
+    if (!settle(value, null, true)) {
+      failure = null;
+      super.obtrudeValue(value);
     }
   }
 
   @Override
-  public Executor defaultExecutor() {
-    return waits.callbacks();
+  @SuppressWarnings("NullAway") // the value is unused beside a failure
+  public final void obtrudeException(Throwable cause) {
+    if (!settle(null, checkNotNull(cause), true)) {
+      failure = cause;
+      super.obtrudeException(cause);
+    }
+  }
+
+  @Override
+  public final boolean isCancelled() {
+    return isDone() && failure instanceof CancellationException;
+  }
+
+  @Override
+  public final T getNow(T valueIfAbsent) {
+    return isDone() ? join() : valueIfAbsent;
   }
 
   @Override
   public T join() {
-    if (!isDone()) {
-      ResultWait wait = new ResultWait();
-      if (await(wait, Durations.FOREVER, false) == Waits.Outcome.RELEASED) {
-        throw new CompletionException(wait.failure());
-      }
-    }
-    return super.join();
+    awaitUninterruptibly();
+    Throwable cause = failure;
+    return cause == null ? super.join() : CompletableFuture.<T>failedFuture(cause).join();
   }
 
   @Override
   public T get() throws InterruptedException, ExecutionException {
     boolean unused = awaitInterruptibly(Durations.FOREVER);
-    return super.get();
-  }
-
-  @Override
-  public T get(long timeout, TimeUnit unit)
-      throws InterruptedException, ExecutionException, TimeoutException {
-    long nanos = unit.toNanos(timeout);
-    if (!(nanos > 0 ? awaitInterruptibly(nanos) : isDone())) {
-      throw new TimeoutException();
-    }
-    return super.get();
-  }
-
-  private boolean awaitInterruptibly(long nanos) throws InterruptedException, ExecutionException {
-    if (isDone()) {
-      return true;
-    }
-    ResultWait wait = new ResultWait();
-    Waits.Outcome outcome = await(wait, waits.timers().after(nanos), true);
-    if (outcome == Waits.Outcome.INTERRUPTED) {
-      Thread.interrupted();
-      throw new InterruptedException();
-    } else if (outcome == Waits.Outcome.RELEASED) {
-      throw new ExecutionException(wait.failure());
-    }
-    return outcome == Waits.Outcome.OVER;
-  }
-
-  private Waits.Outcome await(Wait wait, long deadline, boolean interruptible) {
-    if (waits.maySpin() && Spinner.spin(this::isDone, SPIN_NANOS)) {
-      return Waits.Outcome.OVER;
-    }
-    if (origin != null) {
-      observe();
-    }
-    changeWaiters(wait, true);
-    try {
-      return waits.await(wait, deadline, interruptible);
-    } finally {
-      changeWaiters(wait, false);
-    }
-  }
-
-  /** Hears of a completion by the superclass, which passes none of the methods above. */
-  private void observe() {
-    if ((raise(OBSERVED) & OBSERVED) == 0) {
-      CompletableFuture<T> unused = whenComplete((value, cause) -> wakeWaiters());
-    }
-  }
-
-  private synchronized void changeWaiters(Wait wait, boolean add) {
-    List<Wait> list = waiters == null ? new ArrayList<>(2) : waiters;
-    boolean unused = add ? list.add(wait) : list.remove(wait);
-    waiters = list.isEmpty() ? null : list;
-  }
-
-  private void wakeWaiters() {
-    if (waiters != null) {
-      synchronized (this) {
-        List<Wait> list = waiters;
-        if (list != null) {
-          list.forEach(Wait::wake);
-        }
-      }
-    }
-  }
-
-  private final class ResultWait extends Wait {
-    private final Promise<?> source = origin == null ? Promise.this : origin;
-
-    ResultWait() {
-      super(Thread.currentThread());
-    }
-
-    @Override
-    public boolean isOver() {
-      return isDone();
-    }
-
-    @Override
-    protected @Nullable Party target() {
-      return source.isSettled() ? null : source.debtor;
-    }
-
-    @Override
-    protected boolean isForRoom() {
-      return false;
-    }
-
-    @Override
-    protected boolean isEnding() {
-      return (flags & PUBLISHING) != 0;
-    }
-
-    RuntimeException failure() {
-      return source.onReleased(checkNotNull(released()));
-    }
+    Throwable cause = failure;
+    return cause == null ? super.get() : CompletableFuture.<T>failedFuture(cause).get();
   }
 }

@@ -3,10 +3,12 @@ package dev.understudy.runtime.waiting;
 import dev.understudy.runtime.mailbox.Mailbox;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
-import dev.understudy.runtime.scheduling.Task;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.ForkJoinTask;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +35,7 @@ public final class Waits {
           + " on a threaded system";
 
   private final Timers timers;
-  private final Executor callbacks;
+  private final Callbacks callbacks;
   private final @Nullable LongConsumer driver;
 
   /**
@@ -44,7 +46,7 @@ public final class Waits {
    */
   public Waits(Timers timers, Dispatcher callbacks, @Nullable LongConsumer driver) {
     this.timers = timers;
-    this.callbacks = work -> callbacks.dispatch(Task.of(work));
+    this.callbacks = new Callbacks(timers, callbacks);
     this.driver = driver;
   }
 
@@ -55,6 +57,22 @@ public final class Waits {
 
   Executor callbacks() {
     return callbacks;
+  }
+
+  /** Returns whether so many callbacks are pending that {@link #awaitCallbackRoom} may wait. */
+  public boolean callbacksAreBehind() {
+    return callbacks.areBehind();
+  }
+
+  /**
+   * Slows a caller that is about to make another future while many callbacks are pending. It
+   * returns by the deadline, on an interrupt, whose flag it keeps, and if the callbacks stand
+   * still.
+   */
+  public void awaitCallbackRoom(long deadline) {
+    if (callbacks.areBehind() && driver == null) {
+      callbacks.awaitRoom(this, deadline);
+    }
   }
 
   /** Returns whether the calling thread may usefully spin before it waits. */
@@ -69,7 +87,11 @@ public final class Waits {
       return park(wait, deadline, interruptible);
     }
     Party party = Party.current();
+    boolean inCallback = Callbacks.isRunOn(runner);
     try {
+      if (inCallback) {
+        callbacks.beginWait(wait);
+      }
       if (!runner.beginSection() && (runner.isSimulated() || !wait.mayHoldThread())) {
         wait.release(runner.isSimulated() ? SIMULATED : IRREPLACEABLE);
       } else if (party != null) {
@@ -85,6 +107,9 @@ public final class Waits {
     } finally {
       if (party != null) {
         party.setWait(null);
+      }
+      if (inCallback) {
+        callbacks.endWait(wait);
       }
       runner.endSection();
     }
@@ -106,10 +131,10 @@ public final class Waits {
           driver.accept(deadline);
         } else if (wait.isEnding()) {
           Mailbox.pause(tries++);
-        } else if (deadline == Durations.FOREVER) {
-          LockSupport.park(wait);
+        } else if (!wait.isForRoom() && ForkJoinTask.inForkJoinPool()) {
+          parkManaged(wait, remaining);
         } else {
-          LockSupport.parkNanos(wait, remaining);
+          parkOnce(wait, remaining);
         }
       }
       return Outcome.OVER;
@@ -117,6 +142,42 @@ public final class Waits {
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
+    }
+  }
+
+  private static void parkOnce(Wait wait, long nanos) {
+    if (nanos == Durations.FOREVER) {
+      LockSupport.park(wait);
+    } else {
+      LockSupport.parkNanos(wait, nanos);
+    }
+  }
+
+  /**
+   * Lets the pool add a thread, since the result may depend on one of its queued tasks. A wait for
+   * room does not, because more senders are the last thing that a full mailbox needs.
+   */
+  private static void parkManaged(Wait wait, long nanos) {
+    try {
+      ForkJoinPool.managedBlock(
+          new ForkJoinPool.ManagedBlocker() {
+            @Override
+            public boolean block() {
+              // Starting a thread may have used up the wake-up that was meant for this wait.
+              if (!isReleasable()) {
+                parkOnce(wait, nanos);
+              }
+              return true;
+            }
+
+            @Override
+            public boolean isReleasable() {
+              return wait.isOver() || wait.isEnding() || wait.released() != null;
+            }
+          });
+    } catch (InterruptedException | RejectedExecutionException e) {
+      // The pool is stopping or at its limit of threads, neither of which ends the wait.
+      parkOnce(wait, nanos);
     }
   }
 }

@@ -1,0 +1,265 @@
+package dev.understudy.runtime.waiting;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.runtime.scheduling.Spinner;
+import dev.understudy.runtime.time.Durations;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a {@link Promise} and the stages chained from it are waited for: as a blocking section that
+ * takes part in the {@link WaitGraph}. A wait that is ended early throws to that waiter alone.
+ *
+ * <p>It keeps its own list of waiters, because a thread in {@link CompletableFuture#get} helps to
+ * run dependent stages, which would bring them into an actor's turn.
+ *
+ * @param <T> the type of the result
+ */
+public abstract class AwaitableFuture<T extends @Nullable Object> extends CompletableFuture<T> {
+  // The flags of this class and of its two subclasses. None is ever lowered.
+  static final int CLAIMED = 1; // a promise's outcome is decided
+  static final int CLOSING = 2; // see Promise.forClosing
+  static final int TIMED = 4; // orTimeout or completeOnTimeout ends it
+  static final int OBSERVED = 8; // a stage has a dependent that wakes its waiters
+  static final int ENDING = 16; // a stage is about to be done, with no further wake-up
+
+  private static final long SPIN_NANOS = 30_000;
+  private static final int LONGEST_CHAIN = 1_000;
+  private static final VarHandle FLAGS;
+
+  static {
+    try {
+      FLAGS = MethodHandles.lookup().findVarHandle(AwaitableFuture.class, "flags", int.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  final Waits waits;
+  private volatile int flags;
+  private volatile @Nullable List<ResultWait> waiters; // changed under this lock
+
+  AwaitableFuture(Waits waits) {
+    this.waits = waits;
+  }
+
+  /** Returns the future that has to be done before this one can be, if that is known. */
+  abstract @Nullable AwaitableFuture<?> needs();
+
+  /** Returns what makes the exception of a wait on a stage of this future that is ended early. */
+  protected abstract Function<String, RuntimeException> stageRefusal();
+
+  /** Makes sure that {@link #wakeWaiters} is called once this future is done. */
+  void beforeWait() {}
+
+  /** Raises the flag, and returns whether this call did. */
+  final boolean raise(int flag) {
+    return ((int) FLAGS.getAndBitwiseOr(this, flag) & flag) == 0;
+  }
+
+  final boolean has(int flag) {
+    return (flags & flag) != 0;
+  }
+
+  /** Returns whether this future is done, even if it is a minimal stage. */
+  final boolean hasOutcome() {
+    return super.isDone();
+  }
+
+  @Override
+  public <U> CompletableFuture<U> newIncompleteFuture() {
+    return new ChainedStage<>(this);
+  }
+
+  @Override
+  public final Executor defaultExecutor() {
+    return waits.callbacks();
+  }
+
+  @Override
+  public CompletableFuture<T> orTimeout(long timeout, TimeUnit unit) {
+    CompletableFuture<T> self = super.orTimeout(timeout, unit);
+    raise(TIMED);
+    return self;
+  }
+
+  @Override
+  public CompletableFuture<T> completeOnTimeout(T value, long timeout, TimeUnit unit) {
+    CompletableFuture<T> self = super.completeOnTimeout(value, timeout, unit);
+    raise(TIMED);
+    return self;
+  }
+
+  @Override
+  public T join() {
+    awaitUninterruptibly();
+    return super.join();
+  }
+
+  @Override
+  public T get() throws InterruptedException, ExecutionException {
+    boolean unused = awaitInterruptibly(Durations.FOREVER);
+    return super.get();
+  }
+
+  @Override
+  public T get(long timeout, TimeUnit unit)
+      throws InterruptedException, ExecutionException, TimeoutException {
+    if (!awaitInterruptibly(unit.toNanos(timeout))) {
+      throw new TimeoutException();
+    }
+    return get();
+  }
+
+  /** Waits through interrupts until this future is done. */
+  final void awaitUninterruptibly() {
+    if (!isDone()) {
+      ResultWait wait = new ResultWait(false);
+      if (await(wait, Durations.FOREVER, false) == Waits.Outcome.RELEASED) {
+        throw new CompletionException(wait.failure());
+      }
+    }
+  }
+
+  /** Returns whether this future is done within the time. */
+  final boolean awaitInterruptibly(long nanos) throws InterruptedException, ExecutionException {
+    if (isDone()) {
+      return true;
+    } else if (Thread.interrupted()) {
+      throw new InterruptedException();
+    } else if (nanos <= 0) {
+      return false;
+    }
+    long deadline = waits.timers().after(nanos);
+    ResultWait wait = new ResultWait(deadline != Durations.FOREVER);
+    Waits.Outcome outcome = await(wait, deadline, true);
+    if (outcome == Waits.Outcome.INTERRUPTED) {
+      Thread.interrupted();
+      throw new InterruptedException();
+    } else if (outcome == Waits.Outcome.RELEASED) {
+      throw new ExecutionException(wait.failure());
+    }
+    return outcome == Waits.Outcome.OVER;
+  }
+
+  private Waits.Outcome await(ResultWait wait, long deadline, boolean interruptible) {
+    if (waits.maySpin() && Spinner.spin(this::isDone, SPIN_NANOS)) {
+      return Waits.Outcome.OVER;
+    }
+    beforeWait();
+    changeWaiters(wait, true);
+    try {
+      return waits.await(wait, deadline, interruptible);
+    } finally {
+      changeWaiters(wait, false);
+    }
+  }
+
+  private synchronized void changeWaiters(ResultWait wait, boolean add) {
+    List<ResultWait> list = waiters == null ? new ArrayList<>(2) : waiters;
+    boolean unused = add ? list.add(wait) : list.remove(wait);
+    waiters = list.isEmpty() ? null : list;
+  }
+
+  final void wakeWaiters() {
+    if (waiters != null) {
+      synchronized (this) {
+        List<ResultWait> list = waiters;
+        if (list != null) {
+          list.forEach(Wait::wake);
+        }
+      }
+    }
+  }
+
+  /** Looks for cycles through the actors that wait here, since they now wait for somebody else. */
+  protected final void needsChanged() {
+    if (waiters == null) {
+      return;
+    }
+    List<ResultWait> seen;
+    synchronized (this) {
+      seen = waiters == null ? List.of() : List.copyOf(waiters);
+    }
+    for (ResultWait wait : seen) {
+      if (wait.party != null) {
+        WaitGraph.check(wait.party);
+      }
+    }
+  }
+
+  private final class ResultWait extends Wait {
+    private final @Nullable Party party = Party.current();
+    private final boolean hasDeadline;
+
+    ResultWait(boolean hasDeadline) {
+      super(Thread.currentThread());
+      this.hasDeadline = hasDeadline;
+    }
+
+    @Override
+    public boolean isOver() {
+      return isDone();
+    }
+
+    /** Returns the first future to satisfy the test among this one and those that it needs. */
+    private @Nullable AwaitableFuture<?> find(Predicate<AwaitableFuture<?>> test) {
+      AwaitableFuture<?> at = AwaitableFuture.this;
+      // The bound ends the walk where a stage was composed with one of its own dependents.
+      for (int steps = 0; at != null && steps < LONGEST_CHAIN; steps++, at = at.needs()) {
+        if (test.test(at)) {
+          return at;
+        }
+      }
+      return null;
+    }
+
+    private @Nullable Promise<?> source() {
+      return (Promise<?>) find(at -> at instanceof Promise && at.needs() == null);
+    }
+
+    @Override
+    protected @Nullable Party target() {
+      Promise<?> source = source();
+      return source == null ? null : source.debtor();
+    }
+
+    @Override
+    protected boolean isForRoom() {
+      return false;
+    }
+
+    @Override
+    protected boolean isTimed() {
+      return !has(CLOSING) && (hasDeadline || find(at -> at.has(TIMED)) != null);
+    }
+
+    @Override
+    protected boolean mayHoldThread() {
+      return has(CLOSING) || isTimed();
+    }
+
+    @Override
+    protected boolean isEnding() {
+      return has(ENDING);
+    }
+
+    RuntimeException failure() {
+      String why = checkNotNull(released());
+      Promise<?> source = source();
+      return source == null ? stageRefusal().apply(why) : source.onReleased(why);
+    }
+  }
+}
