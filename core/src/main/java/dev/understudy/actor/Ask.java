@@ -6,9 +6,11 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
+import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Promise;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +58,12 @@ final class Ask<R extends @Nullable Object> extends Envelope {
     return answer;
   }
 
+  /** Returns whether the promise is the future of an ask that ends by a timeout. */
+  static boolean hasTimeout(Promise<?> source) {
+    return source instanceof Answer<?> answer
+        && TimeUnit.NANOSECONDS.convert(answer.timeout) != Durations.FOREVER;
+  }
+
   @Override
   Object message() {
     return message;
@@ -84,8 +92,8 @@ final class Ask<R extends @Nullable Object> extends Envelope {
 
   @Override
   void handled() {
-    // The reply was kept or forwarded, and anybody may complete it now.
-    if (!answer.isSettled()) {
+    // The reply was kept or forwarded, and anybody may complete it now, unless one was named.
+    if (!answer.isSettled() && answer.debtor() == Party.current()) {
       answer.owedBy(null);
     }
   }

@@ -1,5 +1,7 @@
 package dev.understudy.actor;
 
+import static com.google.common.base.Preconditions.checkNotNull;
+
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.scheduling.Runner;
@@ -8,23 +10,29 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One caller's future of a node's exit. Cancelling it only lets go of the node. */
-final class Termination extends Promise<Exit> implements Consumer<Exit> {
+final class Termination extends Promise<Exit> {
   private static final Log log = Log.of(ActorSystem.class);
 
-  private final Node node;
+  private final Terminations open;
+  private Terminations.@Nullable Batch batch; // guarded by the lock of open
 
-  private Termination(Node node) {
+  private Termination(Node node, Terminations open) {
     super(node.engine.waits, node);
-    this.node = node;
+    this.open = open;
   }
 
-  static Termination of(Node node) {
-    Termination future = new Termination(node);
-    node.observe(future);
-    return future;
+  static CompletableFuture<Exit> of(Node node) {
+    if (node.sharedObserver(Terminations::new) instanceof Terminations open) {
+      Termination future = new Termination(node, open);
+      open.add(future);
+      return future;
+    }
+    Promise<Exit> past = new Promise<>(node.engine.waits, null);
+    past.fulfil(checkNotNull(node.exit()));
+    return past;
   }
 
   /**
@@ -47,7 +55,7 @@ final class Termination extends Promise<Exit> implements Consumer<Exit> {
       } catch (TimeoutException e) {
         log.warn("Closing {} still waits for {}", node.path(), straggler(node));
       } catch (ExecutionException e) {
-        // The caller is an actor of another system, and is not allowed to wait.
+        // The caller is an actor of another system that this end waits for, or is being stopped.
         return false;
       }
     }
@@ -64,13 +72,21 @@ final class Termination extends Promise<Exit> implements Consumer<Exit> {
     return Snapshots.describe(last);
   }
 
+  Terminations.@Nullable Batch batch() {
+    return batch;
+  }
+
+  void keepAlive(Terminations.@Nullable Batch batch) {
+    this.batch = batch;
+  }
+
   @Override
-  public void accept(Exit exit) {
-    fulfil(exit);
+  protected void onChained() {
+    open.keep(this);
   }
 
   @Override
   protected void onSettled() {
-    node.unobserve(this);
+    open.remove(this);
   }
 }

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.Puppet.Question;
@@ -20,6 +21,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -288,7 +290,11 @@ class AskTest {
     Puppet parent = Keeper.restarted(stage, spec -> spec);
     Puppet child = parent.child("child");
     child.onStop(
-        context -> assertMentions(failureOf(AskException.class, parent.ask()), "deadlock"));
+        context ->
+            assertMentions(
+                assertThrows(CompletionException.class, parent.ask()::join),
+                "AskException",
+                "deadlock"));
     parent.crash(cause);
     assertEquals(Exit.Reason.STOPPED, child.exit().reason());
     assertEquals(Puppet.ANSWER, resultOf(parent.ask()));

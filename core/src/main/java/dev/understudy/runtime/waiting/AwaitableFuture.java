@@ -200,6 +200,23 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     }
   }
 
+  /** Returns the first future to satisfy the test among this one and those that it needs. */
+  private @Nullable AwaitableFuture<?> find(Predicate<AwaitableFuture<?>> test) {
+    AwaitableFuture<?> at = this;
+    // The bound ends the walk where a stage was composed with one of its own dependents.
+    for (int steps = 0; at != null && steps < LONGEST_CHAIN; steps++, at = at.needs()) {
+      if (test.test(at)) {
+        return at;
+      }
+    }
+    return null;
+  }
+
+  /** Returns the promise that this future is waiting for at present, if that is known. */
+  public final @Nullable Promise<?> source() {
+    return (Promise<?>) find(at -> at instanceof Promise && at.needs() == null);
+  }
+
   private final class ResultWait extends Wait {
     private final @Nullable Party party = Party.current();
     private final boolean hasDeadline;
@@ -212,22 +229,6 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     @Override
     public boolean isOver() {
       return isDone();
-    }
-
-    /** Returns the first future to satisfy the test among this one and those that it needs. */
-    private @Nullable AwaitableFuture<?> find(Predicate<AwaitableFuture<?>> test) {
-      AwaitableFuture<?> at = AwaitableFuture.this;
-      // The bound ends the walk where a stage was composed with one of its own dependents.
-      for (int steps = 0; at != null && steps < LONGEST_CHAIN; steps++, at = at.needs()) {
-        if (test.test(at)) {
-          return at;
-        }
-      }
-      return null;
-    }
-
-    private @Nullable Promise<?> source() {
-      return (Promise<?>) find(at -> at instanceof Promise && at.needs() == null);
     }
 
     @Override

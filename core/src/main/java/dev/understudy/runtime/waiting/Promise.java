@@ -64,7 +64,8 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
     }
   }
 
-  final @Nullable Party debtor() {
+  /** Returns who has to fulfil this promise, or null if that is unknown or it is settled. */
+  public final @Nullable Party debtor() {
     return isSettled() ? null : debtor;
   }
 
