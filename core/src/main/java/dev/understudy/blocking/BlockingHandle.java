@@ -10,14 +10,13 @@ import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.actor.Reply;
+import dev.understudy.runtime.log.Log;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * An object whose methods block, such as a connection or a file, in the hands of an actor. Any
@@ -33,7 +32,7 @@ import org.slf4j.LoggerFactory;
 public final class BlockingHandle<H> {
   static final Duration NO_TIMEOUT = ChronoUnit.FOREVER.getDuration();
 
-  private static final Logger log = LoggerFactory.getLogger(BlockingHandle.class);
+  private static final Log log = Log.of(BlockingHandle.class);
 
   private final H object;
 

@@ -9,7 +9,8 @@ import java.nio.channels.AsynchronousByteChannel;
 
 /**
  * Blocking streams as {@link AsynchronousByteChannel}s. The stream goes to a {@link BlockingHandle}
- * under the given parent, and the channel closes when that parent stops.
+ * under the given parent, and the channel closes when that parent stops. One thread makes all its
+ * reads or writes and lasts as long as the channel, as a pipe needs; from Java 21 on it is virtual.
  *
  * <p>One operation may be outstanding at a time. One that is cancelled has moved no byte, and the
  * channel stays usable. Completion handlers run on the system's callback threads, never within the

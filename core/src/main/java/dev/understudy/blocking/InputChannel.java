@@ -28,7 +28,7 @@ final class InputChannel extends StreamChannel {
   InputChannel(Parent parent, String name, InputStream in, int bufferSize) {
     super(parent, bufferSize);
     this.in = in;
-    reader = BlockingHandle.create(parent, name, this::closeStream);
+    reader = BlockingHandle.create(parent, name, this::closeStream, LastingLane.of(parent, name));
     // A parent stops its newest child first. Without this one it would wait for the stream's peer.
     try {
       closer = BlockingHandle.create(parent, name + "-closer", this);

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Lets a library mark work as likely to be slow, and leaves it to the application where such work
  * runs. Libraries call {@link #submit}; the application calls {@code install} once, at its start.
- * Until then work runs on the caller, as a {@linkplain Blocking blocking section}.
+ * Until then, and once that install has ended, work runs on the caller, as a {@linkplain Blocking
+ * blocking section}.
  */
 public final class Offload {
   private static final Offloader GLOBAL = new Offloader();
@@ -36,9 +37,10 @@ public final class Offload {
 
   /**
    * Runs later work on the lane, at most {@code limit} pieces at once, under a child of the parent
-   * named {@code offload}. When the parent stops, queued work is finished and later work fails.
+   * named {@code offload}. When the parent stops, queued work is finished and new work fails. Once
+   * that child has ended, nothing is installed, and nothing of it is kept.
    *
-   * @throws IllegalStateException if this is not the first install
+   * @throws IllegalStateException if another install is in force
    * @throws IllegalArgumentException if the limit is below 1
    */
   public static void install(Parent parent, Lane lane, int limit) {
@@ -48,9 +50,10 @@ public final class Offload {
   /**
    * Runs later work on the executor, at most {@code limit} pieces at once. Work that it refuses
    * fails with that exception; it must not discard what it accepts. The queue belongs to a daemon
-   * {@link ActorSystem}, and does not keep the JVM alive.
+   * {@link ActorSystem}, and does not keep the JVM alive. If the executor is a service that has
+   * been shut down, another install may take its place.
    *
-   * @throws IllegalStateException if this is not the first install
+   * @throws IllegalStateException if another install is in force
    * @throws IllegalArgumentException if the limit is below 1
    */
   public static void install(Executor executor, int limit) {

@@ -1,6 +1,7 @@
 package dev.understudy.blocking;
 
 import dev.understudy.actor.Parent;
+import dev.understudy.runtime.waiting.Promise;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -24,7 +25,7 @@ final class OutputChannel extends StreamChannel {
   OutputChannel(Parent parent, String name, OutputStream out, int bufferSize) {
     super(parent, bufferSize);
     this.out = out;
-    writer = BlockingHandle.create(parent, name, this::finish);
+    writer = BlockingHandle.create(parent, name, this::finish, LastingLane.of(parent, name));
   }
 
   @Override
@@ -146,7 +147,7 @@ final class OutputChannel extends StreamChannel {
     boolean unused = shut();
     try {
       writer.stop();
-      writer.termination().join();
+      Promise.forClosing(writer.termination()).join();
     } catch (CompletionException e) {
       // The wait was refused. The actor still flushes, and reports a failure itself.
       throw new IOException("could not wait for " + writer + " to flush", e.getCause());

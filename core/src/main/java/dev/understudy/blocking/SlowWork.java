@@ -4,6 +4,8 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.Reply;
+import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Promise;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -13,12 +15,13 @@ import org.slf4j.MDC;
 /** One piece of offloaded work. */
 final class SlowWork<T extends @Nullable Object> {
   private static final String MDC_KEY = "offload";
-  private static final ThreadLocal<Boolean> RUNNING = ThreadLocal.withInitial(() -> false);
+  private static final ThreadLocal<@Nullable Boolean> RUNNING = new ThreadLocal<>();
 
   private final String name;
   private final Callable<? extends T> work;
   private @Nullable Reply<T> reply; // published by the mailbox
   private volatile @Nullable Future<T> result; // set before the submitter can cancel it
+  private volatile @Nullable Party runner;
 
   SlowWork(String name, Callable<? extends T> work) {
     this.name = name;
@@ -27,7 +30,7 @@ final class SlowWork<T extends @Nullable Object> {
 
   /** Returns whether the calling thread is inside work that counts against the limit. */
   static boolean isRunningHere() {
-    return RUNNING.get();
+    return RUNNING.get() != null;
   }
 
   CompletableFuture<T> runInPlace() {
@@ -50,6 +53,7 @@ final class SlowWork<T extends @Nullable Object> {
             },
             BlockingHandle.NO_TIMEOUT);
     result = asked;
+    nameRunner();
     return asked;
   }
 
@@ -59,6 +63,8 @@ final class SlowWork<T extends @Nullable Object> {
     if (wanted != null && wanted.isDone()) {
       return;
     }
+    runner = Party.current();
+    nameRunner();
     RUNNING.set(true);
     try {
       checkNotNull(reply).complete(callNamed());
@@ -66,6 +72,14 @@ final class SlowWork<T extends @Nullable Object> {
       fail(e);
     } finally {
       RUNNING.remove();
+    }
+  }
+
+  /** The submitter and the runner each write and then call this, so one of them sees both. */
+  private void nameRunner() {
+    Party party = runner;
+    if (party != null && result instanceof Promise<?> promise && !promise.isSettled()) {
+      promise.owedBy(party);
     }
   }
 

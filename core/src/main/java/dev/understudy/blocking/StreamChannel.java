@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.Parent;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.runtime.waiting.Waits;
 import dev.understudy.spi.Bridge;
@@ -17,8 +18,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * What the two directions share: the buffer, the one outstanding operation, and the step of the
@@ -28,7 +27,7 @@ import org.slf4j.LoggerFactory;
  * under the lock completes it, outside the lock. The stream is never called under the lock.
  */
 abstract class StreamChannel implements AsynchronousByteChannel {
-  private static final Logger log = LoggerFactory.getLogger(StreamChannel.class);
+  private static final Log log = Log.of(StreamChannel.class);
 
   /** Guards every mutable field, here and in the subclasses. */
   final Object lock = new Object();

@@ -4,13 +4,17 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import dev.understudy.actor.AskException;
+import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Lane;
+import dev.understudy.actor.Snapshot;
+import dev.understudy.fixtures.Rig;
+import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -136,13 +140,44 @@ class OffloadTest extends WithSystem {
   }
 
   @Test
-  void closingTheParentFinishesQueuedWorkAndFailsLaterWork() {
+  void closingTheParentFinishesQueuedWorkAndEndsTheInstall() {
     install(true, 2);
     List<CompletableFuture<Integer>> results =
         Stream.generate(() -> offloader.submit("a", () -> 1)).limit(500).toList();
     system.close();
     assertEquals(500, results.stream().mapToInt(result -> result.getNow(0)).sum());
-    assertInstanceOf(AskException.class, causeOf(offloader.submit("late", () -> 1)));
+    assertSame(Thread.currentThread(), offloader.submit("late", Thread::currentThread).join());
+  }
+
+  @Test
+  void aClosedSystemIsLetGoAndAnotherMayBeInstalled() {
+    WeakReference<ActorSystem> first = installUseAndClose();
+    Rig.until(
+        () -> {
+          System.gc();
+          return first.refersTo(null);
+        });
+    WeakReference<ActorSystem> unused = installUseAndClose();
+    install(true, 1);
+  }
+
+  private WeakReference<ActorSystem> installUseAndClose() {
+    try (ActorSystem own = ActorSystem.create()) {
+      offloader.install(own, Lane.blocking(), 1);
+      assertNotSame(Thread.currentThread(), offloader.submit("a", Thread::currentThread).join());
+      return new WeakReference<>(own);
+    }
+  }
+
+  @Test
+  void anInstallOnAnExecutorThatWasShutDownIsReplacedWithItsSystem() {
+    ActorSystem own = rig.build(builder -> builder);
+    offloader.install(() -> own, executor, 1);
+    executor.shutdown();
+    assertInstanceOf(RejectedExecutionException.class, causeOf(offloader.submit("a", () -> 1)));
+    install(true, 1);
+    assertEquals(2, offloader.submit("b", () -> 2).join());
+    Rig.until(() -> own.snapshot().state() == Snapshot.State.ENDED);
   }
 
   @Test
