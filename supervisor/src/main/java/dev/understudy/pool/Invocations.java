@@ -26,7 +26,7 @@ final class Invocations {
     long deadline = queue.waits.timers().after(Math.max(0, nanos));
     List<JobFuture<T>> jobs = new ArrayList<>();
     for (Callable<T> task : checkNotNull(tasks, "the jobs must not be null")) {
-      jobs.add(new JobFuture<>(queue, 0, task));
+      jobs.add(new JobFuture<>(queue, 0, task, null));
     }
     try {
       boolean inTime = true;
@@ -55,21 +55,16 @@ final class Invocations {
       JobQueue queue, Collection<? extends Callable<T>> tasks, long nanos)
       throws InterruptedException, ExecutionException, TimeoutException {
     long deadline = queue.waits.timers().after(Math.max(0, nanos));
-    Completions<JobFuture<T>> finished = new Completions<>(queue);
+    Completions<T> finished = new Completions<>(queue);
     List<JobFuture<T>> jobs = new ArrayList<>();
     for (Callable<T> task : checkNotNull(tasks, "the jobs must not be null")) {
-      jobs.add(
-          new JobFuture<>(queue, 0, task) {
-            @Override
-            protected void onSettled() {
-              finished.add(this);
-            }
-          });
+      jobs.add(new JobFuture<>(queue, 0, task, finished));
     }
     checkArgument(!jobs.isEmpty(), "invokeAny needs at least one job");
     try {
       for (int sent = 0, failed = 0; ; ) {
         if (sent < jobs.size() && finished.isEmpty() && queue.submit(jobs.get(sent), deadline)) {
+          finished.expect();
           sent++;
           continue;
         }

@@ -4,7 +4,6 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Promise;
-import dev.understudy.spi.Job;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
@@ -13,51 +12,61 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A job and its future. It runs at most once, on whichever thread comes first, and {@code
- * cancel(true)} interrupts that thread only while it is inside the job.
+ * cancel(true)} interrupts that thread only while it is inside the job, before chained code runs.
  */
 class JobFuture<T extends @Nullable Object> extends Promise<T>
-    implements Runnable, Job, PriorityBacklog.Ranked {
+    implements Stint.Work, PriorityBacklog.Ranked {
   private final JobQueue queue;
   private final int priority;
+  private final @Nullable Completions<T> batch;
+  private volatile boolean interruptOnCancel;
 
   // Guarded by this lock.
   private @Nullable Callable<T> work; // null once it has been started or handed back
-  private @Nullable Thread runner;
-  private boolean interrupted;
+  private @Nullable Stint running;
 
-  JobFuture(JobQueue queue, int priority, Callable<T> work) {
+  JobFuture(JobQueue queue, int priority, Callable<T> work, @Nullable Completions<T> batch) {
     super(queue.waits, queue.party());
     this.queue = queue;
     this.priority = priority;
     this.work = checkNotNull(work, "the job must not be null");
+    this.batch = batch;
   }
 
   @Override
   public final void run() {
-    Callable<T> claimed = claim();
-    if (claimed == null) {
-      return;
-    }
-    owedBy(Party.current());
-    try {
-      fulfil(claimed.call());
-    } catch (CancellationException | CompletionException e) {
-      // Unwrapped, the first would pass for this job's cancellation, and get would strip the
-      // second.
-      fail(new CompletionException(e));
-    } catch (Throwable e) {
-      fail(e);
-    } finally {
-      release();
+    try (Stint stint = Stint.onCaller(queue)) {
+      run(stint);
     }
   }
 
-  private synchronized @Nullable Callable<T> claim() {
+  @Override
+  public final void run(Stint stint) {
+    Callable<T> claimed = claim(stint);
+    if (claimed == null) {
+      return;
+    }
+    Party runner = Party.current();
+    owedBy(runner);
+    if (batch != null) {
+      batch.started(this, runner);
+    }
+    try {
+      fulfil(claimed.call());
+    } catch (Throwable e) {
+      // Unwrapped, the first would pass for this job's cancellation; get would strip the second.
+      boolean wrap = e instanceof CancellationException || e instanceof CompletionException;
+      fail(wrap ? new CompletionException(e) : e);
+      stint.threw(e);
+    }
+  }
+
+  private synchronized @Nullable Callable<T> claim(Stint stint) {
     Callable<T> claimed = takeWork();
     if (claimed == null || isSettled()) {
       return null;
     }
-    runner = Thread.currentThread();
+    running = stint;
     return claimed;
   }
 
@@ -68,28 +77,32 @@ class JobFuture<T extends @Nullable Object> extends Promise<T>
     return taken;
   }
 
-  private synchronized void release() {
-    runner = null;
-    // An interrupt is sent under this lock, so none can arrive after this one is cleared.
-    if (interrupted) {
-      Thread.interrupted();
-    }
-  }
-
   @Override
   public final boolean cancel(boolean mayInterruptIfRunning) {
     boolean open = !isSettled();
+    if (open && mayInterruptIfRunning) {
+      interruptOnCancel = true;
+    }
     boolean cancelled = super.cancel(mayInterruptIfRunning);
     if (open && cancelled) {
-      synchronized (this) {
-        work = null;
-        if (mayInterruptIfRunning && runner != null) {
-          interrupted = true;
-          runner.interrupt();
-        }
-      }
+      Callable<T> unused = takeWork();
     }
     return cancelled;
+  }
+
+  @Override
+  protected final void onSettled() {
+    Stint stint;
+    synchronized (this) {
+      stint = running;
+      running = null;
+    }
+    if (stint != null && interruptOnCancel && isCancelled()) {
+      stint.interrupt();
+    }
+    if (batch != null) {
+      batch.finished(this);
+    }
   }
 
   @Override

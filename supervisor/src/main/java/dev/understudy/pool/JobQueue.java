@@ -6,9 +6,11 @@ import static com.google.common.base.Preconditions.checkState;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.SendResult;
+import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Promise;
+import dev.understudy.runtime.waiting.VitalThreads;
 import dev.understudy.runtime.waiting.Waits;
 import dev.understudy.spi.Backlog;
 import dev.understudy.spi.SharedInbox;
@@ -22,34 +24,31 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.jspecify.annotations.Nullable;
 
 /** The way into a {@link WorkerPool}'s queue, and what its jobs need to know of the pool. */
 final class JobQueue {
   final Waits waits;
   final int workers;
+  final WorkerThreads threads;
+  final Callers callers = new Callers(this);
 
   private final Backlog backlog;
   private final SharedInbox inbox;
   private final ActorRef<Runnable> ref;
   private final WhenFull whenFull;
   private final boolean escalateFailures;
-  private final boolean prioritized;
-
-  /** Read-locked by each caller that runs a queued job, so that the pool's end can wait for it. */
-  private final ReentrantReadWriteLock lent = new ReentrantReadWriteLock();
 
   private volatile boolean aborted;
 
   @SuppressWarnings("unchecked") // the reference is for the spec's messages
-  JobQueue(Subtree subtree, WorkerPool.Builder settings) {
+  JobQueue(Subtree subtree, WorkerThreads threads, WorkerPool.Builder settings) {
+    this.threads = threads;
     waits = subtree.waits();
     workers = settings.size;
     whenFull = settings.whenFull;
     escalateFailures = settings.escalateFailures;
-    prioritized = settings.prioritized;
-    backlog = prioritized ? new PriorityBacklog() : new FifoBacklog();
+    backlog = settings.prioritized ? new PriorityBacklog() : new FifoBacklog();
     ActorSpec<Runnable> bounds = ActorSpec.of(() -> (job, context) -> {});
     inbox = subtree.shareInbox(backlog, bounds.withCapacity(settings.capacity));
     ref = (ActorRef<Runnable>) inbox.ref();
@@ -65,14 +64,15 @@ final class JobQueue {
 
   /** As {@link #submit(Runnable)}, but returns false if the deadline passes first. */
   boolean submit(Runnable job, long deadline) throws InterruptedException {
+    waits.awaitCallbackRoom(deadline);
     SendResult result = ref.offer(job);
-    // Running another's job could take any time, so a caller with a deadline only waits.
-    if (result == SendResult.FULL && whenFull != WhenFull.REJECT && Party.current() == null) {
-      if (deadline != Durations.FOREVER || whenFull == WhenFull.WAIT) {
-        result = ref.offer(job, Duration.ofNanos(Math.max(0, remaining(deadline))));
-        if (result == SendResult.FULL) {
-          return false;
-        }
+    // Running another's job, or a handler's wait after an overdraft, could take any time.
+    boolean onlyWaits =
+        deadline != Durations.FOREVER || (whenFull == WhenFull.WAIT && mayLendThisThread());
+    if (result == SendResult.FULL && whenFull != WhenFull.REJECT && onlyWaits) {
+      result = ref.offer(job, Duration.ofNanos(Math.max(0, remaining(deadline))));
+      if (result == SendResult.FULL && remaining(deadline) <= 0) {
+        return false;
       }
     }
     if (result != SendResult.ACCEPTED) {
@@ -83,28 +83,33 @@ final class JobQueue {
 
   /** As {@link #submit(Runnable)}, for a job with a future. */
   <T extends @Nullable Object> CompletableFuture<T> call(int priority, Callable<T> job) {
-    JobFuture<T> future = new JobFuture<>(this, priority, job);
+    JobFuture<T> future = new JobFuture<>(this, priority, job, null);
+    waits.awaitCallbackRoom(Durations.FOREVER);
     submit(future);
     return future;
   }
 
+  boolean isPrioritized() {
+    return backlog instanceof PriorityBacklog;
+  }
+
   int checkPriority(int priority) {
     checkState(
-        prioritized, "%s cannot honour priority %s; use Builder.prioritized", this, priority);
+        isPrioritized(), "%s cannot honour priority %s; use Builder.prioritized", this, priority);
     return priority;
   }
 
   private void insist(Runnable job, SendResult firstTry) {
     SendResult result = firstTry;
-    if (whenFull == WhenFull.RUN_OLDEST && Party.current() == null && !isRunningOnCaller()) {
+    if (whenFull == WhenFull.RUN_OLDEST && mayLendThisThread()) {
       for (; result == SendResult.FULL; result = ref.offer(job)) {
-        runOldest();
+        callers.lend(stint -> inbox.runNext(next -> stint.run((Runnable) next), escalateFailures));
       }
     }
     if (result == SendResult.FULL && whenFull == WhenFull.REJECT) {
       throw new RejectedExecutionException(
           "the queue of " + path() + " is full; submit later, or raise Builder.capacity");
-    } else if (result == SendResult.CLOSED || (result == SendResult.FULL && !ref.tell(job))) {
+    } else if (result == SendResult.CLOSED || (result == SendResult.FULL && !tell(job))) {
       throw new RejectedExecutionException(
           isClosed()
               ? path() + " is shut down"
@@ -112,25 +117,21 @@ final class JobQueue {
     }
   }
 
-  private void runOldest() {
-    lent.readLock().lock();
+  private boolean mayLendThisThread() {
+    return Party.current() == null && !VitalThreads.isCurrent() && !callers.includeThisThread();
+  }
+
+  private boolean tell(Runnable job) {
     try {
-      inbox.runNext(job -> ((Runnable) job).run(), escalateFailures);
-    } finally {
-      lent.readLock().unlock();
+      return ref.tell(job);
+    } catch (IllegalStateException hardLimit) {
+      throw new RejectedExecutionException(hardLimit.getMessage(), hardLimit);
     }
   }
 
-  /** Returns whether the calling thread is an outside one that is running a queued job. */
-  boolean isRunningOnCaller() {
-    return lent.getReadHoldCount() > 0;
-  }
-
-  /** Waits until no caller is running a queued job. */
-  @SuppressWarnings("LockNotBeforeTry") // there is nothing to do under the lock
-  void awaitCallers() {
-    lent.writeLock().lock();
-    lent.writeLock().unlock();
+  /** Returns whether a job is queued that goes before those with no priority, as maps are. */
+  boolean hasUrgentJob() {
+    return backlog instanceof PriorityBacklog ranked && ranked.hasUrgent();
   }
 
   /** Queues a job that is not needed for progress, if fewer than {@code below} are queued. */
@@ -138,10 +139,18 @@ final class JobQueue {
     return backlog.size() < below && ref.offer(job) == SendResult.ACCEPTED;
   }
 
-  /** Takes the queued jobs back. The running ones are to be interrupted afterwards. */
+  /** Queues the rest of the calling worker's job, however full or closed the queue is. */
+  <J extends Runnable & PriorityBacklog.Resumed> void resumeLater(J rest) {
+    checkState(ref.offer(rest) == SendResult.ACCEPTED, "%s refused the rest of a job", this);
+  }
+
+  /** Takes the queued jobs back, and interrupts the running ones. */
   List<Object> abort() {
     aborted = true;
-    return inbox.takeBack();
+    List<Object> unstarted = inbox.takeBack();
+    threads.interruptAll();
+    callers.interruptAll();
+    return unstarted;
   }
 
   boolean isAborted() {
@@ -150,9 +159,11 @@ final class JobQueue {
 
   /** Returns why the calling job should give up, if the pool is being stopped without a drain. */
   @Nullable MapException cutShort() {
-    return aborted || inbox.isCallOverdue()
-        ? MapException.stopped(path(), new RejectedExecutionException(path() + " is shut down"))
-        : null;
+    return aborted || inbox.isCallOverdue() ? stopped() : null;
+  }
+
+  MapException stopped() {
+    return MapException.stopped(path(), new RejectedExecutionException(path() + " is shut down"));
   }
 
   boolean isClosed() {
@@ -166,6 +177,15 @@ final class JobQueue {
 
   int size() {
     return backlog.size();
+  }
+
+  /** Runs the action on the timer thread at the deadline, unless the alarm is unset before. */
+  Alarm at(long deadline, Runnable action) {
+    Alarm alarm = Alarm.of(action);
+    if (deadline != Durations.FOREVER) {
+      waits.timers().set(alarm, deadline);
+    }
+    return alarm;
   }
 
   long remaining(long deadline) {
@@ -189,7 +209,10 @@ final class JobQueue {
   /** Returns false if the deadline passes before the future is done. */
   boolean await(Promise<?> future, long deadline) throws InterruptedException {
     try {
-      Object unused = future.get(remaining(deadline), TimeUnit.NANOSECONDS);
+      Object unused =
+          deadline == Durations.FOREVER
+              ? future.get()
+              : future.get(remaining(deadline), TimeUnit.NANOSECONDS);
     } catch (TimeoutException e) {
       return false;
     } catch (ExecutionException | CancellationException e) {

@@ -17,19 +17,17 @@ final class JobWorker implements Actor<Runnable> {
 
   @Override
   public void receive(Runnable job, Context<Runnable> context) {
-    // This job was taken before shutdownNow, whose interrupt the start of the call may have
-    // cleared.
-    if (queue.isAborted()) {
-      Thread.currentThread().interrupt();
-    }
-    job.run();
+    Stint.runOnWorker(queue, job);
   }
 
   @Override
   public void onStop(Context<Runnable> context, Exit exit) {
     states.forEach(WorkerState::workerStopped);
-    if (exit.reason() == Exit.Reason.STOPPED) {
-      queue.awaitCallers();
+    if (exit.reason() == Exit.Reason.DEADLINE) {
+      queue.callers.interruptAll();
+    }
+    if (exit.reason() == Exit.Reason.DEADLINE || exit.reason() == Exit.Reason.STOPPED) {
+      queue.callers.await();
     }
   }
 }

@@ -2,11 +2,15 @@ package dev.understudy.pool;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Promise;
-import dev.understudy.spi.Job;
+import dev.understudy.runtime.waiting.WaitGraph;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.RandomAccess;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
@@ -19,21 +23,21 @@ import org.jspecify.annotations.Nullable;
  * One parallel map over a list. It is itself the job, queued up to once per worker; each worker
  * that takes it pulls {@link Chunks} until none is left.
  *
- * <p>An item costs one volatile read, no allocation, and no write but that of its result. Once a
+ * <p>An item costs a few volatile reads, no allocation, and no write but that of its result. Once a
  * worker has left for want of chunks, one whose chunk turns out slow gives half of it back and
- * queues the map again.
+ * queues the map again. When a more urgent job is queued, a worker gives all of its chunk back and
+ * queues the rest of the map behind that job.
  *
  * <p>Invariant: the map is done when no worker is inside it and no chunk is left or it has been
  * stopped. It never waits for a copy that is still queued, so a worker that calls it and helps
  * needs nobody else.
  */
-final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
-    implements Runnable, Job {
+final class ListMap<T extends @Nullable Object, R extends @Nullable Object> implements Stint.Work {
   private final JobQueue queue;
   private final MapOptions options;
   private final long deadline;
   private final Chunks chunks;
-  private final boolean nested;
+  private final @Nullable Thread caller; // null unless it is a worker, and so helps
   private final Promise<Boolean> done;
 
   /** How many more copies could find a worker that is not inside already. */
@@ -46,9 +50,8 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
   private volatile @Nullable Throwable stopped;
 
   // Guarded by this lock.
-  private @Nullable Work<T, R> work; // dropped at the end, as copies may stay queued for long
-  private final List<Thread> interruptible = new ArrayList<>();
-  private int inside;
+  private @Nullable Mapping<T, R> work; // dropped at the end, as copies may stay queued for long
+  private final Map<Stint, @Nullable Party> inside = new LinkedHashMap<>();
 
   private final Object progressLock = new Object();
   private long itemsDone; // guarded by progressLock
@@ -58,19 +61,19 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
    *
    * @param recover makes a result of what an item threw; null to fail fast
    */
-  private record Work<T extends @Nullable Object, R extends @Nullable Object>(
+  private record Mapping<T extends @Nullable Object, R extends @Nullable Object>(
       List<? extends T> items,
       Mapper<? super T, ? extends R> mapper,
       @Nullable Function<Throwable, R> recover,
       Outputs<R> results) {}
 
-  private ListMap(JobQueue queue, MapOptions options, Work<T, R> work) {
+  private ListMap(JobQueue queue, MapOptions options, Mapping<T, R> work) {
     this.queue = queue;
     this.options = options;
     this.work = work;
     deadline = queue.waits.timers().after(options.nanos);
     chunks = new Chunks(work.results.size(), queue.workers);
-    nested = queue.isOnWorker();
+    caller = queue.isOnWorker() ? Thread.currentThread() : null;
     done = new Promise<>(queue.waits, queue.party());
     unsent = new AtomicInteger(Math.min(work.results.size(), queue.workers) - 1);
   }
@@ -93,7 +96,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
       return List.of();
     }
     ListMap<T, R> map =
-        new ListMap<>(queue, options, new Work<>(indexed, mapper, recover, results));
+        new ListMap<>(queue, options, new Mapping<>(indexed, mapper, recover, results));
     Throwable failure = map.await();
     if (failure instanceof InterruptedException interrupt) {
       throw interrupt;
@@ -117,12 +120,13 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
   /** Runs the map for its caller, and returns why it stopped early, if it did. */
   private @Nullable Throwable await() {
     try {
-      if (nested) {
-        participate(true);
+      if (caller != null) {
+        help();
       } else if (queue.submit(this, deadline)) {
         recruit();
       }
       if (stopped instanceof InterruptedException) {
+        Thread.interrupted();
         return stopped;
       } else if (!queue.await(done, deadline)) {
         stop(options.timedOut(queue.path()));
@@ -150,102 +154,154 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
         left > 0 && stopped == null && !chunks.isEmpty();
         left = unsent.get()) {
       if (unsent.compareAndSet(left, left - 1)
-          && !queue.suggest(this, nested ? queue.workers : Integer.MAX_VALUE)) {
+          && !queue.suggest(this, caller != null ? queue.workers : Integer.MAX_VALUE)) {
         unsent.incrementAndGet();
         return;
       }
     }
   }
 
-  @Override
-  public void run() {
-    participate(false);
+  private void help() {
+    Alarm alarm = queue.at(deadline, () -> stop(options.timedOut(queue.path())));
+    try {
+      run();
+    } finally {
+      alarm.unset();
+    }
   }
 
-  private void participate(boolean isCaller) {
-    Work<T, R> entered = enter(isCaller);
+  @Override
+  public void run() {
+    try (Stint stint = Stint.onCaller(queue)) {
+      run(stint);
+    }
+  }
+
+  @Override
+  public void run(Stint stint) {
+    Mapping<T, R> entered = enter(stint);
     if (entered == null) {
       return;
     }
+    boolean resumes = false;
     try {
-      pullChunks(entered, isCaller);
+      if (pullChunks(entered, stint)) {
+        queue.resumeLater(new Rest());
+        resumes = true;
+      }
     } catch (Throwable e) {
       stop(new MapException(queue.path(), "it failed between items", e));
     } finally {
-      leave(isCaller);
+      leave(stint, resumes);
     }
   }
 
-  private synchronized @Nullable Work<T, R> enter(boolean isCaller) {
+  private synchronized @Nullable Mapping<T, R> enter(Stint stint) {
     if (work == null || stopped != null || done.isSettled()) {
       return null;
     }
-    inside++;
-    // An interrupt of the caller belongs to its own job, and could not be told from this map's.
-    if (!isCaller) {
-      interruptible.add(Thread.currentThread());
-    }
+    inside.put(stint, Party.current());
+    done.owedBy(debtor());
     return work;
   }
 
-  private synchronized void leave(boolean isCaller) {
-    if (!isCaller) {
-      interruptible.remove(Thread.currentThread());
-      unsent.incrementAndGet();
-      alert = true;
-      if (stopped != null) {
-        Thread.interrupted();
+  private void leave(Stint stint, boolean resumes) {
+    Party debtor;
+    synchronized (this) {
+      inside.remove(stint);
+      if (!isCaller(stint) && !resumes) {
+        unsent.incrementAndGet();
+        alert = true;
       }
+      if (inside.isEmpty() && (stopped != null || chunks.isEmpty())) {
+        done.fulfil(true);
+        return;
+      }
+      debtor = debtor();
+      done.owedBy(debtor);
     }
-    if (--inside == 0) {
-      done.fulfil(true);
+    if (debtor != null) {
+      // The worker that is named now may be waiting for the caller already.
+      WaitGraph.check(debtor);
     }
   }
 
-  private void pullChunks(Work<T, R> entered, boolean isCaller) {
+  /** The map needs every worker that is inside, so any one of them will do. */
+  private @Nullable Party debtor() {
+    return inside.isEmpty() ? queue.party() : inside.values().iterator().next();
+  }
+
+  private boolean isCaller(Stint stint) {
+    return stint.isLent() && Thread.currentThread() == caller;
+  }
+
+  /**
+   * A thread that is lent has a job of its own to go back to, and would not take the urgent one.
+   */
+  private boolean shouldGiveWay(Stint stint) {
+    return queue.hasUrgentJob() && !stint.isLent();
+  }
+
+  /** Returns whether it has left chunks for the sake of an urgent job, after one item at least. */
+  private boolean pullChunks(Mapping<T, R> entered, Stint stint) {
     int length = 1;
-    for (long began = now(); !chunks.isEmpty() && mayGoOn(began, isCaller); ) {
+    for (long began = now(); !chunks.isEmpty() && mayGoOn(began, stint); ) {
       Chunks.Range chunk = chunks.take(length);
       if (chunk == null) {
-        return;
+        break;
       }
       recruit();
-      int reached = mapWhileCalm(entered, chunk.from(), chunk.to(), isCaller);
-      int mapped = mapOrShare(entered, reached, chunk.to(), began, isCaller) - chunk.from();
+      int reached = mapWhileCalm(entered, chunk.from(), chunk.to(), stint);
+      int mapped = mapOrShare(entered, reached, chunk.to(), began, stint) - chunk.from();
+      stint.sweep();
       reportProgress(mapped);
+      if (shouldGiveWay(stint) && stopped == null && !chunks.isEmpty()) {
+        return true;
+      }
       long ended = now();
       length = chunks.nextLength(mapped, ended - began);
       began = ended;
     }
+    return false;
   }
 
   /** Returns the index that it has got to. */
-  private int mapWhileCalm(Work<T, R> entered, int from, int to, boolean isCaller) {
+  private int mapWhileCalm(Mapping<T, R> entered, int from, int to, Stint stint) {
     List<? extends T> items = entered.items;
     Mapper<? super T, ? extends R> mapper = entered.mapper;
     Outputs<R> results = entered.results;
+    Thread thread = Thread.currentThread();
+    boolean ranked = queue.isPrioritized();
     int index = from;
     do {
       try {
         results.put(index, mapper.apply(items.get(index)));
       } catch (Throwable e) {
-        itemFailed(entered, index, e, isCaller);
+        itemFailed(entered, index, e, stint);
       }
-    } while (++index < to && !alert);
+    } while (++index < to
+        && !alert
+        && !thread.isInterrupted()
+        && !(ranked && shouldGiveWay(stint)));
     return index;
   }
 
   /** Finishes a chunk item by item. Returns where it ends, after what was given back. */
-  private int mapOrShare(Work<T, R> entered, int from, int to, long began, boolean isCaller) {
+  private int mapOrShare(Mapping<T, R> entered, int from, int to, long began, Stint stint) {
     int end = to;
     for (int index = from; index < end && stopped == null; ) {
-      if (end - index > 1 && unsent.get() > 0 && now() - began > Chunks.WORTHWHILE_NANOS) {
+      if (Thread.currentThread().isInterrupted() && !mayGoOn(now(), stint)) {
+        break;
+      } else if (shouldGiveWay(stint)) {
+        chunks.giveBack(index, end);
+        return index;
+      } else if (end - index > 1 && unsent.get() > 0 && now() - began > Chunks.WORTHWHILE_NANOS) {
         int middle = (index + end) >>> 1;
         chunks.giveBack(middle, end);
         end = middle;
         recruit();
       }
-      index = mapWhileCalm(entered, index, index + 1, isCaller);
+      index = mapWhileCalm(entered, index, index + 1, stint);
     }
     return end;
   }
@@ -254,31 +310,30 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
     return queue.waits.timers().now();
   }
 
-  private boolean mayGoOn(long now, boolean isCaller) {
+  private boolean mayGoOn(long now, Stint stint) {
+    // First, since whoever interrupts an item has written the reason before.
+    stint.sweep();
     MapException cut = queue.cutShort();
     if (cut != null) {
       stop(cut);
     } else if (now >= deadline) {
       stop(options.timedOut(queue.path()));
-    } else if (isCaller && stopped == null && Thread.interrupted()) {
+    } else if (stint.isLenderInterrupted() && isCaller(stint)) {
       stop(new InterruptedException());
+    } else if (stint.isTold() && stopped == null) {
+      stop(queue.stopped());
     }
     return stopped == null;
   }
 
-  private void itemFailed(Work<T, R> entered, int index, Throwable thrown, boolean isCaller) {
-    if (isCaller && thrown instanceof InterruptedException) {
-      stop(thrown);
+  private void itemFailed(Mapping<T, R> entered, int index, Throwable thrown, Stint stint) {
+    stint.threw(thrown);
+    if (stint.isLenderInterrupted() && isCaller(stint)) {
+      stop(thrown instanceof InterruptedException ? thrown : new InterruptedException());
     } else if (entered.recover == null) {
       stop(new MapException(queue.path(), index, thrown));
-    } else if (mayGoOn(now(), isCaller)) {
+    } else if (mayGoOn(now(), stint)) {
       entered.results.put(index, entered.recover.apply(thrown));
-      // An item that restored its interrupt flag before it threw must not fail the next.
-      synchronized (this) {
-        if (!isCaller && stopped == null) {
-          Thread.interrupted();
-        }
-      }
     }
   }
 
@@ -300,9 +355,8 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
     }
     stopped = why;
     alert = true;
-    // A simulation runs everything on one thread, which is then not inside an item.
-    interruptible.stream().filter(t -> t != Thread.currentThread()).forEach(Thread::interrupt);
-    if (inside == 0) {
+    inside.keySet().forEach(Stint::interrupt);
+    if (inside.isEmpty()) {
       done.fulfil(true);
     }
   }
@@ -315,6 +369,24 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object>
       done.fulfil(true);
     } else if (!chunks.isEmpty()) {
       stop(MapException.stopped(queue.path(), cause));
+    }
+  }
+
+  /** The map, as it is queued again after an urgent job. */
+  private final class Rest implements Stint.Work, PriorityBacklog.Resumed {
+    @Override
+    public void run() {
+      ListMap.this.run();
+    }
+
+    @Override
+    public void run(Stint stint) {
+      ListMap.this.run(stint);
+    }
+
+    @Override
+    public void lost(Throwable cause) {
+      ListMap.this.lost(cause);
     }
   }
 }

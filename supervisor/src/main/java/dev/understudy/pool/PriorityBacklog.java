@@ -24,23 +24,37 @@ final class PriorityBacklog implements Backlog {
     int priority();
   }
 
+  /**
+   * The rest of a job that has given way to a more urgent one. It was accepted long ago, so it
+   * needs no room, may follow a close, and goes first among those of priority 0. Only a worker may
+   * queue one, as there may be no other left to take it.
+   */
+  interface Resumed {}
+
   private final TreeMap<Integer, Deque<Place>> levels = new TreeMap<>();
   private final Set<Place> byAge = new LinkedHashSet<>();
   private int passedOver;
   private volatile int size;
+  private volatile boolean urgent;
   private volatile boolean closed;
 
   @Override
   public synchronized Appended add(Object item, Object message, int limit) {
-    if (closed) {
+    boolean resumed = message instanceof Resumed;
+    if (closed && !resumed) {
       return Appended.CLOSED;
-    } else if (size >= limit) {
+    } else if (size >= limit && !resumed) {
       return Appended.FULL;
     }
     Place place = new Place(item, message instanceof Ranked ranked ? ranked.priority() : 0);
-    levels.computeIfAbsent(place.priority, priority -> new ArrayDeque<>(2)).add(place);
+    Deque<Place> level = levels.computeIfAbsent(place.priority, priority -> new ArrayDeque<>(2));
+    if (resumed) {
+      level.addFirst(place);
+    } else {
+      level.addLast(place);
+    }
     byAge.add(place);
-    size = byAge.size();
+    publish();
     return Appended.QUEUED;
   }
 
@@ -56,10 +70,20 @@ final class PriorityBacklog implements Backlog {
     if (level.isEmpty()) {
       levels.remove(priority);
     }
-    passedOver = place == oldest ? 0 : passedOver + 1;
+    passedOver = place == oldest || passedOver == PATIENCE ? 0 : passedOver + 1;
     byAge.remove(place);
-    size = byAge.size();
+    publish();
     return place.item;
+  }
+
+  private void publish() {
+    urgent = !levels.isEmpty() && levels.lastKey() > 0;
+    size = byAge.size();
+  }
+
+  /** Returns whether an item with a priority above 0 is queued. */
+  boolean hasUrgent() {
+    return urgent;
   }
 
   @Override

@@ -3,12 +3,15 @@ package dev.understudy.pool;
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.collect.Iterables;
 import com.google.common.math.IntMath;
+import dev.understudy.runtime.time.Alarm;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.Spliterator;
+import java.util.Spliterators;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.RejectedExecutionException;
@@ -21,9 +24,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * One lazy parallel map. The consuming thread reads the source and queues a job per item, until a
  * window's worth have been read and not yet given out. Confined to that thread, except where noted.
+ *
+ * <p>An iterator over the source would buffer all that one step of its {@code flatMap} gives. So
+ * unless the results are pulled too, the source pushes its items, in one long step of this
+ * spliterator. Each result goes out as a stream of one, which {@code flatMap} reads to its end only
+ * while more results are wanted; that is how a {@code limit} further on stops the source.
  */
 final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
-    implements Spliterator<R> {
+    implements Spliterator<Stream<R>> {
   private final JobQueue queue;
   private final Stream<? extends T> source;
   private final int window;
@@ -32,7 +40,7 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
   private final long deadline;
 
   /** Null if results are given out in the input's order. */
-  private final @Nullable Completions<Item> finished;
+  private final @Nullable Completions<Result<R>> finished;
 
   /**
    * Read and not given out, oldest first. Guarded by itself, as any thread may close the stream.
@@ -46,6 +54,9 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
   private final AtomicLong firstFailed = new AtomicLong(Long.MAX_VALUE);
 
   private volatile boolean closed;
+  private boolean pulled;
+  private boolean pushed;
+  private boolean satisfied; // no more results are wanted
   private @Nullable Iterator<? extends T> input;
   private @Nullable RuntimeException inputFailure;
   private long read;
@@ -76,88 +87,135 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
       MapOptions options,
       Mapper<? super T, ? extends R> mapper) {
     StreamMap<T, R> map = new StreamMap<>(queue, source, window, ordered, options, mapper);
-    return StreamSupport.stream(map, false).onClose(map::cancel).onClose(source::close);
+    Stream<R> results = StreamSupport.stream(map, false).flatMap(one -> one);
+    return PullWatch.around(
+        results.onClose(map::cancel).onClose(source::close), () -> map.pulled = true);
   }
 
   @Override
-  public boolean tryAdvance(Consumer<? super R> action) {
+  public boolean tryAdvance(Consumer<? super Stream<R>> action) {
     boolean advanced = false;
     try {
-      fill();
-      Item item = closed || given == read ? null : next();
-      if (item == null || closed) {
+      if (closed || satisfied) {
         return false;
+      } else if (pulled) {
+        fill();
+      } else if (!pushed) {
+        pushed = true;
+        push(action);
       }
-      R result = item.result();
-      report();
-      action.accept(result);
-      advanced = true;
-      return true;
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new MapException(queue.path(), "its consumer was interrupted", e);
+      advanced = satisfied || give(action);
+      return advanced;
     } finally {
-      if (!advanced) {
+      if (!advanced && !satisfied) {
         cancel();
       }
     }
   }
 
-  private void fill() throws InterruptedException {
-    if (closed) {
-      return;
-    } else if (input == null) {
+  private boolean wantsInput() {
+    return read - given < window && firstFailed.get() == Long.MAX_VALUE && !closed;
+  }
+
+  private void fill() {
+    if (input == null) {
       input = source.iterator();
     }
-    while (read - given < window && firstFailed.get() == Long.MAX_VALUE) {
-      Item item = read(input);
-      if (item == null) {
-        return;
-      }
-      synchronized (open) {
-        if (closed) {
+    while (wantsInput() && inputFailure == null) {
+      T value;
+      try {
+        if (!input.hasNext()) {
           return;
         }
-        open.add(item);
+        value = input.next();
+      } catch (RuntimeException e) {
+        inputFailure = e;
+        return;
       }
+      start(value);
+    }
+  }
+
+  /** Reads the source to its end, or for as long as results are wanted. */
+  private void push(Consumer<? super Stream<R>> action) {
+    Pushing pushing = new Pushing(action);
+    try {
+      source.sequential().forEachOrdered(pushing);
+    } catch (RuntimeException e) {
+      // Once it has been told to stop, this is that signal, or what the source has made of it.
+      inputFailure = pushing.stopped ? null : e;
+    }
+    if (pushing.failure != null) {
+      throw pushing.failure;
+    }
+  }
+
+  private void start(T value) {
+    Item item = new Item(read++, value);
+    synchronized (open) {
+      if (closed) {
+        return;
+      }
+      open.add(item);
+    }
+    if (finished != null) {
+      finished.expect();
+    }
+    try {
       if (queue.isOnWorker()) {
         untried.add(item);
         boolean unused = queue.suggest(item, IntMath.saturatedAdd(queue.workers, window));
       } else if (!queue.submit(item, deadline)) {
         throw options.timedOut(queue.path());
       }
+    } catch (InterruptedException e) {
+      throw interrupted(e);
     }
   }
 
-  /** Returns null at the input's end. Its failure is thrown only after the results before it. */
-  private @Nullable Item read(Iterator<? extends T> items) {
-    try {
-      if (inputFailure == null && items.hasNext()) {
-        Item item = new Item(read, items.next());
-        read++;
-        return item;
-      }
-    } catch (RuntimeException e) {
-      inputFailure = e;
-    }
-    if (inputFailure != null && given == read) {
+  /** Returns false if there is no result. The input's failure follows the results before it. */
+  private boolean give(Consumer<? super Stream<R>> action) {
+    if (closed) {
+      return false;
+    } else if (given == read && inputFailure != null) {
       throw inputFailure;
     }
-    return null;
+    Item item;
+    try {
+      item = given == read ? null : next();
+    } catch (InterruptedException e) {
+      throw interrupted(e);
+    }
+    if (item == null || closed) {
+      return false;
+    }
+    Handout one = new Handout(item.result());
+    report();
+    action.accept(StreamSupport.stream(one, false));
+    satisfied = !pulled && !one.readToItsEnd;
+    return true;
   }
 
-  private Item next() throws InterruptedException {
+  private MapException interrupted(InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    return new MapException(queue.path(), "its consumer was interrupted", cause);
+  }
+
+  @SuppressWarnings("unchecked") // only items are given this batch
+  private @Nullable Item next() throws InterruptedException {
     Item item = finished == null ? oldest() : null;
-    while (!untried.isEmpty() && !isReady(item)) {
+    while (!untried.isEmpty() && !closed && !isReady(item)) {
       help();
     }
     if (finished != null) {
       // An item that was skipped may overtake the failure that it was skipped for.
       do {
-        item = finished.take(deadline);
+        item = (Item) finished.take(deadline);
       } while (item != null && item.index > firstFailed.get() && !closed);
     }
-    if (item == null || queue.remaining(deadline) <= 0 || !queue.await(item, deadline)) {
+    if (closed) {
+      return null;
+    } else if (item == null || queue.remaining(deadline) <= 0 || !queue.await(item, deadline)) {
       throw options.timedOut(queue.path());
     }
     given++;
@@ -168,9 +226,9 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
     return item;
   }
 
-  private Item oldest() {
+  private @Nullable Item oldest() {
     synchronized (open) {
-      return open.iterator().next();
+      return Iterables.getFirst(open, null);
     }
   }
 
@@ -190,7 +248,13 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
     }
     Item item = untried.iterator().next();
     untried.remove(item);
-    item.run();
+    Stint stint = Stint.onCaller(queue);
+    Alarm alarm = queue.at(deadline, stint::interrupt);
+    try (stint) {
+      item.run(stint);
+    } finally {
+      alarm.unset();
+    }
   }
 
   private void report() {
@@ -220,12 +284,13 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
       return new Result<>(mapper.apply(value), null);
     } catch (Throwable e) {
       firstFailed.accumulateAndGet(index, Math::min);
+      Stint.current().threw(e);
       return new Result<>(null, e);
     }
   }
 
   @Override
-  public @Nullable Spliterator<R> trySplit() {
+  public @Nullable Spliterator<Stream<R>> trySplit() {
     return null;
   }
 
@@ -239,20 +304,65 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
     return finished == null ? ORDERED : 0;
   }
 
+  /** Takes the items that the source pushes, and gives out results to keep within the window. */
+  private final class Pushing implements Consumer<T> {
+    private final Consumer<? super Stream<R>> action;
+    boolean stopped;
+    @Nullable RuntimeException failure; // of the map or its consumer, not of the source
+
+    Pushing(Consumer<? super Stream<R>> action) {
+      this.action = action;
+    }
+
+    @Override
+    public void accept(T value) {
+      try {
+        if (!stopped) {
+          start(value);
+        }
+        while (!stopped && !wantsInput()) {
+          stopped = !give(action) || satisfied;
+        }
+      } catch (RuntimeException e) {
+        stopped = true;
+        failure = e;
+      }
+      if (stopped) {
+        // A short-circuiting operation would not do: on Java 17 a nested flatMap ignores those.
+        throw new CancellationException("no more items are wanted");
+      }
+    }
+  }
+
+  /** One result, which notes whether another was asked for. */
+  private final class Handout extends Spliterators.AbstractSpliterator<R> {
+    private final R result;
+    private boolean taken;
+    boolean readToItsEnd;
+
+    Handout(R result) {
+      super(Long.MAX_VALUE, ORDERED);
+      this.result = result;
+    }
+
+    @Override
+    public boolean tryAdvance(Consumer<? super R> action) {
+      readToItsEnd = taken;
+      if (!taken) {
+        taken = true;
+        action.accept(result);
+      }
+      return !readToItsEnd;
+    }
+  }
+
   /** One item's job. Its future fails only if the pool has lost it. */
   final class Item extends JobFuture<Result<R>> {
     final long index;
 
     Item(long index, T value) {
-      super(queue, 0, () -> apply(index, value));
+      super(queue, 0, () -> apply(index, value), finished);
       this.index = index;
-    }
-
-    @Override
-    protected void onSettled() {
-      if (finished != null) {
-        finished.add(this);
-      }
     }
 
     R result() {

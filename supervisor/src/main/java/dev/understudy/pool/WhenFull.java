@@ -13,7 +13,7 @@ public enum WhenFull {
   REJECT,
   /**
    * Make room by running the next queued job on the calling thread, so jobs still start in order.
-   * In a handler or a job, this is {@link #WAIT}.
+   * The caller keeps its own interrupt. In a handler, a job or chained code, this is {@link #WAIT}.
    */
   RUN_OLDEST
 }

@@ -41,7 +41,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Jobs start in the order of their submission, from one bounded queue; see {@link WhenFull}. A
  * submission that is refused throws {@link RejectedExecutionException}, as does one whose wait for
  * room is ended by a shutdown or an interrupt. A job that throws fails its future, or is reported
- * as a failure if it has none, and its worker goes on.
+ * as a failure and to the thread's uncaught-exception handler if it has none, and its worker goes
+ * on.
  *
  * <p>No future is left pending: that of a job that is still queued when the pool is stopped without
  * a drain fails with a {@link RejectedExecutionException}. Code chained on a future does not run on
@@ -50,7 +51,6 @@ import org.jspecify.annotations.Nullable;
 public final class WorkerPool implements ExecutorService, AutoCloseable {
   private final Supervisor supervisor;
   private final JobQueue queue;
-  private final WorkerThreads threads;
   private final Ending ending;
   private final Set<WorkerState<?>> states = ConcurrentHashMap.newKeySet();
 
@@ -63,8 +63,8 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
             Policy.oneForOne().withUnlimitedRestarts().on(Throwable.class, directive));
     String prefix = owned == null ? parent.system().name() + "-" + settings.name : settings.name;
     supervisor = team.supervisor;
-    queue = new JobQueue(team.subtree, settings);
-    threads = new WorkerThreads(prefix, settings.stackSize, settings.threadFactory);
+    WorkerThreads threads = new WorkerThreads(prefix, settings.stackSize, settings.threadFactory);
+    queue = new JobQueue(team.subtree, threads, settings);
     ending = new Ending(supervisor, owned);
     ActorSpec<Runnable> worker = ActorSpec.of(() -> new JobWorker(queue, states));
     team.hire(worker.withLane(Lane.dedicated(threads)), settings.size);
@@ -196,7 +196,8 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   /**
    * Returns a lazy stream of the results, in the input's order. The input may be endless: the
    * consuming thread reads it, and keeps {@code window} items ahead of the results it has been
-   * given. Closing the stream cancels those items and closes the input.
+   * given. Closing the stream cancels those items and closes the input. Through {@code iterator},
+   * {@code spliterator} or {@code parallel}, the input's {@code flatMap} buffers each inner stream.
    *
    * <p>When an item throws, no later one starts; the stream gives the results before it and then
    * throws a {@link MapException}. So does an interrupt of the consumer, whose flag stays set.
@@ -273,9 +274,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   @Override
   public List<Runnable> shutdownNow() {
     supervisor.stop();
-    List<Object> unstarted = queue.abort();
-    threads.interruptAll();
-    return Unstarted.work(unstarted);
+    return Unstarted.work(queue.abort());
   }
 
   @Override
@@ -301,12 +300,15 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   /**
    * Shuts down and waits until every job has ended. An interrupt turns that into {@link
    * #shutdownNow}; the wait goes on, and the flag stays set. In one of this pool's jobs it only
-   * shuts down.
+   * shuts down. A pool with a system of its own also waits for the code chained on its futures.
+   *
+   * @throws IllegalStateException if the caller is an actor that cannot wait: the pool's jobs wait
+   *     for it, it is being restarted, or it is simulated. The pool still shuts down.
    */
   @Override
   public void close() {
     shutdown();
-    if (!queue.isOnWorker() && !queue.isRunningOnCaller()) {
+    if (!queue.isOnWorker() && !queue.callers.includeThisThread()) {
       ending.awaitThroughInterrupts(this::shutdownNow);
     }
   }

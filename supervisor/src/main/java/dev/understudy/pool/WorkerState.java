@@ -3,6 +3,7 @@ package dev.understudy.pool;
 import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.waiting.Party;
 import java.util.Map;
 import java.util.Set;
@@ -10,8 +11,6 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Something that is costly to build and not thread-safe, such as a digest or a connection, kept
@@ -22,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * @param <S> the type of the state
  */
 public final class WorkerState<S> implements AutoCloseable {
-  private static final Logger log = LoggerFactory.getLogger(WorkerState.class);
+  private static final Log log = Log.of(WorkerState.class);
 
   private final JobQueue queue;
   private final Callable<? extends S> factory;

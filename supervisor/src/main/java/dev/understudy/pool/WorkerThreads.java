@@ -7,7 +7,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the threads of one {@link WorkerPool}, and keeps them for an interrupt. */
+/** Makes the threads of one {@link WorkerPool}, and keeps them for interrupts and throws. */
 final class WorkerThreads implements ThreadFactory {
   private final String prefix;
   private final long stackSize;
@@ -30,6 +30,31 @@ final class WorkerThreads implements ThreadFactory {
             : checkNotNull(custom.newThread(body), "the thread factory returned null");
     made.add(thread);
     return thread;
+  }
+
+  /**
+   * Tells the uncaught-exception handler: the calling worker's own, or else that of the first. The
+   * JDK's last resort is left out, as it would only print what is logged anyway.
+   */
+  void reportUncaught(Throwable thrown, boolean onWorker) {
+    Thread worker = onWorker ? Thread.currentThread() : made.peek();
+    Thread.UncaughtExceptionHandler handler =
+        worker == null ? null : worker.getUncaughtExceptionHandler();
+    while (handler instanceof ThreadGroup group && group.getClass() == ThreadGroup.class) {
+      handler =
+          group.getParent() == null
+              ? Thread.getDefaultUncaughtExceptionHandler()
+              : group.getParent();
+    }
+    try {
+      if (handler != null) {
+        handler.uncaughtException(Thread.currentThread(), thrown);
+      }
+    } catch (Throwable e) {
+      if (e != thrown) {
+        thrown.addSuppressed(e);
+      }
+    }
   }
 
   void interruptAll() {

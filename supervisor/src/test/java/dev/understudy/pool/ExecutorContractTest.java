@@ -2,6 +2,7 @@ package dev.understudy.pool;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -24,35 +25,42 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeoutException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.function.Executable;
 
 /** What the JDK documents of an {@link ExecutorService}, held against its own and ours. */
 class ExecutorContractTest {
   @Nested
   class JdkFixedPool extends Contract {
     @Override
-    ExecutorService create(int size) {
-      return Executors.newFixedThreadPool(size);
+    ExecutorService create(int size, ThreadFactory threads) {
+      return Executors.newFixedThreadPool(size, threads);
     }
   }
 
   @Nested
   class DefaultWorkerPool extends Contract {
     @Override
-    ExecutorService create(int size) {
-      return WorkerPool.create("contract", size);
+    ExecutorService create(int size, ThreadFactory threads) {
+      return WorkerPool.builder("contract").size(size).threadFactory(threads).build();
     }
   }
 
   @Nested
   class PrioritizedWorkerPool extends Contract {
     @Override
-    ExecutorService create(int size) {
-      return WorkerPool.builder("contract").size(size).prioritized(true).build();
+    ExecutorService create(int size, ThreadFactory threads) {
+      return WorkerPool.builder("contract")
+          .size(size)
+          .threadFactory(threads)
+          .prioritized(true)
+          .build();
     }
   }
 
@@ -64,12 +72,24 @@ class ExecutorContractTest {
         };
     private final Hold hold = new Hold();
     private final Callable<Integer> held = () -> hold.pass(0);
+    private final List<Throwable> uncaught = new CopyOnWriteArrayList<>();
     private ExecutorService pool;
 
-    abstract ExecutorService create(int size);
+    abstract ExecutorService create(int size, ThreadFactory threads);
 
     private void start(int size) {
-      pool = create(size);
+      pool =
+          create(
+              size,
+              body -> {
+                Thread thread = new Thread(body);
+                thread.setUncaughtExceptionHandler(
+                    (where, thrown) -> {
+                      uncaught.add(thrown);
+                      throw new IllegalStateException("the handler throws too");
+                    });
+                return thread;
+              });
     }
 
     @AfterEach
@@ -324,6 +344,127 @@ class ExecutorContractTest {
     private boolean closeAndReportInterrupt() throws Exception {
       closeable().close();
       return Thread.interrupted();
+    }
+
+    @Test
+    void theUncaughtHandlerHearsOnlyOfThrowsThatNoFutureCarries() throws Exception {
+      start(1);
+      Error error = new AssertionError();
+      assertThrows(ExecutionException.class, pool.submit(failing)::get);
+      pool.execute(new FutureTask<>(failing));
+      pool.execute(
+          () -> {
+            throw error;
+          });
+      assertEquals(1, pool.submit(() -> 1).get());
+      Rig.until(() -> uncaught.equals(List.of(error)));
+    }
+
+    @Test
+    void zeroTimeoutsOnlyLook() {
+      start(1);
+      Future<Integer> job = pool.submit(held);
+      for (long timeout : new long[] {0, -1, Long.MIN_VALUE}) {
+        assertThrows(TimeoutException.class, () -> job.get(timeout, SECONDS));
+        assertFalse(assertDoesNotThrow(() -> pool.awaitTermination(timeout, SECONDS)));
+      }
+      assertThrows(TimeoutException.class, () -> pool.invokeAny(List.of(held), 0, SECONDS));
+      assertFalse(job.isDone());
+    }
+
+    @Test
+    void anInterruptedThreadMaySubmitAndShutDownButNotWait() {
+      start(1);
+      Thread.currentThread().interrupt();
+      pool.execute(hold);
+      Future<Integer> job = pool.submit(held);
+      assertTrue(Thread.interrupted());
+      List<Executable> waits =
+          List.of(
+              job::get,
+              () -> job.get(30, SECONDS),
+              () -> pool.invokeAll(List.of(held)),
+              () -> pool.invokeAll(List.of(held), 30, SECONDS),
+              () -> pool.invokeAny(List.of(held)),
+              () -> pool.invokeAny(List.of(held), 30, SECONDS));
+      for (Executable wait : waits) {
+        Thread.currentThread().interrupt();
+        assertThrows(InterruptedException.class, wait);
+        assertFalse(Thread.interrupted());
+      }
+      assertFalse(job.isDone());
+      Thread.currentThread().interrupt();
+      pool.shutdown();
+      assertTrue(Thread.interrupted());
+    }
+
+    @Test
+    void aJobsTimedWaitsOnItsOwnBusyPoolTimeOut() throws Exception {
+      start(1);
+      Callable<Boolean> job =
+          () -> {
+            List<Callable<Integer>> one = List.of(() -> 1);
+            assertThrows(TimeoutException.class, () -> pool.submit(() -> 1).get(5, MILLISECONDS));
+            assertThrows(TimeoutException.class, () -> pool.invokeAny(one, 5, MILLISECONDS));
+            assertTrue(pool.invokeAll(one, 5, MILLISECONDS).get(0).isCancelled());
+            pool.shutdown();
+            return pool.awaitTermination(5, MILLISECONDS);
+          };
+      assertFalse(pool.submit(job).get());
+    }
+
+    @Test
+    void aJobSeesItsCancellationByTheTimeItIsInterrupted() throws Exception {
+      start(1);
+      CompletableFuture<Future<?>> own = new CompletableFuture<>();
+      CompletableFuture<Boolean> seen = new CompletableFuture<>();
+      own.complete(
+          pool.submit(
+              () -> {
+                hold.run();
+                seen.complete(own.join().isCancelled());
+              }));
+      hold.awaitArrivals(1);
+      assertTrue(own.get().cancel(true));
+      assertTrue(seen.get());
+    }
+
+    @Test
+    void aForeignFutureCanBeCancelledOrTakenBack() throws Exception {
+      start(1);
+      FutureTask<Integer> running = new FutureTask<>(hold, 1);
+      pool.execute(running);
+      hold.awaitArrivals(1);
+      Future<Boolean> next = pool.submit(Thread::interrupted);
+      assertTrue(running.cancel(true));
+      assertFalse(next.get());
+      Hold unused = Hold.occupy(pool, 1);
+      FutureTask<Integer> queued = new FutureTask<>(() -> 2);
+      pool.execute(queued);
+      CompletableFuture<Integer> supplied = CompletableFuture.supplyAsync(() -> 3, pool);
+      List<Runnable> returned = pool.shutdownNow();
+      assertFalse(queued.isDone() || supplied.isDone());
+      returned.forEach(Runnable::run);
+      assertEquals(List.of(2, 3), List.of(queued.get(), supplied.get()));
+    }
+
+    @Test
+    void shutdownNowAfterShutdownStillInterruptsAndTakesBack() throws Exception {
+      start(1);
+      Future<Integer> running = pool.submit(held);
+      hold.awaitArrivals(1);
+      pool.execute(hold);
+      pool.shutdown();
+      assertEquals(List.of(hold), pool.shutdownNow());
+      assertInstanceOf(
+          InterruptedException.class,
+          assertThrows(ExecutionException.class, running::get).getCause());
+    }
+
+    @Test
+    void aJobMayShutItsOwnPoolDownNow() throws Exception {
+      start(1);
+      assertTrue(pool.submit(() -> pool.shutdownNow().isEmpty() && Thread.interrupted()).get());
     }
 
     @Test

@@ -20,6 +20,8 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -77,6 +79,46 @@ class MapStreamTest {
     assertTrue(read.get() <= 9 + 8);
     rig.assertLedger(read.get());
     assertEquals(10, started.get());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void theWindowHoldsInsideEndlessInnerStreamsOnTheConsumersThread(boolean ordered) {
+    WorkerPool pool = pool(2);
+    Thread consumer = Thread.currentThread();
+    AtomicInteger closed = new AtomicInteger();
+    Stream<Integer> nested =
+        Stream.of(1)
+            .flatMap(a -> Stream.of(1).flatMap(b -> endless().onClose(closed::incrementAndGet)))
+            .peek(n -> assertSame(consumer, Thread.currentThread()));
+    try (Stream<Integer> results = map(pool, ordered, map(pool, true, nested, n -> n), n -> n)) {
+      assertEquals(3, results.mapToInt(n -> n).limit(3).toArray().length);
+    }
+    assertTrue(read.get() <= 3 + 2 * 8, read::toString);
+    assertEquals(1, closed.get());
+  }
+
+  @Test
+  void streamsDerivedFromAnEndlessMapCanBePulled() {
+    WorkerPool pool = pool(2);
+    Supplier<Stream<Integer>> ones = () -> map(pool, true, endless(), n -> 1);
+    assertEquals(2, ones.get().mapToInt(n -> n + 1).sequential().iterator().nextInt());
+    assertEquals(List.of(1, 1), Stream.concat(ones.get(), Stream.of(2)).limit(2).toList());
+    assertEquals(List.of(1, 1), Stream.of(0).flatMap(n -> ones.get()).limit(2).toList());
+    assertEquals(Optional.of(1), ones.get().parallel().findFirst());
+  }
+
+  @Test
+  void whatTheConsumerThrowsIsThrownAtOnceAndAsItIs() {
+    RuntimeException thrown = new IllegalStateException();
+    Stream<Integer> results = map(pool(2), true, endless(), n -> n);
+    Consumer<Integer> broken =
+        n -> {
+          given.add(n);
+          throw thrown;
+        };
+    assertSame(thrown, assertThrows(RuntimeException.class, () -> results.forEach(broken)));
+    assertEquals(List.of(0), given);
   }
 
   @Test

@@ -8,12 +8,16 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.runtime.mailbox.Appended;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PriorityTest {
   @RegisterExtension final Rig rig = new Rig();
@@ -69,6 +73,47 @@ class PriorityTest {
     }
     assertTrue(backlog.size() < 900, "the backlog moves meanwhile");
     drain(0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 77_777})
+  void anUrgentJobGoesBetweenTwoItemsOfAMapEvenInAFullClosedQueue(int item) throws Exception {
+    WorkerPool small =
+        WorkerPool.builder("small").size(1).capacity(2).prioritized(true).build(rig.system());
+    AtomicInteger started = new AtomicInteger();
+    List<Integer> items = MapTest.upTo(100_000);
+    Mapper<Integer, Integer> mapper =
+        n -> {
+          if (started.getAndIncrement() == item) {
+            small.execute(() -> ran.add(started.get()));
+            small.execute(1, () -> ran.add(started.get()));
+            small.shutdown();
+          }
+          return n;
+        };
+    assertEquals(items, small.map(items, mapper));
+    drain(4);
+    assertEquals(List.of(item + 1, items.size()), ran);
+  }
+
+  @Test
+  void aMapAndAnEndlessSupplyOfUrgentJobsBothGoOn() throws Exception {
+    AtomicInteger urgent = new AtomicInteger();
+    pool.execute(
+        1,
+        new Runnable() {
+          @Override
+          public void run() {
+            if (ran.isEmpty()) {
+              urgent.incrementAndGet();
+              pool.execute(1, this);
+            }
+          }
+        });
+    busy.release();
+    List<Integer> seen = pool.map(MapTest.upTo(20), n -> urgent.get());
+    ran.add(0);
+    assertEquals(20, Set.copyOf(seen).size());
   }
 
   @Test

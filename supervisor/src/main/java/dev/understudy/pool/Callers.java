@@ -1,0 +1,60 @@
+package dev.understudy.pool;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+
+/** The outside threads that are running one pool's queued jobs, which its end has to cover too. */
+final class Callers {
+  private final JobQueue queue;
+  private final Map<Thread, Stint> running = new HashMap<>(); // guarded by this
+
+  Callers(JobQueue queue) {
+    this.queue = queue;
+  }
+
+  /** Lends the calling thread to the pool for the length of the action. */
+  void lend(Consumer<Stint> action) {
+    try (Stint stint = Stint.onCaller(queue)) {
+      synchronized (this) {
+        running.put(Thread.currentThread(), stint);
+      }
+      action.accept(stint);
+    } finally {
+      synchronized (this) {
+        running.remove(Thread.currentThread());
+        notifyAll();
+      }
+    }
+  }
+
+  synchronized boolean includeThisThread() {
+    return running.containsKey(Thread.currentThread());
+  }
+
+  void interruptAll() {
+    stints().forEach(Stint::interrupt);
+  }
+
+  /** Waits until no caller is in a job. An interrupt gives those jobs up. */
+  void await() {
+    try {
+      synchronized (this) {
+        while (!running.isEmpty()) {
+          wait();
+        }
+      }
+    } catch (InterruptedException e) {
+      for (Stint stint : stints()) {
+        stint.abandon(new TimeoutException(queue + " has ended while a caller ran this job"));
+        stint.interrupt();
+      }
+    }
+  }
+
+  private synchronized List<Stint> stints() {
+    return List.copyOf(running.values());
+  }
+}
