@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
+import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.log.Log;
 import java.io.IOException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -35,6 +37,7 @@ class LostWorkLoggingTest {
     channel.sender().send("secret");
     channel.receiver().close();
     channel.receiver().close();
+    Log.flush(Rig.PATIENCE.toNanos());
     assertEquals(1, events.list.size());
     String line = events.list.get(0).getFormattedMessage();
     assertTrue(line.contains("2 items") && !line.contains("secret"), line);
@@ -44,6 +47,7 @@ class LostWorkLoggingTest {
   void causeThatComesAfterANormalCloseIsLogged() {
     channel.sender().close();
     assertFalse(channel.sender().fail(new IOException("too late")));
+    Log.flush(Rig.PATIENCE.toNanos());
     assertEquals("too late", events.list.get(0).getThrowableProxy().getMessage());
   }
 }

@@ -6,8 +6,10 @@ import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.SendResult;
+import dev.understudy.fixtures.Allocations;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -41,6 +43,35 @@ class SelectTest {
     assertEquals(2_000, fromA, 380);
     assertEquals(4_000 - fromA, a.receiver().size());
     assertEquals(fromA, b.receiver().size());
+  }
+
+  @Test
+  void selectsBuiltFromOneShareNoLaterCase() throws Exception {
+    Channel<Integer> c = Channel.unbounded();
+    Select<String> left = either.onReceive(c.receiver(), item -> "left");
+    Select<String> right = either.onReceive(c.receiver(), item -> "right");
+    c.sender().send(1);
+    c.sender().send(2);
+    assertEquals("none", either.select(Duration.ZERO, () -> "none"));
+    assertEquals("left", left.select());
+    assertEquals("right", right.select());
+  }
+
+  @Test
+  void addingACaseCostsTheSameHoweverManyThereAre() {
+    long few = bytesToAdd(1_000);
+    assertTrue(bytesToAdd(10_000) <= 30 * few);
+  }
+
+  private long bytesToAdd(int cases) {
+    return Allocations.during(
+        "no other thread",
+        () -> {
+          Select<String> select = either;
+          for (int i = 0; i < cases; i++) {
+            select = select.onReceive(a.receiver(), item -> "a");
+          }
+        });
   }
 
   @Test

@@ -40,6 +40,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PoolTest {
   /** What a test wants a worker to do. */
@@ -130,6 +131,27 @@ class PoolTest {
     Pool<Step> pool = pool(WORKER, 3, Routing.roundRobin());
     for (int i = 0; i < 7; i++) {
       assertEquals("/crew/crew-" + (i % 3 + 1), askPath(pool).join());
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void theOpenWorkersTakeEqualTurns(boolean othersHaveEnded) {
+    Pool<Step> pool = pool(WORKER, 6, Routing.roundRobin());
+    for (ActorRef<Step> worker : pool.workers().subList(1, 4)) {
+      worker.tell(held);
+      worker.stop();
+    }
+    if (othersHaveEnded) {
+      hold.release();
+      pool.workers().subList(1, 4).forEach(worker -> worker.termination().join());
+    }
+    IntStream.range(0, 300).forEach(i -> pool.tell(context -> seen.add(context.self())));
+    hold.release();
+    rig.assertLedger(303);
+    for (int open : List.of(0, 4, 5)) {
+      // Each that leaves the round shifts it by a turn.
+      assertEquals(100, Collections.frequency(seen, pool.workers().get(open)), 3);
     }
   }
 

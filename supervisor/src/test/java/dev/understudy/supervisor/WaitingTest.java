@@ -140,6 +140,23 @@ class WaitingTest extends Staged {
   }
 
   @Test
+  void onStopThatAsksFarDownASubtreeThatHasFailedDoesNotHangAnyRestart() {
+    Supervisor app = supervisor(Policy.restForOne());
+    Supervisor deepest = app;
+    for (int i = 0; i < 200; i++) {
+      deepest = Supervisor.create(deepest, "s", Policy.oneForOne().withMaxRestarts(0, Stage.HOUR));
+    }
+    ActorRef<Step> store = deepest.start(stage.actor("store"));
+    app.start(stage.actor("parser", NOTHING, onCalls(context -> ping(store), 1, 2)));
+    stage.clear();
+    for (int i = 0; i < 2; i++) {
+      store.tell(crash());
+      stage.expect("-parser -store +store +parser");
+    }
+    rig.assertLedger(4);
+  }
+
+  @Test
   void onStartMayAskAnOlderSiblingInARestart() {
     Supervisor app = supervisor(Policy.oneForAll());
     ActorRef<Step> store = app.start(stage.actor("store"));
