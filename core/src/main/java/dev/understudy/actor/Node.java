@@ -250,14 +250,17 @@ abstract class Node extends Party {
     return Termination.of(this);
   }
 
-  /** Ends this node. Whoever hears of it can use the name again at once. */
+  /** Ends this node, once. Whoever hears of it can use the name again at once. */
   final void terminate(Exit exit) {
-    if (parent != null && name != null) {
-      parent.children().releaseName(name);
-    }
     Object before;
     synchronized (this) {
       before = ending;
+      if (before instanceof Exit) {
+        return; // a deadline has ended it, and the thread that was given up on has come back
+      }
+      if (parent != null && name != null) {
+        parent.children().releaseName(name);
+      }
       ending = exit;
     }
     if (before instanceof Observers observers) {

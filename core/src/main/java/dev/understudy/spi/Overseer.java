@@ -4,7 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The restart policy of one {@link Subtree}. Its methods are called one at a time, in the order of
- * the events, and must not wait.
+ * the events, and must not wait. A child that a deadline has ended may still report afterwards.
  */
 public interface Overseer {
   /** A child was added and waits for {@link Member#start}; the tag is the spawner's, if any. */

@@ -106,7 +106,9 @@ final class Supervision implements Overseer {
 
   @Override
   public void started(Member child) {
-    Slot slot = slot(child);
+    if (!(child.attachment() instanceof Slot slot)) {
+      return;
+    }
     slot.failedStarts = 0;
     slot.reportUp();
     if (slot.state == Slot.State.STARTING) {
@@ -122,8 +124,7 @@ final class Supervision implements Overseer {
 
   @Override
   public void failed(Member child, Throwable cause, boolean resumable) {
-    Slot slot = slot(child);
-    if (slot.isGoingDown()) {
+    if (!(child.attachment() instanceof Slot slot) || slot.isGoingDown()) {
       return;
     }
     boolean wasUp = slot.state == Slot.State.UP;
@@ -230,8 +231,7 @@ final class Supervision implements Overseer {
 
   @Override
   public void halted(Member child) {
-    Slot slot = slot(child);
-    if (slot.state == Slot.State.HALTING) {
+    if (child.attachment() instanceof Slot slot && slot.state == Slot.State.HALTING) {
       slot.state = Slot.State.DOWN;
       arrived(slot);
       if (slot.restarts != null) {
