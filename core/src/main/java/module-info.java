@@ -4,6 +4,7 @@ module dev.understudy.core {
   requires com.google.common;
   requires org.slf4j;
   requires transitive org.jspecify;
+  requires java.management;
   requires jdk.jfr;
 
   exports dev.understudy.actor;

@@ -4,7 +4,6 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.event.Listener;
-import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.spi.Bridge;
 import dev.understudy.spi.Names;
@@ -22,7 +21,6 @@ import org.jspecify.annotations.Nullable;
  * has no supervisor, so a failure stops that actor. Safe for any thread.
  */
 public final class ActorSystem implements Parent, AutoCloseable {
-  private static final long JOIN_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   static {
     Bridge.install(new Internals());
@@ -88,58 +86,33 @@ public final class ActorSystem implements Parent, AutoCloseable {
   }
 
   /**
-   * Stops the children one at a time, newest first, and waits until each has drained and ended. It
-   * waits through interrupts, and logs for whom every ten seconds. On one of the system's own
-   * threads it starts the shutdown and returns. It may be called more than once.
+   * Stops the children one at a time, newest first, and waits until each has drained and ended, and
+   * until the code chained on the system's futures has returned. It waits through interrupts, and
+   * logs for whom every ten seconds. On one of the system's own threads it starts the shutdown and
+   * returns. It may be called more than once.
    */
   @Override
   public void close() {
-    root.stop();
-    awaitEnd();
+    engine.closing.close();
   }
 
   /**
    * As {@link #close}, but cut short at the deadline as {@link ActorRef#stop(Duration)} describes.
-   * On one of the system's own threads it does not wait, and reports what is known so far.
+   * It returns within the grace periods, whatever the log, listeners and lanes do. On one of the
+   * system's own threads it does not wait, and reports what is known so far, which is not clean.
    */
   public ShutdownReport shutdown(Duration deadline) {
-    long before = engine.reporter.deadLettered.sum();
-    root.stop(deadline);
-    awaitEnd();
-    return new ShutdownReport(
-        engine.reporter.deadLettered.sum() - before, engine.reporter.abandoned);
-  }
-
-  private void awaitEnd() {
-    if (!Termination.await(root)) {
-      return;
-    }
-    boolean interrupted = Thread.interrupted();
-    try {
-      if (engine.isSimulated()) {
-        // One more turn behind the callbacks of the asks that the end has failed.
-        root.termination().thenRunAsync(() -> {}).join();
-      } else {
-        engine.threads.join(engine.timers.after(JOIN_NANOS));
-      }
-    } catch (InterruptedException e) {
-      interrupted = true;
-    }
-    Log.flush(JOIN_NANOS);
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
+    return engine.closing.shutdown(Durations.nanos(deadline, "the deadline"));
   }
 
   private void closeOnExit(Duration deadline) {
     Thread hook = engine.threads.newThread("shutdown", () -> shutdown(deadline));
     try {
-      Runtime.getRuntime().addShutdownHook(hook);
+      JvmExit.addHook(root, hook);
     } catch (IllegalStateException e) {
       close();
       throw e;
     }
-    root.observe(exit -> JvmExit.removeHook(hook));
   }
 
   @Override
@@ -265,7 +238,10 @@ public final class ActorSystem implements Parent, AutoCloseable {
       return this;
     }
 
-    /** Starts a system. Its threads get the calling thread's context class loader. */
+    /**
+     * Starts a system. Its threads get the calling thread's group, priority, context class loader
+     * and access control context.
+     */
     public ActorSystem build() {
       ActorSystem system = new ActorSystem(this);
       system.engine.open(daemon);

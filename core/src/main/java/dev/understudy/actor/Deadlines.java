@@ -5,11 +5,16 @@ import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Task;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.waiting.Wait;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** Cuts a stop short. The {@link Monitor} then deals with the calls that are still running. */
 final class Deadlines {
+  private static final long LISTENER_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
   private Deadlines() {}
 
   /** Expires the node and all below it after the given time, unless it has ended by then. */
@@ -17,20 +22,30 @@ final class Deadlines {
     if (nanos == Durations.FOREVER) {
       return;
     }
-    Alarm alarm =
-        node.engine.timers.schedule(
-            nanos,
-            () -> {
-              node.visit(Node::expire);
-              node.engine.monitor.hurry();
-            });
+    if (nanos == 0) {
+      expire(node);
+      return;
+    }
+    Alarm alarm = node.engine.timers.schedule(nanos, () -> expire(node));
     node.observe(exit -> alarm.unset());
   }
 
+  /** Expires the node and all below it. It runs no user code. */
+  static void expire(Node node) {
+    node.visit(
+        each -> {
+          // The signal ends such a wait before the monitor can see it.
+          Wait wait = each.currentWait();
+          if (wait != null && wait.isInPlace()) {
+            node.engine.reporter.cutShort();
+          }
+          return each.expire();
+        });
+    node.engine.monitor.press(node);
+  }
+
   static void expireChildren(Cell<?> cell) {
-    for (Node child : cell.childList()) {
-      child.visit(Node::expire);
-    }
+    cell.children().expire();
   }
 
   /** Applies the stop timeout to a halt: the instance becomes overdue, and the mailbox is kept. */
@@ -50,7 +65,7 @@ final class Deadlines {
               }
               cell.signal(Signals.OVERDUE);
             }
-            cell.engine.monitor.hurry();
+            cell.engine.monitor.press(cell);
           }
         };
     extras.haltLimit = alarm;
@@ -101,14 +116,25 @@ final class Deadlines {
       extras.cause = extras.cause == null ? cause : extras.cause;
     }
     cell.dispatcher.release();
-    cell.dispatcher = cell.engine.lanes.callbacks;
+    cell.dispatcher = cell.engine.lanes.rescue;
     cell.unhindered = false;
     cell.signal(Signals.END);
+    // The stall is heard of first, unless a listener takes too long over it.
+    AtomicBoolean resumed = new AtomicBoolean();
+    Runnable resume =
+        () -> {
+          if (!resumed.getAndSet(true)) {
+            cell.dispatcher.dispatch(cell);
+          }
+        };
+    cell.engine.reporter.abandoned.add(stall);
+    Alarm impatience = cell.engine.timers.schedule(LISTENER_NANOS, resume);
     cell.dispatcher.dispatch(
         Task.of(
             () -> {
               cell.engine.reporter.stall(stall);
-              cell.dispatcher.dispatch(cell);
+              impatience.unset();
+              resume.run();
             }));
   }
 }

@@ -19,6 +19,7 @@ final class Engine {
   final Waits waits;
   final Reporter reporter;
   final Monitor monitor;
+  final Closing closing;
   final @Nullable Propagation propagation;
   final int hardLimit;
   final long patienceNanos;
@@ -41,8 +42,9 @@ final class Engine {
     threads = new Threads(settings.name, timers, simulated != null);
     lanes = new Lanes(threads, settings.threads, settings.maxBlockingThreads, simulated);
     waits = new Waits(timers, lanes.callbacks, simulated == null ? null : simulated::step);
-    reporter = new Reporter(timers, settings.listeners);
+    reporter = new Reporter(timers, settings.listeners, lanes.rescue);
     monitor = new Monitor(this, new Stalls(this, settings.stallThresholds, settings.strictStalls));
+    closing = new Closing(this);
   }
 
   /** Starts the timer thread, which is also what keeps the JVM alive. */
@@ -51,10 +53,15 @@ final class Engine {
       simulator.attach(timers);
       return;
     }
-    threads.onBusy(monitor::wake);
-    Thread keeper = threads.newThread("timer", timers::serve);
+    monitor.open(system.root);
+    Thread keeper = threads.newThread("timer", this::keepAlive);
     keeper.setDaemon(daemon);
     threads.start(keeper);
+  }
+
+  private void keepAlive() {
+    timers.serve(monitor::sample);
+    closing.linger();
   }
 
   /** Fails the asks that are still open and lets the threads end. */

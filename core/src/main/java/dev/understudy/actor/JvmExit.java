@@ -4,16 +4,32 @@ import java.util.Arrays;
 
 /** What a system has to know of the exit of the JVM. */
 final class JvmExit {
-  private JvmExit() {}
+  private volatile boolean begun;
 
-  /** Removes a shutdown hook, if it is one. Returns false if the JVM is exiting already. */
-  static boolean removeHook(Thread hook) {
+  /** Calls the action when the exit begins, unless the root has ended by then. */
+  void watch(Root root, Runnable action) {
+    Runnable begin =
+        () -> {
+          begun = true;
+          action.run();
+        };
     try {
-      Runtime.getRuntime().removeShutdownHook(hook);
-      return true;
+      addHook(root, root.engine.threads.newThread("exit", begin));
     } catch (IllegalStateException exiting) {
-      return false;
+      begin.run();
+    } catch (SecurityException e) {
+      // Then only a deadline ends the wait for a thread that has called System.exit.
     }
+  }
+
+  /** Adds a shutdown hook until the root ends. Throws if the JVM is exiting already. */
+  static void addHook(Root root, Thread hook) {
+    Runtime.getRuntime().addShutdownHook(hook);
+    root.observe(exit -> removeHook(hook));
+  }
+
+  boolean hasBegun() {
+    return begun;
   }
 
   /** Returns whether the thread is inside {@link System#exit}, from which it will never return. */
@@ -22,5 +38,17 @@ final class JvmExit {
     return !removeHook(thread)
         && Arrays.stream(thread.getStackTrace())
             .anyMatch(frame -> frame.getClassName().equals("java.lang.Shutdown"));
+  }
+
+  /** Removes a shutdown hook, if it is one. Returns false if the JVM is exiting already. */
+  private static boolean removeHook(Thread hook) {
+    try {
+      Runtime.getRuntime().removeShutdownHook(hook);
+      return true;
+    } catch (IllegalStateException exiting) {
+      return false;
+    } catch (SecurityException e) {
+      return true;
+    }
   }
 }

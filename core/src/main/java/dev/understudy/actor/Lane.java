@@ -78,7 +78,8 @@ public final class Lane {
 
   /**
    * Returns a lane on an executor that the caller owns and shuts down, after the actors. It must
-   * run each task on a thread other than the submitter's. A turn that it refuses fails the actor.
+   * run each task on a thread other than the submitter's. A turn that it refuses fails the actor. A
+   * thread of the system submits the turns, so an {@code execute} that blocks holds up no sender.
    */
   public static Lane of(Executor executor) {
     return new Lane(Kind.EXECUTOR, 0, null, checkNotNull(executor, "executor must not be null"));

@@ -1,45 +1,58 @@
 package dev.understudy.actor;
 
+import com.google.common.collect.Sets;
 import dev.understudy.runtime.scheduling.Call;
+import dev.understudy.runtime.scheduling.Hosted;
+import dev.understudy.runtime.scheduling.HostedTurn;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Scheduler;
 import dev.understudy.runtime.scheduling.Task;
-import dev.understudy.runtime.time.Alarm;
-import dev.understudy.runtime.waiting.Wait;
-import java.time.Duration;
+import dev.understudy.runtime.time.Durations;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Samples the calls in progress from the timer thread, for as long as there are any. It ends long
- * slices, has stalls reported, enforces handler timeouts, and interrupts and abandons overdue
- * calls. No message pays for this: a call is timed from when it is first seen.
+ * Samples the calls, queued turns and listeners that have a limit, from the timer thread, for as
+ * long as there are any. It ends long slices, and shows what it sees to {@link Stalls} and {@link
+ * Limits}. No message pays for this: a call is timed from when it is first seen.
  *
  * <p>Time is counted in samples, each worth at most two periods, so a pause of the whole JVM adds
- * next to nothing. All but {@code period} is confined to the timer thread.
+ * next to nothing. The sightings are confined to the timer thread.
  */
 final class Monitor {
-  private static final long HANDLER_GRACE = TimeUnit.MILLISECONDS.toNanos(500);
-  private static final long ON_STOP_GRACE = TimeUnit.SECONDS.toNanos(1);
   private static final long MAX_PERIOD = TimeUnit.MILLISECONDS.toNanos(50);
   private static final long MIN_PERIOD = TimeUnit.MILLISECONDS.toNanos(1);
 
   private final Engine engine;
   private final Stalls stalls;
+  private final Limits limits;
+  private final JvmExit jvmExit = new JvmExit();
   private final AtomicLong period = new AtomicLong(MAX_PERIOD);
-  private final Alarm alarm = Alarm.of(this::sample);
+
+  /** The tops of the subtrees whose deadline has passed, where every call has a limit. */
+  private final Set<Node> overdue = Sets.newConcurrentHashSet();
+
   private Map<Runner, Sighting> running = Map.of();
   private Map<Cell<?>, Sighting> queued = Map.of();
+  private Map<Telling, Sighting> telling = Map.of();
   private long sampledAt;
-  private long handled;
+  private long activity;
 
   Monitor(Engine engine, Stalls stalls) {
     this.engine = engine;
     this.stalls = stalls;
+    this.limits = new Limits(engine, jvmExit);
     expect(stalls.shortestThreshold());
+  }
+
+  /** Begins to watch a system on real threads. */
+  void open(Root root) {
+    engine.threads.watchWith(this::wake, this::hasLimit);
+    jvmExit.watch(root, this::hurry);
   }
 
   /** Samples often enough to notice a limit of this length. */
@@ -49,136 +62,172 @@ final class Monitor {
     }
   }
 
-  /** Work has begun after a time without any. */
-  void wake() {
-    engine.timers.schedule(period.get(), this::hurry);
-  }
-
-  /** Samples now. For the timer thread. */
-  void hurry() {
+  /** The node has become overdue, and is watched with all below it until that is over. */
+  void press(Node node) {
     if (!engine.isSimulated()) {
-      alarm.unset();
-      sample();
+      overdue.add(node);
+      hurry();
     }
   }
 
-  private void sample() {
+  /** Returns whether the deadline of the node, or of one above it, has passed. */
+  boolean isPressing(Node node) {
+    for (Node at = node; at != null && !overdue.isEmpty(); at = at.parent) {
+      if (overdue.contains(at)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private void wake() {
+    engine.timers.pulseBy(engine.timers.after(period.get()));
+  }
+
+  private void hurry() {
+    engine.timers.pulseBy(0);
+  }
+
+  /** For the timer thread. */
+  void sample() {
     long now = engine.timers.now();
     long elapsed = Math.min(now - sampledAt, 2 * period.get());
     sampledAt = now;
     engine.threads.stopWatching();
-    boolean idle = engine.lanes.isIdle();
-    if (idle) {
-      running = Map.of();
-      queued = Map.of();
-    } else {
-      sampleCalls(elapsed);
-      sampleQueues(elapsed);
-      engine.lanes.preempt(runner -> running.containsKey(runner) && running.get(runner).age > 0);
+    overdue.removeIf(node -> !Limits.isOverdue(node));
+    Set<HostedTurn> turns = hostedTurns();
+    sampleCalls(turns, elapsed);
+    sampleQueues(turns, elapsed);
+    sampleListeners(elapsed);
+    boolean busy = !turns.isEmpty() || !overdue.isEmpty() || jvmExit.hasBegun();
+    turns.forEach(HostedTurn::preempt);
+    for (Scheduler scheduler : engine.lanes.schedulers()) {
+      if (!scheduler.isIdle()) {
+        scheduler.preempt(this::isHeld);
+        busy |= !scheduler.isQuiet(this::hasLimit) || isNextLimited(scheduler);
+      }
     }
     // Under a trickle of messages, stopping and starting again would wake this thread twice.
-    long handledBefore = handled;
-    handled = engine.lanes.handled();
-    if ((!idle || handled != handledBefore) && engine.threads.keepWatching()) {
-      engine.timers.set(alarm, now + period.get());
+    long before = activity;
+    activity = engine.lanes.activity();
+    if ((busy || activity != before) && engine.threads.keepWatching()) {
+      engine.timers.pulseBy(now + period.get());
     }
   }
 
-  private void sampleCalls(long elapsed) {
+  private boolean isHeld(Runner runner) {
+    Sighting sighting = running.get(runner);
+    return runner.isInSection() || (sighting != null && sighting.age > 0);
+  }
+
+  private boolean isNextLimited(Scheduler scheduler) {
+    return scheduler.nextWaiting() instanceof Cell<?> cell && stalls.appliesTo(cell);
+  }
+
+  private boolean hasLimit(Task task) {
+    return !(task instanceof Cell<?> cell)
+        || cell.settings.handlerNanos() != Durations.FOREVER
+        || stalls.appliesTo(cell);
+  }
+
+  private boolean hasLimit(Call call) {
+    if (!(call.task() instanceof Cell<?> cell)) {
+      return !call.runner().isInSection();
+    }
+    return cell.hasTurns()
+        && (cell.settings.handlerNanos() != Durations.FOREVER
+            || cell.has(Signals.OVERDUE)
+            || jvmExit.hasBegun()
+            || (!call.runner().isInSection() && stalls.appliesTo(cell)));
+  }
+
+  /** Returns the turns with a limit on lanes that have no scheduler, and visits no others. */
+  private Set<HostedTurn> hostedTurns() {
+    Set<HostedTurn> turns = new HashSet<>(engine.threads.hostedTurns(true));
+    Set<HostedTurn> unlimited = engine.threads.hostedTurns(false);
+    if (jvmExit.hasBegun() || overdue.contains(engine.system.root)) {
+      turns.addAll(unlimited);
+    } else if (!unlimited.isEmpty()) {
+      for (Node top : overdue) {
+        top.visit(
+            node -> {
+              if (node instanceof Cell<?> cell && cell.dispatcher instanceof Hosted hosted) {
+                HostedTurn turn = hosted.latest();
+                if (turn != null) {
+                  turns.add(turn);
+                }
+              }
+              return node == top || !overdue.contains(node);
+            });
+      }
+    }
+    return turns;
+  }
+
+  private void sampleCalls(Set<HostedTurn> turns, long elapsed) {
     Map<Runner, Sighting> seen = new HashMap<>();
-    for (Runner runner : engine.lanes.runners()) {
-      Call call = runner.call();
-      if (call != null && !(call.task() instanceof Cell<?> cell && !cell.hasTurns())) {
-        Sighting sighting = Sighting.next(running.get(runner), call.step(), elapsed);
-        seen.put(runner, sighting);
-        stalls.checkCall(call, sighting, elapsed);
-        if (call.task() instanceof Cell<?> cell) {
-          enforceLimits(cell, call, sighting);
-        }
+    for (Runner runner : turns) {
+      sampleCall(runner, seen, elapsed);
+    }
+    for (Scheduler scheduler : engine.lanes.schedulers()) {
+      for (Runner runner : scheduler.occupied()) {
+        sampleCall(runner, seen, elapsed);
       }
     }
     running = seen;
   }
 
-  private void enforceLimits(Cell<?> cell, Call call, Sighting sighting) {
-    long limit = cell.settings.handlerNanos();
-    if (sighting.age >= limit && !sighting.timedOut && !(call.item() instanceof Envelope.Hook)) {
-      sighting.timedOut = true;
-      TimeoutException cause =
-          new TimeoutException(
-              cell.path() + " took longer than its handler timeout of " + Duration.ofNanos(limit));
-      cause.setStackTrace(call.runner().thread().getStackTrace());
-      Calls.condemn(cell, call, cause);
-      interrupt(cell, call, "the waiting actor's handler timeout has passed");
+  private void sampleCall(Runner runner, Map<Runner, Sighting> seen, long elapsed) {
+    Call call = runner.call();
+    if (call == null || (call.task() instanceof Cell<?> cell && !cell.hasTurns())) {
+      return;
     }
-    if (sighting.age > 0 && cell.isClosing() && JvmExit.holds(call.runner().thread())) {
-      // The call waits for the shutdown hooks, and one of them may be waiting for this actor.
-      Deadlines.abandon(cell, call, Stalls.abandoned(cell, call, sighting.age));
-    } else if (cell.has(Signals.OVERDUE)) {
-      long overdue =
-          sighting.overdueFor() - (call.item() == Envelope.Hook.STOP ? ON_STOP_GRACE : 0);
-      if (overdue >= 0 && !sighting.interrupted) {
-        sighting.interrupted = true;
-        interrupt(cell, call, "the deadline for stopping the waiting actor has passed");
-      } else if (overdue >= HANDLER_GRACE) {
-        Deadlines.abandon(cell, call, Stalls.abandoned(cell, call, sighting.age));
+    Sighting last = running.get(runner);
+    if (last != null || hasLimit(call)) {
+      Sighting sighting = Sighting.next(last, call.step(), elapsed);
+      seen.put(runner, sighting);
+      stalls.checkCall(call, sighting, elapsed);
+      if (call.task() instanceof Cell<?> cell) {
+        limits.checkCall(cell, call, sighting);
       }
     }
   }
 
-  /** Also ends a wait such as {@code join}, which an interrupt alone does not. */
-  private static void interrupt(Cell<?> cell, Call call, String why) {
-    call.interrupt();
-    Wait wait = cell.currentWait();
-    if (wait != null && wait.isInPlace() && call.isRunning()) {
-      wait.release(why);
-    }
-  }
-
-  private void sampleQueues(long elapsed) {
+  private void sampleQueues(Set<HostedTurn> turns, long elapsed) {
     Map<Cell<?>, Sighting> seen = new HashMap<>();
-    for (Task task : engine.lanes.waiting()) {
-      if (task instanceof Cell<?> cell) {
-        Sighting sighting = Sighting.next(queued.get(cell), cell.mailbox.handled(), elapsed);
-        seen.put(cell, sighting);
-        stalls.checkQueued(cell, sighting);
-        if (cell.has(Signals.OVERDUE)
-            && sighting.overdueFor() >= ON_STOP_GRACE
-            && cell.dispatcher.recall(cell)) {
-          Deadlines.abandon(cell, null, Stalls.abandoned(cell, null, sighting.age));
+    for (HostedTurn turn : turns) {
+      if (turn.waiting() instanceof Cell<?> cell) {
+        limits.checkQueued(cell, sampleQueued(cell, seen, elapsed));
+      }
+    }
+    for (Scheduler scheduler : engine.lanes.schedulers()) {
+      if (scheduler.nextWaiting() instanceof Cell<?> cell) {
+        Sighting sighting = sampleQueued(cell, seen, elapsed);
+        if (!overdue.isEmpty()) {
+          limits.checkQueue(scheduler, sighting);
         }
       }
     }
     queued = seen;
   }
 
-  /** What is known of a call or a queued turn that successive samples have found unchanged. */
-  static final class Sighting {
-    private final long mark;
-    private long overdueAt = -1;
-    private boolean timedOut;
-    private boolean interrupted;
-    long age;
-    long held; // the latest stretch of its age outside blocking sections
-    boolean reported;
+  private Sighting sampleQueued(Cell<?> cell, Map<Cell<?>, Sighting> seen, long elapsed) {
+    Sighting sighting = Sighting.next(queued.get(cell), cell.mailbox.handled(), elapsed);
+    seen.put(cell, sighting);
+    stalls.checkQueued(cell, sighting);
+    return sighting;
+  }
 
-    private Sighting(long mark) {
-      this.mark = mark;
-    }
-
-    static Sighting next(@Nullable Sighting last, long mark, long elapsed) {
-      if (last == null || last.mark != mark) {
-        return new Sighting(mark);
+  private void sampleListeners(long elapsed) {
+    Map<Telling, Sighting> seen = new HashMap<>();
+    for (Telling each : engine.reporter.listeners.tellings()) {
+      Sighting sighting = Sighting.next(telling.get(each), 0, elapsed);
+      seen.put(each, sighting);
+      if (sighting.age > 0) {
+        each.replaceThread();
+        limits.checkListener(each, sighting);
       }
-      last.age += elapsed;
-      return last;
     }
-
-    private long overdueFor() {
-      if (overdueAt < 0) {
-        overdueAt = age;
-      }
-      return age - overdueAt;
-    }
+    telling = seen;
   }
 }

@@ -14,6 +14,7 @@ final class Root extends Node {
 
   @Override
   public void stop() {
+    engine.closing.begin();
     children().drain();
     if (children().isDrained()) {
       finish();
@@ -29,13 +30,23 @@ final class Root extends Node {
 
   private void finish() {
     if (finished.compareAndSet(false, true)) {
-      engine.close();
-      terminate(Exit.STOPPED);
+      forceFinish();
     }
+  }
+
+  /** Ends the system, even if another thread has begun to and is held by a listener. */
+  void forceFinish() {
+    finished.set(true);
+    engine.close();
+    terminate(Exit.STOPPED);
+    engine.closing.end();
   }
 
   @Override
   boolean expire() {
+    if (!engine.isSimulated()) {
+      engine.reporter.listeners.stopWaiting();
+    }
     return true;
   }
 

@@ -4,7 +4,9 @@ package dev.understudy.event;
  * Hears of every failure, dead letter and stall in a system.
  *
  * <p>Methods are called on whichever thread found the event, several at once, so they must be
- * thread-safe and should be quick. What one throws is logged and disturbs nothing.
+ * thread-safe and should be quick. What one throws is logged and disturbs nothing. One that blocks
+ * holds up the actor or supervisor that the event is about, until a deadline. After the deadline of
+ * a shutdown, listeners are called on threads of their own.
  */
 public interface Listener {
   /** Called once for each exception from a factory, hook or handler, and each failed supervisor. */

@@ -7,13 +7,16 @@ import java.util.List;
 public interface Stall {
   /** What is wrong. Later releases may add kinds. */
   enum Kind {
-    /** The call is sleeping, waiting or in native I/O, outside a blocking section. */
+    /**
+     * The call is sleeping, waiting, in native I/O or else using no CPU, outside a blocking
+     * section.
+     */
     BLOCKED,
     /** The call is computing. */
     COMPUTING,
     /** The actor has work, and no thread of its lane has come to it. */
     UNSERVED,
-    /** The call outlasted a deadline, an interrupt and the grace period, and was given up on. */
+    /** A call, a listener or a wait for a thread outlasted a deadline, and was given up on. */
     ABANDONED
   }
 

@@ -32,6 +32,10 @@ final class Counts {
     }
   }
 
+  long commonSum() {
+    return common.sum();
+  }
+
   synchronized long sum() {
     long sum = common.sum();
     for (Share share : open) {

@@ -125,19 +125,29 @@ final class Crew {
     try {
       Worker worker = new Worker(scheduler, this, role + "-" + ++started);
       worker.duty = Duty.RESTING;
-      scheduler.threads.start(worker.thread());
-      resting.addFirst(worker);
       Worker[] more = Arrays.copyOf(workers, workers.length + 1);
       more[more.length - 1] = worker;
+      scheduler.threads.start(worker.thread());
       setWorkers(more);
+      resting.addFirst(worker);
       return worker;
     } catch (OutOfMemoryError | RuntimeException e) {
+      retryLater(e);
+      return null;
+    }
+  }
+
+  private void retryLater(Throwable cause) {
+    try {
       if (!retrying) {
         retrying = true;
-        log.warn("Could not start a {} thread; its work waits for the next try", role, e);
+        log.warn("Could not start a {} thread; its work waits for the next try", role, cause);
         scheduler.threads.timers().set(new Retry(), scheduler.threads.timers().after(RETRY_NANOS));
       }
-      return null;
+    } catch (OutOfMemoryError e) {
+      // There is no room for an alarm. The watcher needs none, and signals queued work too.
+      retrying = false;
+      scheduler.threads.busy();
     }
   }
 
@@ -162,7 +172,7 @@ final class Crew {
     worker.duty = duty;
     wantsNapper = napper == null && now < parallelism;
     if (duty == Duty.WORKING) {
-      scheduler.threads.busy();
+      scheduler.busy();
     }
   }
 
@@ -250,8 +260,8 @@ final class Crew {
     if (worker.duty != Duty.RESTING || worker == napper) {
       return false;
     }
-    resting.remove(worker);
     setWorkers(Arrays.stream(workers).filter(other -> other != worker).toArray(Worker[]::new));
+    resting.remove(worker);
     handledByEnded += worker.handled();
     return true;
   }
@@ -277,6 +287,8 @@ final class Crew {
   synchronized void rejoin(Worker worker) {
     if (worker.duty == Duty.ASIDE) {
       setDuty(worker, Duty.WORKING);
+    } else {
+      scheduler.busy();
     }
   }
 

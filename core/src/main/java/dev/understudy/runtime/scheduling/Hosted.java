@@ -20,10 +20,19 @@ public final class Hosted extends Dispatcher {
   private final Executor executor;
   private final Runnable onRelease;
   private final Counts.@Nullable Share handled;
+  private final @Nullable Object label;
   private volatile @Nullable HostedTurn latest;
+  private boolean limited; // decided at the first dispatch, and published by latest
 
-  /** Creates a dispatcher that runs {@code onRelease} once its task has ended. */
-  public Hosted(Threads threads, Executor executor, Kind kind, Runnable onRelease) {
+  /**
+   * Creates a dispatcher.
+   *
+   * @param label what the creator wants back from {@link #label}
+   * @param onRelease what to run once its task has ended
+   */
+  public Hosted(
+      Threads threads, Executor executor, Kind kind, @Nullable Object label, Runnable onRelease) {
+    this.label = label;
     this.threads = threads;
     this.executor = executor;
     this.kind = kind;
@@ -50,9 +59,22 @@ public final class Hosted extends Dispatcher {
     return executor;
   }
 
+  /** Returns what the creator has given. */
+  public @Nullable Object label() {
+    return label;
+  }
+
+  /** Returns the turn that was dispatched last, which may have ended. */
+  public @Nullable HostedTurn latest() {
+    return latest;
+  }
+
   @Override
   public void dispatch(Task task) {
-    HostedTurn turn = new HostedTurn(this, task);
+    if (latest == null) {
+      limited = kind == Kind.BORROWED || threads.hasLimit(task);
+    }
+    HostedTurn turn = new HostedTurn(this, task, limited);
     latest = turn;
     turn.submitTo(executor);
   }
@@ -60,7 +82,7 @@ public final class Hosted extends Dispatcher {
   @Override
   public boolean recall(Task task) {
     HostedTurn turn = latest;
-    return kind == Kind.BORROWED && turn != null && turn.withdraw();
+    return turn != null && turn.waiting() == task && turn.withdraw();
   }
 
   @Override

@@ -9,22 +9,37 @@ import org.jspecify.annotations.Nullable;
 public final class HostedTurn extends Runner implements Runnable {
   private final Hosted lane;
   private final Task queued;
+  private final boolean limited;
   private final AtomicBoolean claimed = new AtomicBoolean();
   private volatile @Nullable Thread submitter;
 
-  HostedTurn(Hosted lane, Task queued) {
+  HostedTurn(Hosted lane, Task queued, boolean limited) {
     super(lane.threads);
     this.lane = lane;
     this.queued = queued;
+    this.limited = limited;
   }
 
   void submitTo(Executor executor) {
-    threads.hostedTurns().add(this);
-    threads.busy();
+    threads.hostedTurns(limited).add(this);
+    if (limited) {
+      threads.busy();
+    }
+    if (executor instanceof ForeignExecutor foreign) {
+      foreign.handOver(this);
+    } else {
+      offerTo(executor);
+    }
+  }
+
+  void offerTo(Executor executor) {
+    if (claimed.get()) {
+      return;
+    }
     submitter = Thread.currentThread();
     try {
       executor.execute(this);
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (Throwable e) {
       refuse(e);
     } finally {
       submitter = null;
@@ -41,7 +56,7 @@ public final class HostedTurn extends Runner implements Runnable {
     if (!claimed.compareAndSet(false, true)) {
       return false;
     }
-    threads.hostedTurns().remove(this);
+    threads.hostedTurns(limited).remove(this);
     return true;
   }
 
@@ -55,7 +70,7 @@ public final class HostedTurn extends Runner implements Runnable {
     if (submitter == Thread.currentThread()) {
       refuse(
           new RejectedExecutionException(
-              "the lane's executor ran a turn on the sender's thread; give Lane.of an executor"
+              "the lane's executor ran a turn on the submitter's thread; give Lane.of an executor"
                   + " that always hands work to a thread of its own"));
       return;
     }
@@ -73,7 +88,7 @@ public final class HostedTurn extends Runner implements Runnable {
       queued.run(this);
     } finally {
       host(outer);
-      threads.hostedTurns().remove(this);
+      threads.hostedTurns(limited).remove(this);
       clearInterrupt();
     }
   }
@@ -96,7 +111,7 @@ public final class HostedTurn extends Runner implements Runnable {
   @Override
   public void abandon(Call call) {
     super.abandon(call);
-    threads.hostedTurns().remove(this);
+    threads.hostedTurns(limited).remove(this);
   }
 
   /** Ends the slice after the call in progress. */

@@ -229,6 +229,9 @@ public abstract class Runner extends Padded {
    */
   public void replace(Call call, boolean pastCap) {}
 
+  /** As {@link #replace}, for a thread that an errand holds between calls. */
+  public void replaceOnErrand() {}
+
   /** Stops counting on this thread, whose call may never return. For observers. */
   public void abandon(Call call) {
     threads.forget(thread());

@@ -1,9 +1,12 @@
 package dev.understudy.runtime.scheduling;
 
+import dev.understudy.runtime.log.Survival;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +22,7 @@ public final class Scheduler extends Dispatcher {
   final boolean handsOff;
 
   private final Crew crew;
+  private volatile boolean unwatched;
   private final Queue<Task> outside = new ConcurrentLinkedQueue<>();
 
   /**
@@ -31,6 +35,17 @@ public final class Scheduler extends Dispatcher {
     this.threads = threads;
     this.handsOff = handsOff;
     this.crew = new Crew(this, role, parallelism, maxAside);
+  }
+
+  /** Keeps this scheduler's work from waking the watcher. */
+  public void leaveUnwatched() {
+    unwatched = true;
+  }
+
+  void busy() {
+    if (!unwatched) {
+      threads.busy();
+    }
   }
 
   @Override
@@ -47,6 +62,21 @@ public final class Scheduler extends Dispatcher {
   @Override
   public boolean recall(Task task) {
     return outside.remove(task);
+  }
+
+  /** Withdraws those tasks of the shared queue that match, and gives each to the taker. */
+  public void recallAll(Predicate<Task> matches, Consumer<Task> taker) {
+    // Removing through an iterator would not tell whether a worker has taken the task first.
+    for (int left = outside.size(); left > 0; left--) {
+      Task task = outside.poll();
+      if (task == null) {
+        return;
+      } else if (matches.test(task)) {
+        taker.accept(task);
+      } else {
+        submit(task);
+      }
+    }
   }
 
   @Override
@@ -71,7 +101,7 @@ public final class Scheduler extends Dispatcher {
   }
 
   private void submit(Task task) {
-    outside.add(task);
+    queueOutside(task);
     Worker[] workers = crew.workers();
     if (handsOff && crew.isFullyStaffed() && workers.length > 0) {
       // Everyone is busy. A slice of slow calls would keep this task waiting, so one is cut short.
@@ -81,6 +111,21 @@ public final class Scheduler extends Dispatcher {
       }
     }
     crew.signalWork();
+  }
+
+  /** A task that is dropped here never runs again, so the timer thread waits for memory. */
+  private void queueOutside(Task task) {
+    while (true) {
+      try {
+        outside.add(task);
+        return;
+      } catch (OutOfMemoryError e) {
+        if (!threads.timers().isTimerThread()) {
+          throw e;
+        }
+        Survival.pause();
+      }
+    }
   }
 
   @Nullable Task pollOutside() {
@@ -105,10 +150,10 @@ public final class Scheduler extends Dispatcher {
   void spill(Worker worker) {
     Task woken = worker.takeSlot();
     if (woken != null) {
-      outside.add(woken);
+      queueOutside(woken);
     }
     for (Task task = worker.queue.steal(); task != null; task = worker.queue.steal()) {
-      outside.add(task);
+      queueOutside(task);
     }
     if (hasQueuedWork()) {
       crew.signalWork();
@@ -140,6 +185,37 @@ public final class Scheduler extends Dispatcher {
         }
       }
     }
+    if (!outside.isEmpty()) {
+      crew.signalWork();
+    }
+  }
+
+  /**
+   * Returns whether the watcher may sleep, right after {@link #preempt}: every thread rests, or is
+   * in a call without a limit, after which it wakes the watcher.
+   */
+  public boolean isQuiet(Predicate<Call> hasLimit) {
+    for (Worker worker : crew.workers()) {
+      Crew.Duty duty = worker.duty;
+      if (duty != Crew.Duty.RESTING) {
+        Call call = worker.call();
+        if (call == null || hasLimit.test(call) || (handsOff && duty == Crew.Duty.WORKING)) {
+          return false;
+        }
+      }
+    }
+    return outside.isEmpty() || crew.isFullyStaffed();
+  }
+
+  /** Returns the threads that are not resting. */
+  public List<Runner> occupied() {
+    List<Runner> occupied = new ArrayList<>();
+    for (Worker worker : crew.workers()) {
+      if (worker.duty != Crew.Duty.RESTING) {
+        occupied.add(worker);
+      }
+    }
+    return occupied;
   }
 
   /** Returns the threads, resting ones included. */
@@ -155,6 +231,14 @@ public final class Scheduler extends Dispatcher {
   /** Returns whether every thread rests and no task waits. */
   public boolean isIdle() {
     return crew.isAtRest() && outside.isEmpty();
+  }
+
+  /** As {@link #isIdle}, not counting the threads that the predicate excuses. */
+  public boolean isIdleBut(Predicate<Runner> excused) {
+    // No worker changes its duty under this lock, so none can be missed between a task and a rest.
+    synchronized (crew) {
+      return outside.isEmpty() && occupied().stream().allMatch(excused);
+    }
   }
 
   /** Returns how many messages this scheduler's threads have handled. */

@@ -1,26 +1,26 @@
 package dev.understudy.runtime.scheduling;
 
-import static com.google.common.base.Preconditions.checkNotNull;
-
-import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.log.Survival;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /** One thread that runs what it is given, in order, until the last of its users has left. */
 public final class Strand implements Executor {
-  private static final Log log = Log.of(Strand.class);
 
   private final Queue<Runnable> queue = new ConcurrentLinkedQueue<>();
   private final AtomicInteger users = new AtomicInteger(1);
+  private final BooleanSupplier hasWork = () -> !queue.isEmpty();
+  private final Spinner spinner = new Spinner(); // confined to the thread
   private final Thread thread;
   private volatile boolean parked;
 
   private Strand(ThreadFactory factory) {
-    thread = checkNotNull(factory.newThread(this::serve), "the thread factory returned null");
+    thread = factory.newThread(this::serve);
   }
 
   /** Starts a thread, with the caller as its first user. */
@@ -51,32 +51,34 @@ public final class Strand implements Executor {
   }
 
   private void serve() {
-    Spinner spinner = new Spinner();
     while (users.get() > 0) {
-      if (runNext(spinner) || spinner.spinUntil(() -> !queue.isEmpty())) {
-        continue;
+      try {
+        if (!runNext() && !spinner.spinUntil(hasWork)) {
+          park();
+        }
+      } catch (Throwable e) {
+        Survival.goOnAfter(e);
       }
-      parked = true;
-      // Work that came before the flag was set has woken nobody.
-      if (queue.isEmpty() && users.get() > 0) {
-        Thread.interrupted();
-        LockSupport.park(this);
-      }
-      parked = false;
     }
   }
 
-  private boolean runNext(Spinner spinner) {
+  private void park() {
+    parked = true;
+    // Work that came before the flag was set has woken nobody.
+    if (queue.isEmpty() && users.get() > 0) {
+      Thread.interrupted();
+      LockSupport.park(this);
+    }
+    parked = false;
+  }
+
+  private boolean runNext() {
     Runnable work = queue.poll();
     if (work == null) {
       return false;
     }
     spinner.found();
-    try {
-      work.run();
-    } catch (Throwable e) {
-      log.error("A task failed outside user code; its thread goes on", e);
-    }
+    work.run();
     return true;
   }
 }

@@ -1,5 +1,6 @@
 package dev.understudy.runtime.scheduling;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.runtime.time.Timers;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -7,24 +8,26 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
 
 /** What all the threads of one system share: how they are made, counted and watched. */
 public final class Threads {
   private final String prefix;
   private final Timers timers;
   private final boolean simulated;
-  private final @Nullable ClassLoader loader = Thread.currentThread().getContextClassLoader();
+  private final Origin origin = Origin.here();
   private final Set<Thread> live = ConcurrentHashMap.newKeySet();
-  private final Set<HostedTurn> hosted = ConcurrentHashMap.newKeySet();
+  private final Set<HostedTurn> limited = ConcurrentHashMap.newKeySet();
+  private final Set<HostedTurn> unlimited = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean watched = new AtomicBoolean();
   private volatile Runnable onBusy = () -> {};
+  private volatile Predicate<Task> hasLimit = task -> true;
   private volatile Consumer<Thread> starter = Thread::start;
 
   /** Messages handled off the schedulers, whose workers keep counts of their own. */
   final Counts handled = new Counts();
 
-  /** Creates the threads of a system, with the caller's context class loader. */
+  /** Creates the threads of a system, with the caller as their {@link Origin}. */
   public Threads(String systemName, Timers timers, boolean simulated) {
     this.prefix = systemName + "-";
     this.timers = timers;
@@ -45,15 +48,12 @@ public final class Threads {
 
   /** Returns an unstarted daemon thread that inherits nothing from the caller. */
   public Thread newThread(String role, Runnable body) {
-    return adopt(new Thread(null, body, name(role), 0, false));
+    return origin.newThread(name(role), 0, body);
   }
 
-  @SuppressWarnings("ThreadPriorityCheck") // or it would keep that of the sender who caused it
-  <T extends Thread> T adopt(T thread) {
-    thread.setDaemon(true);
-    thread.setPriority(Thread.NORM_PRIORITY);
-    thread.setContextClassLoader(loader);
-    return thread;
+  /** Returns where the system was built. */
+  public Origin origin() {
+    return origin;
   }
 
   /** Starts a thread that the system waits for when it ends. */
@@ -76,14 +76,14 @@ public final class Threads {
     live.remove(thread);
   }
 
-  /** Waits until the threads have ended, at most until the deadline. */
-  public void join(long deadline) throws InterruptedException {
+  /** Waits through interrupts until the threads have ended, at most until the deadline. */
+  public void join(long deadline) {
     boolean waited = true;
     while (waited && timers.now() < deadline) {
       waited = false;
       for (Thread thread : live) {
         waited |= thread.isAlive();
-        TimeUnit.NANOSECONDS.timedJoin(thread, deadline - timers.now());
+        Uninterruptibles.joinUninterruptibly(thread, deadline - timers.now(), TimeUnit.NANOSECONDS);
       }
     }
   }
@@ -98,14 +98,29 @@ public final class Threads {
     return handled.sum();
   }
 
-  /** Returns the queued and running turns on lanes that have no scheduler. */
-  public Set<HostedTurn> hostedTurns() {
-    return hosted;
+  /** Returns the part of {@link #handled} that is counted in common, in constant time. */
+  public long handledInCommon() {
+    return handled.commonSum();
   }
 
-  /** Sets what to do when work begins while nobody is watching. */
-  public void onBusy(Runnable action) {
-    onBusy = action;
+  /** Returns the queued and running turns, on lanes with no scheduler, that have or lack limits. */
+  public Set<HostedTurn> hostedTurns(boolean withLimit) {
+    return withLimit ? limited : unlimited;
+  }
+
+  /**
+   * Sets the watcher.
+   *
+   * @param wake what to do when work begins while nobody is watching; it must not throw
+   * @param tasks which tasks' calls have a limit to check; asked once for a task
+   */
+  public void watchWith(Runnable wake, Predicate<Task> tasks) {
+    onBusy = wake;
+    hasLimit = tasks;
+  }
+
+  boolean hasLimit(Task task) {
+    return hasLimit.test(task);
   }
 
   /** Notes that work has begun, after the fact is visible to {@link #stopWatching}'s caller. */

@@ -19,7 +19,7 @@ public final class VirtualThreads {
       type.getMethod("name", String.class, long.class).invoke(builder, threads.name(role + "-"), 1);
       type.getMethod("inheritInheritableThreadLocals", boolean.class).invoke(builder, false);
       ThreadFactory factory = (ThreadFactory) type.getMethod("factory").invoke(builder);
-      return Optional.of(work -> threads.adopt(factory.newThread(work)).start());
+      return Optional.of(work -> threads.origin().make(group -> factory.newThread(work)).start());
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("Java 21 or later without virtual threads", e);
     }

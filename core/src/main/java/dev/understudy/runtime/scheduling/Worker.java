@@ -1,8 +1,9 @@
 package dev.understudy.runtime.scheduling;
 
-import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.log.Survival;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * progress is stolen by the {@link Crew}'s napper.
  */
 final class Worker extends Runner implements Runnable {
-  private static final Log log = Log.of(Worker.class);
 
   /** Behind a longer queue than this, a hub's mailbox would fill up. */
   private static final int SHORT_QUEUE = 64;
@@ -36,6 +36,7 @@ final class Worker extends Runner implements Runnable {
   final RunQueue<Task> queue = new RunQueue<>(256);
   private final Crew crew;
   private final Thief thief;
+  private final BooleanSupplier hasQueuedWork;
   private final Spinner spinner = new Spinner();
 
   private final Object slotLock = new Object();
@@ -47,7 +48,9 @@ final class Worker extends Runner implements Runnable {
   @SuppressWarnings({"UnusedVariable", "MultiVariableDeclaration"})
   private long pad1, pad2, pad3, pad4;
 
-  private int slices; // confined to this thread
+  // Confined to this thread.
+  private int slices;
+  private boolean searching = true; // or resting, from which it comes back as a searcher
 
   /** Written under the crew's lock. */
   volatile Crew.Duty duty = Crew.Duty.WORKING;
@@ -60,7 +63,8 @@ final class Worker extends Runner implements Runnable {
     this.scheduler = scheduler;
     this.crew = crew;
     this.thief = new Thief(queue, () -> scheduler.nextWaiting() != null);
-    this.thread = threads.adopt(new Carrier(this, threads.name(role)));
+    this.hasQueuedWork = scheduler::hasQueuedWork;
+    this.thread = threads.origin().make(group -> new Carrier(group, this, threads.name(role)));
   }
 
   /** Takes a task that the running task has woken. */
@@ -165,10 +169,26 @@ final class Worker extends Runner implements Runnable {
 
   @Override
   public void run() {
-    boolean working = runSlice(crew.rest(this) ? search() : null);
-    while (working) {
-      // No local variable may hold a task while this thread rests, or it could not be collected.
-      working = runSlice(nextSlice());
+    for (boolean working = true; working; ) {
+      try {
+        // No local variable may hold a task while this thread rests, or it could not be collected.
+        working = runSlice(searching ? restAndSearch() : nextSlice());
+      } catch (Throwable e) {
+        Survival.goOnAfter(e);
+      }
+    }
+  }
+
+  private @Nullable Task restAndSearch() {
+    searching = true;
+    return crew.rest(this) ? search() : null;
+  }
+
+  private Desk freshDesk() {
+    try {
+      return new Desk();
+    } catch (OutOfMemoryError e) {
+      return desk;
     }
   }
 
@@ -177,7 +197,7 @@ final class Worker extends Runner implements Runnable {
     if (first == null) {
       return false;
     }
-    Desk own = new Desk();
+    Desk own = freshDesk();
     desk = own;
     for (Task next = first; next != null; next = isSpent() ? null : takeSlotAfterTurn(own)) {
       own.task = next;
@@ -185,7 +205,7 @@ final class Worker extends Runner implements Runnable {
       try {
         next.run(this);
       } catch (Throwable e) {
-        log.error("A task failed outside user code; its worker goes on", e);
+        Survival.goOnAfter(e);
       }
     }
     own.task = null;
@@ -198,7 +218,7 @@ final class Worker extends Runner implements Runnable {
     }
     beginSlice();
     if (crew.isOverstaffed() && crew.tryLeave(this)) {
-      return crew.rest(this) ? search() : null;
+      return restAndSearch();
     }
     Task found = poll();
     Task woken = takeSlot();
@@ -210,6 +230,7 @@ final class Worker extends Runner implements Runnable {
     if (found != null) {
       return found;
     }
+    searching = true;
     crew.beginSearch();
     return search();
   }
@@ -218,6 +239,8 @@ final class Worker extends Runner implements Runnable {
     budget = SLICE;
     if (preempted) {
       preempted = false;
+      // The watcher may have gone to sleep during the last call, which had no limit.
+      scheduler.busy();
     }
   }
 
@@ -236,11 +259,12 @@ final class Worker extends Runner implements Runnable {
     thief.weigh(handled);
     while (true) {
       Task found = find();
-      if (found == null && crew.maySpin() && spinner.spinUntil(scheduler::hasQueuedWork)) {
+      if (found == null && crew.maySpin() && spinner.spinUntil(hasQueuedWork)) {
         continue;
       }
       if (found != null) {
         spinner.found();
+        searching = false;
         crew.endSearch();
         beginSlice();
         return found;
@@ -289,12 +313,17 @@ final class Worker extends Runner implements Runnable {
     crew.standAside(this, call, pastCap);
   }
 
+  @Override
+  public void replaceOnErrand() {
+    crew.standAside(this, null, false);
+  }
+
   /** A thread that knows its worker without a thread-local lookup. */
   static final class Carrier extends Thread {
     final Worker worker;
 
-    Carrier(Worker worker, String name) {
-      super(null, worker, name, 0, false);
+    Carrier(ThreadGroup group, Worker worker, String name) {
+      super(group, worker, name, 0, false);
       this.worker = worker;
     }
   }

@@ -19,7 +19,10 @@ public abstract class Alarm {
     };
   }
 
-  /** Runs on the timer thread, so it must be quick and must not call user code. */
+  /**
+   * Runs on the timer thread, so it must be quick and must not call user code. If it runs out of
+   * memory, it is called again.
+   */
   protected abstract void fire();
 
   /** Called instead of {@link #fire} when the timers close first. */

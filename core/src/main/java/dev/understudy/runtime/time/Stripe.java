@@ -1,7 +1,5 @@
 package dev.understudy.runtime.time;
 
-import static com.google.common.base.Preconditions.checkNotNull;
-
 import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableSet;
@@ -29,6 +27,7 @@ final class Stripe {
   // Guarded by this.
   private final NavigableSet<Alarm> alarms = new TreeSet<>(ORDER);
   private long sequence;
+  private @Nullable Alarm unfiled; // out of the slot, and a full heap has kept it out of the set
 
   /** Returns false if the stripe is closed. */
   boolean add(Alarm alarm, long deadline) {
@@ -53,6 +52,10 @@ final class Stripe {
       return;
     }
     synchronized (this) {
+      if (unfiled == alarm) {
+        unfiled = null;
+        alarm.stripe = null;
+      }
       // An alarm that is still on its way in is not in the set, and must not match one that is.
       if (alarm.stripe == this && alarms.ceiling(alarm) == alarm) {
         alarms.remove(alarm);
@@ -62,9 +65,18 @@ final class Stripe {
   }
 
   private void gather() {
+    fileUnfiled();
     Alarm latest = slot.get();
     if (latest != null && latest != CLOSED && slot.compareAndSet(latest, null)) {
-      file(latest);
+      unfiled = latest;
+      fileUnfiled();
+    }
+  }
+
+  private void fileUnfiled() {
+    if (unfiled != null) {
+      file(unfiled);
+      unfiled = null;
     }
   }
 
@@ -77,7 +89,9 @@ final class Stripe {
     if (earliest() > until || alarms.isEmpty()) {
       return null;
     }
-    Alarm first = checkNotNull(alarms.pollFirst());
+    // Unlike pollFirst, this allocates nothing.
+    Alarm first = alarms.first();
+    alarms.remove(first);
     first.stripe = null;
     return first;
   }
@@ -93,6 +107,7 @@ final class Stripe {
   }
 
   synchronized List<Alarm> close() {
+    fileUnfiled();
     Alarm latest = slot.getAndSet(CLOSED);
     if (latest != null && latest != CLOSED) {
       file(latest);

@@ -4,7 +4,10 @@ import com.google.common.base.Ticker;
 import com.google.common.math.IntMath;
 import com.google.common.math.LongMath;
 import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.log.Survival;
 import java.util.Arrays;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -18,17 +21,21 @@ import org.jspecify.annotations.Nullable;
  * same timeout then never wakes the timer thread.
  */
 public final class Timers {
-  private static final Log log = Log.of(Timers.class);
+
+  private static final long RETRY_NANOS = 50_000_000;
 
   private final Ticker ticker;
   private final long origin;
   private final Stripe[] stripes;
   private final AtomicLong wakeAt = new AtomicLong(Durations.FOREVER);
+  private final AtomicLong pulseAt = new AtomicLong(Durations.FOREVER);
+  private final Queue<Alarm> orphans = new ConcurrentLinkedQueue<>();
   private volatile @Nullable Thread thread;
   private volatile boolean closed;
 
   /** Creates timers for about {@code concurrency} threads that set alarms at once. */
   public Timers(Ticker ticker, int concurrency) {
+    Survival.prepare();
     this.ticker = ticker;
     this.origin = ticker.read();
     this.stripes = new Stripe[IntMath.ceilingPowerOfTwo(concurrency)];
@@ -57,9 +64,30 @@ public final class Timers {
     int index = System.identityHashCode(Thread.currentThread()) & (stripes.length - 1);
     if (!stripes[index].add(alarm, deadline)) {
       alarm.orphaned();
-    } else if (deadline < wakeAt.get() && wakeAt.getAndAccumulate(deadline, Math::min) > deadline) {
+    } else if (lower(wakeAt, deadline)) {
       LockSupport.unpark(thread);
     }
+  }
+
+  /** Has the pulse of {@link #serve} run by the deadline. Unlike an alarm, it needs no memory. */
+  public void pulseBy(long deadline) {
+    if (lower(pulseAt, deadline) && !isTimerThread()) {
+      LockSupport.unpark(thread);
+    }
+  }
+
+  private static boolean lower(AtomicLong time, long deadline) {
+    for (long seen = time.get(); deadline < seen; seen = time.get()) {
+      if (time.compareAndSet(seen, deadline)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns whether the caller is the thread that fires the alarms. */
+  public boolean isTimerThread() {
+    return thread == Thread.currentThread();
   }
 
   /** Fires the alarms that are due and returns the next deadline. */
@@ -79,36 +107,64 @@ public final class Timers {
         }
       }
       if (earliest > now || earliest == Durations.FOREVER) {
-        return wakeAt.accumulateAndGet(earliest, Math::min);
+        boolean unused = lower(wakeAt, earliest);
+        return wakeAt.get();
       }
       // Only up to the next stripe's first alarm, so that a late timer thread keeps their order.
       long until = Math.min(now, second);
       for (Alarm alarm = first.poll(until); alarm != null; alarm = first.poll(until)) {
-        guarded(alarm::fire);
+        fire(alarm);
       }
     }
   }
 
-  private static void guarded(Runnable action) {
-    try {
-      action.run();
-    } catch (Throwable e) {
-      log.error("A timer failed; the others go on", e);
+  private void fire(Alarm alarm) {
+    for (boolean again = true; again; ) {
+      try {
+        alarm.fire();
+        return;
+      } catch (Throwable e) {
+        again = e instanceof OutOfMemoryError && isTimerThread() && !closed;
+        Survival.goOnAfter(e);
+      }
     }
   }
 
   /** Makes the calling thread the timer thread until {@link #close}. */
   public void serve() {
+    serve(() -> {});
+  }
+
+  /** As {@link #serve()}, and runs the pulse when {@link #pulseBy} has asked for it. */
+  public void serve(Runnable pulse) {
     thread = Thread.currentThread();
     Log.neverWait();
     while (!closed) {
-      long remaining = wakeAt.get() - now();
-      if (remaining <= 0) {
-        fireDue();
-      } else {
-        Thread.interrupted();
-        LockSupport.parkNanos(this, remaining);
+      try {
+        serveOnce(pulse);
+      } catch (Throwable e) {
+        // The scan or the pulse was cut short, so both are due again.
+        wakeAt.set(0);
+        pulseAt.set(now() + RETRY_NANOS);
+        Survival.goOnAfter(e);
       }
+    }
+  }
+
+  private void serveOnce(Runnable pulse) {
+    long now = now();
+    long next = Math.min(wakeAt.get(), pulseAt.get());
+    if (next > now) {
+      Thread.interrupted();
+      LockSupport.parkNanos(this, next - now);
+      return;
+    }
+    if (wakeAt.get() <= now) {
+      fireDue();
+    }
+    if (pulseAt.get() <= now) {
+      pulseAt.set(Durations.FOREVER);
+      pulse.run();
     }
   }
 
@@ -117,10 +173,20 @@ public final class Timers {
     return Arrays.stream(stripes).mapToInt(Stripe::size).sum();
   }
 
-  /** Orphans every alarm, those set later included, and releases the timer thread. */
+  /**
+   * Orphans every alarm, those set later included, and releases the timer thread. If an orphan
+   * holds up one call, another call does the rest.
+   */
   public void close() {
     for (Stripe stripe : stripes) {
-      stripe.close().forEach(alarm -> guarded(alarm::orphaned));
+      orphans.addAll(stripe.close());
+    }
+    for (Alarm alarm = orphans.poll(); alarm != null; alarm = orphans.poll()) {
+      try {
+        alarm.orphaned();
+      } catch (Throwable e) {
+        Survival.goOnAfter(e);
+      }
     }
     closed = true;
     LockSupport.unpark(thread);

@@ -1,0 +1,230 @@
+package dev.understudy.actor;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.log.Survival;
+import dev.understudy.runtime.scheduling.Call;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Scheduler;
+import dev.understudy.runtime.time.Durations;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The end of a system, for those who wait for it. First the tree ends. Then the timer thread, and
+ * with it the JVM, lingers for chained code and listeners. A caller with a deadline depends on
+ * neither: it gives up on a tree that stands still, and its other waits have limits.
+ */
+final class Closing {
+  private static final Log log = Log.of(ActorSystem.class);
+
+  private static final long GRACE = TimeUnit.SECONDS.toNanos(1);
+  private static final long LAST_STEPS = TimeUnit.MILLISECONDS.toNanos(250);
+  private static final long REMINDER = TimeUnit.SECONDS.toNanos(10);
+  private static final long LOOK = TimeUnit.MILLISECONDS.toNanos(500);
+  private static final long FIRST_NAP = TimeUnit.MICROSECONDS.toNanos(100);
+  private static final long LONGEST_NAP = TimeUnit.MILLISECONDS.toNanos(50);
+
+  /** Longer than the grace periods of one actor. Counted in looks, to discount a JVM's pause. */
+  private static final int STILL_LOOKS = 6;
+
+  private final Engine engine;
+  private final AtomicLong deadline = new AtomicLong(Durations.FOREVER); // the earliest so far
+  private final AtomicReference<ShutdownReport.@Nullable Losses> atStart = new AtomicReference<>();
+  private final AtomicReference<ShutdownReport.@Nullable Losses> atEnd = new AtomicReference<>();
+  private final CountDownLatch ended = new CountDownLatch(1);
+  private final CountDownLatch lingered = new CountDownLatch(1);
+  private volatile List<String> leftBehind = List.of();
+
+  Closing(Engine engine) {
+    this.engine = engine;
+  }
+
+  /** The root has been told to stop. */
+  void begin() {
+    atStart.compareAndSet(null, engine.reporter.losses());
+  }
+
+  /** The tree has ended, and the open asks have failed. */
+  void end() {
+    atEnd.compareAndSet(null, engine.reporter.losses());
+    ended.countDown();
+  }
+
+  void close() {
+    Root root = engine.system.root;
+    root.stop();
+    if (Termination.await(root)) {
+      awaitRest(() -> Uninterruptibles.awaitUninterruptibly(lingered), GRACE);
+    }
+  }
+
+  ShutdownReport shutdown(long nanos) {
+    Root root = engine.system.root;
+    long due = engine.timers.after(nanos);
+    deadline.accumulateAndGet(due, Math::min);
+    if (engine.isSimulated()) {
+      root.stop();
+    } else {
+      engine.reporter.listeners.shielded(root::stop);
+    }
+    Deadlines.set(root, nanos);
+    if (!engine.isSimulated()) {
+      awaitRest(() -> awaitUntil(due), LAST_STEPS);
+    } else if (Termination.await(root)) {
+      awaitRest(() -> {}, 0);
+    }
+    return report();
+  }
+
+  /** Runs the wait if this thread may be held, and then waits for the threads and the log. */
+  private void awaitRest(Runnable wait, long nanos) {
+    if (engine.isSimulated()) {
+      // One more turn behind the callbacks of the asks that the end has failed.
+      engine.system.root.termination().thenRunAsync(() -> {}).join();
+      lingered.countDown();
+      Log.flush(GRACE);
+      return;
+    }
+    Runner runner = Runner.current();
+    if (runner != null && runner.belongsTo(engine.threads)) {
+      return;
+    }
+    try {
+      if (runner == null || runner.beginSection()) {
+        wait.run();
+        engine.threads.join(engine.timers.after(nanos));
+        Log.flush(nanos);
+      }
+    } finally {
+      if (runner != null) {
+        runner.endSection();
+      }
+    }
+  }
+
+  private void awaitUntil(long due) {
+    Root root = engine.system.root;
+    while (!await(ended, Math.min(due - engine.timers.now(), REMINDER))
+        && engine.timers.now() < due) {
+      log.warn("Closing {} still waits for {}", root.path(), Snapshots.describe(straggler(root)));
+    }
+    long fewest = Long.MAX_VALUE;
+    for (int still = 0; !await(ended, LOOK); ) {
+      long living = living(root);
+      still = living < fewest ? 0 : still + 1;
+      fewest = living;
+      if (still == STILL_LOOKS) {
+        Deadlines.expire(root);
+        WriteOff.everything(root, STILL_LOOKS * LOOK);
+      }
+    }
+    long left = Math.min(due - engine.timers.now(), Durations.FOREVER - 2 * GRACE);
+    boolean unused = await(lingered, Math.max(left, 0) + 2 * GRACE);
+  }
+
+  private static boolean await(CountDownLatch latch, long nanos) {
+    return Uninterruptibles.awaitUninterruptibly(latch, nanos, TimeUnit.NANOSECONDS);
+  }
+
+  private static Node straggler(Node node) {
+    Node last = node;
+    for (Node next = node; next != null; ) {
+      last = next;
+      Children children = next.childrenIfAny();
+      next = children == null ? null : children.newestIfDraining();
+    }
+    return last;
+  }
+
+  private static long living(Root root) {
+    long[] count = {0};
+    root.visit(
+        node -> {
+          count[0] += node.exit() == null ? 1 : 0;
+          return true;
+        });
+    return count[0];
+  }
+
+  /** Keeps the timer thread, once the timers have closed, for as long as user code is owed time. */
+  void linger() {
+    long graceEnd = engine.timers.after(GRACE);
+    long remindAt = engine.timers.after(REMINDER);
+    for (long nap = FIRST_NAP; ; nap = Math.min(2 * nap, LONGEST_NAP)) {
+      try {
+        long now = engine.timers.now();
+        boolean done = isAllDone();
+        if (done || now >= Math.max(deadline.get(), graceEnd)) {
+          leftBehind = done ? List.of() : unfinished();
+          leftBehind.forEach(what -> log.warn("{} has ended. {}", engine.system, what));
+          lingered.countDown();
+          return;
+        } else if (now >= remindAt) {
+          remindAt = now + REMINDER;
+          log.warn("Closing / still waits: {}", String.join("\n", unfinished()));
+        }
+        Uninterruptibles.sleepUninterruptibly(nap, TimeUnit.NANOSECONDS);
+        Thread.interrupted();
+        if (nap == LONGEST_NAP) {
+          // Chained code that blocks must still be replaced, or what is queued behind it never
+          // runs.
+          engine.monitor.sample();
+        }
+      } catch (Throwable e) {
+        Survival.goOnAfter(e);
+      }
+    }
+  }
+
+  private boolean isAllDone() {
+    return engine.reporter.listeners.unfinished() == 0
+        && engine.lanes.callbacks instanceof Scheduler lane
+        && lane.isIdleBut(Closing::isGivenUp);
+  }
+
+  private static boolean isGivenUp(Runner runner) {
+    Call call = runner.call();
+    return call != null
+        && ((call.task() instanceof Cell<?> cell && !cell.hasTurns())
+            || JvmExit.holds(runner.thread()));
+  }
+
+  private List<String> unfinished() {
+    List<String> left = new ArrayList<>();
+    if (engine.lanes.callbacks instanceof Scheduler lane) {
+      for (Runner runner : lane.occupied()) {
+        if (runner.call() != null && !isGivenUp(runner)) {
+          Thread thread = runner.thread();
+          left.add(
+              "Chained code had not returned on "
+                  + thread.getName()
+                  + StallReport.frames(List.of(thread.getStackTrace())));
+        }
+      }
+      if (lane.nextWaiting() != null) {
+        left.add("Chained code had not begun");
+      }
+    }
+    int untold = engine.reporter.listeners.unfinished();
+    if (untold > 0) {
+      left.add(untold + " calls of listeners had not returned");
+    }
+    return left;
+  }
+
+  private ShutdownReport report() {
+    ShutdownReport.Losses start = atStart.get();
+    ShutdownReport.Losses last = atEnd.get();
+    ShutdownReport.Losses losses = last == null ? engine.reporter.losses() : last;
+    return new ShutdownReport(
+        start == null ? losses : losses.since(start),
+        List.copyOf(engine.reporter.abandoned),
+        lingered.getCount() == 0 ? leftBehind : List.of("The system had not ended yet"));
+  }
+}

@@ -1,0 +1,91 @@
+package dev.understudy.actor;
+
+import com.google.common.collect.Lists;
+import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Stall;
+import dev.understudy.runtime.mailbox.Mailbox;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Ends nodes that cannot end by themselves, from outside and without running user code. Should a
+ * node get a thread after all, it finds nothing left to do.
+ */
+final class WriteOff {
+  private WriteOff() {}
+
+  /** Ends a node whose thread is in a listener, unless children of it have yet to end. */
+  static void heldByListener(Node node, Telling telling, long nanos) {
+    Runnable action =
+        () -> {
+          Deadlines.expire(node);
+          if (node.childList().stream().allMatch(child -> child.exit() != null)) {
+            end(node, true, Stalls.abandonedInListener(node, telling.thread(), nanos));
+          }
+        };
+    node.engine.reporter.listeners.shielded(() -> telling.standIn(action));
+  }
+
+  /** Ends all that is left of a system whose shutdown has stood still for the given time. */
+  static void everything(Root root, long nanos) {
+    List<Node> left = new ArrayList<>();
+    root.visit(node -> node == root || left.add(node));
+    Listeners listeners = root.engine.reporter.listeners;
+    listeners.shielded(
+        () -> {
+          listeners.tellings().forEach(telling -> telling.standIn(() -> {}));
+          for (Node node : Lists.reverse(left)) {
+            boolean owned = node instanceof Cell<?> cell && cell.dispatcher.recall(cell);
+            end(node, owned, Stalls.abandonedWithoutThread(node, nanos));
+            if (owned) {
+              ((Cell<?>) node).dispatcher.release();
+            }
+          }
+          root.forceFinish();
+        });
+  }
+
+  /**
+   * Reports what the node holds, and ends it.
+   *
+   * @param owned whether no other thread can be in the node's turn
+   */
+  private static void end(Node node, boolean owned, Stall stall) {
+    if (node.exit() != null) {
+      return;
+    }
+    node.engine.reporter.abandoned.add(stall);
+    node.engine.reporter.stall(stall);
+    if (node instanceof Cell<?> cell) {
+      synchronized (cell) {
+        cell.extras().abandoned = true;
+      }
+      if (owned) {
+        Failures.settle(cell, Signals.END);
+        discardMail(cell);
+      }
+    }
+    Intake<?> intake = node.sharedIntake();
+    if (intake != null) {
+      List<Object> unused = intake.discard(DeadLetter.Reason.DEADLINE, null);
+    }
+    node.terminate(new Exit(Exit.Reason.ABANDONED, null));
+  }
+
+  private static void discardMail(Cell<?> cell) {
+    Extras extras = cell.extras();
+    Object retry = extras.retry;
+    extras.retry = null;
+    if (retry != null) {
+      cell.engine.reporter.deadLetter(cell, retry, DeadLetter.Reason.DEADLINE, null);
+    }
+    for (int tries = 0; cell.isClosed() && !cell.mailbox.isDrained(); ) {
+      Object item = cell.mailbox.take();
+      if (item == null) {
+        Mailbox.pause(tries++);
+      } else {
+        cell.engine.reporter.deadLetter(cell, item, DeadLetter.Reason.DEADLINE, null);
+      }
+    }
+  }
+}
