@@ -16,6 +16,7 @@ import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -97,5 +98,55 @@ class RetentionTest {
     track(parent.child("child").ref).stop();
     track(parent.ref.termination()).cancel(false);
     assertCollectedWhileHolding(parent);
+  }
+
+  @Test
+  void finishedStagesKeepOnlyTheirOwnResults() throws Exception {
+    Puppet actor = stage.spawn("actor");
+    Hold hold = actor.hold();
+    Supplier<CompletableFuture<Object>> ask =
+        () -> track(actor.askTo(reply -> context -> reply.complete(track(new Object()))));
+    List<CompletableFuture<?>> stages =
+        List.of(
+            ask.get().thenApply(Object::hashCode),
+            ask.get().thenCompose(answer -> ask.get()).thenApply(Object::hashCode),
+            ask.get().thenCombine(ask.get(), Object::equals),
+            ask.get().minimalCompletionStage().thenRun(() -> {}).toCompletableFuture());
+    hold.release();
+    resultOf(CompletableFuture.allOf(stages.toArray(CompletableFuture<?>[]::new)));
+    assertCollectedWhileHolding(stages);
+  }
+
+  @Test
+  void finishedFuturesDoNotKeepTheirActor() throws Exception {
+    assertCollectedWhileHolding(futuresOfAStoppedActor());
+  }
+
+  private List<Object> futuresOfAStoppedActor() throws Exception {
+    Puppet actor = stage.spawn("actor");
+    CompletableFuture<Exit> end = track(actor.ref).termination();
+    List<Object> futures = List.of(actor.ask(), actor.ask().copy(), end);
+    actor.stop();
+    return futures;
+  }
+
+  @Test
+  void droppedTerminationsAreLetGoUnlessSomethingDependsOnThem() throws Exception {
+    Puppet actor = stage.spawn("actor");
+    List<CompletableFuture<Exit>> held =
+        new ArrayList<>(List.of(actor.ref.termination(), actor.ref.termination()));
+    for (int poll = 0; poll < 1_000; poll++) {
+      assertFalse(track(actor.ref.termination()).isDone());
+    }
+    for (int poll = 0; poll < 1_000; poll++) {
+      assertFalse(actor.ref.termination().isDone());
+    }
+    // These come long after the futures were made, and just before they are dropped.
+    CompletableFuture<Void> chained = held.remove(0).thenRun(() -> {});
+    CompletableFuture<Void> all = CompletableFuture.allOf(held.remove(0));
+    CompletableFuture<Exit> kept = actor.ref.termination();
+    assertCollectedWhileHolding(actor);
+    actor.ref.stop();
+    resultOf(CompletableFuture.allOf(chained, all, kept));
   }
 }

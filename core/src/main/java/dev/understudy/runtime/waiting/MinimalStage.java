@@ -107,4 +107,14 @@ final class MinimalStage<T extends @Nullable Object> extends ChainedStage<T> {
   public CompletableFuture<T> completeOnTimeout(T value, long timeout, TimeUnit unit) {
     throw unsupported();
   }
+
+  /** Overrides a method of Java 19. */
+  public T resultNow() {
+    throw unsupported();
+  }
+
+  /** Overrides a method of Java 19. */
+  public Throwable exceptionNow() {
+    throw unsupported();
+  }
 }

@@ -226,7 +226,8 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   @Override
   public final int getNumberOfDependents() {
     ChainedStage<T> open = head;
-    return super.getNumberOfDependents() + (open == null ? 0 : open.getNumberOfDependents());
+    int chained = open == null ? 0 : open.getNumberOfDependents();
+    return isDone() ? 0 : chained + super.getNumberOfDependents();
   }
 
   @Override
@@ -301,5 +302,14 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
     boolean unused = awaitInterruptibly(Durations.FOREVER);
     Throwable cause = failure;
     return cause == null ? super.get() : CompletableFuture.<T>failedFuture(cause).get();
+  }
+
+  @Override
+  public String toString() {
+    String text = (isDone() || head != null ? head() : new CompletableFuture<>()).toString();
+    return getClass().getName()
+        + '@'
+        + Integer.toHexString(hashCode())
+        + text.substring(text.indexOf('['));
   }
 }
