@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
@@ -127,19 +128,21 @@ class CallbacksTest {
 
   @Test
   void askerWaitsWhileManyCallbacksArePending() throws Exception {
-    Puppet actor = stage.spawn("actor", 10 * BOUND);
+    Puppet actor = stage.spawn("actor", 100 * BOUND);
     Hold hold = stage.newHold();
+    AtomicBoolean enough = new AtomicBoolean();
     AtomicInteger asked = new AtomicInteger();
     Errand<Object> asker =
         Errand.start(
             () -> {
-              while (asked.incrementAndGet() < 5 * BOUND) {
+              while (!enough.get() && asked.incrementAndGet() < 100 * BOUND) {
                 CompletableFuture<Void> unused = callBack(actor, hold::ignoringInterrupts);
               }
               return null;
             });
     Rig.until(() -> LockSupport.getBlocker(asker.thread) instanceof Wait);
     assertTrue(asked.get() > BOUND);
+    enough.set(true);
     hold.release();
     resultOf(asker);
   }

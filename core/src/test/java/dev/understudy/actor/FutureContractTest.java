@@ -159,9 +159,9 @@ class FutureContractTest {
           || (view == View.ITSELF
               && ending == Ending.CANCELLED_BY_REPLIER
               && company == Company.ALL_OF
-              && isCallOf("state", "exceptionNow"))
-          || (!endsFirst && isCallOf("toString"))
-          || (view != View.ITSELF && endsFirst && isCallOf("getNumberOfDependents"));
+              && isCallOf("state", "exceptionNow", "obtrudeValue"))
+          || (view != View.ITSELF && endsFirst && isCallOf("getNumberOfDependents"))
+          || (!endsFirst && company == Company.ALL_OF && isCallOf("toString"));
     }
 
     /** Returns all that can be seen of the call. */

@@ -11,9 +11,11 @@ import dev.understudy.actor.Reply;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.pool.PoolTest.Step;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
@@ -86,5 +88,46 @@ class ScatterGatherTest {
     hold.release();
     rig.assertLedger(6);
     assertEquals(3, rig.events.deadLetters().size());
+  }
+
+  @Test
+  void isDoneAsSoonAsTheDecidingReplyIsGiven() {
+    List<Reply<Integer>> replies = new ArrayList<>();
+    Function<Reply<Integer>, Step> keep =
+        reply -> {
+          replies.add(reply);
+          return context -> {};
+        };
+    CompletableFuture<List<Integer>> all = pool.askAll(keep, Rig.PATIENCE);
+    CompletableFuture<Integer> first = pool.askFirst(keep, Rig.PATIENCE);
+    replies.forEach(reply -> reply.complete(replies.indexOf(reply)));
+    assertEquals(List.of(0, 1, 2), all.getNow(List.of()));
+    assertEquals(3, first.getNow(-1));
+    rig.assertLedger(6);
+  }
+
+  @Test
+  void workerThatWaitsForAllOfItsPoolIsToldOfTheDeadlock() {
+    CompletableFuture<CompletionException> refusal = new CompletableFuture<>();
+    pool.workers()
+        .get(2)
+        .tell(
+            context ->
+                refusal.complete(
+                    assertThrows(
+                        CompletionException.class,
+                        pool.askAll(answer(n -> n), Duration.ofHours(1))::join)));
+    assertTrue(refusal.join().getMessage().contains("deadlock"));
+    rig.assertLedger(4);
+  }
+
+  @Test
+  void workerMayWaitForTheFirstOfItsPool() {
+    CompletableFuture<Integer> first = new CompletableFuture<>();
+    pool.workers()
+        .get(0)
+        .tell(context -> first.complete(pool.askFirst(answer(n -> n), Rig.PATIENCE).join()));
+    assertTrue(first.join() > 0);
+    rig.assertLedger(4);
   }
 }

@@ -31,7 +31,7 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
   // The flags of this class and of its two subclasses. None is ever lowered.
   static final int CLAIMED = 1; // a promise's outcome is decided
   static final int CLOSING = 2; // see Promise.forClosing
-  static final int TIMED = 4; // orTimeout or completeOnTimeout ends it
+  static final int TIMED = 4; // it or a source has orTimeout or completeOnTimeout
   static final int OBSERVED = 8; // a stage has a dependent that wakes its waiters
   static final int ENDING = 16; // a stage is about to be done, with no further wake-up
 
@@ -90,16 +90,16 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
 
   @Override
   public CompletableFuture<T> orTimeout(long timeout, TimeUnit unit) {
-    CompletableFuture<T> self = super.orTimeout(timeout, unit);
+    checkNotNull(unit);
     raise(TIMED);
-    return self;
+    return super.orTimeout(timeout, unit);
   }
 
   @Override
   public CompletableFuture<T> completeOnTimeout(T value, long timeout, TimeUnit unit) {
-    CompletableFuture<T> self = super.completeOnTimeout(value, timeout, unit);
+    checkNotNull(unit);
     raise(TIMED);
-    return self;
+    return super.completeOnTimeout(value, timeout, unit);
   }
 
   @Override

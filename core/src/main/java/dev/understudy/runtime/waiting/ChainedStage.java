@@ -25,9 +25,9 @@ class ChainedStage<T extends @Nullable Object> extends AwaitableFuture<T> {
     refusal = source.stageRefusal();
     if (!source.hasOutcome()) {
       this.source = new WeakReference<>(source);
-      if (source.has(TIMED)) {
-        raise(TIMED);
-      }
+    }
+    if (source.has(TIMED)) {
+      raise(TIMED);
     }
   }
 

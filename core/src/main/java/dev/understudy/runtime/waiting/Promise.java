@@ -212,6 +212,9 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
       }
       // Whoever settled it meanwhile may have found no head.
       if (!isDone()) {
+        if (has(TIMED)) {
+          open.raise(TIMED);
+        }
         if (first) {
           onChained();
         }
