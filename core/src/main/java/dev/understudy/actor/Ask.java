@@ -107,6 +107,10 @@ final class Ask<R extends @Nullable Object> extends Envelope {
 
   /** The future. It does not refer to the request, which a kept reply would otherwise retain. */
   private static final class Answer<R extends @Nullable Object> extends Promise<R> {
+    @SuppressWarnings("UnnecessaryLambda") // compared by identity
+    private static final Function<String, RuntimeException> REFUSAL =
+        why -> new AskException("gave up waiting for a stage of an ask: " + why, null);
+
     @Nullable Node asked; // dropped once settled; a stale read only names the actor
     final Duration timeout;
     final Slip reply = new Slip();
@@ -150,7 +154,7 @@ final class Ask<R extends @Nullable Object> extends Envelope {
 
     @Override
     protected Function<String, RuntimeException> stageRefusal() {
-      return why -> new AskException("gave up waiting for a stage of an ask: " + why, null);
+      return REFUSAL;
     }
 
     /** The replier's side, which is also the alarm. */

@@ -76,7 +76,9 @@ class RetentionTest {
   private ActorRef<Object> spawnWithState(List<Object> state, Puppet watched, List<Object> held) {
     Actor<Object> actor =
         (message, context) -> {
-          held.add(context.after(HOUR, state));
+          Cancellable once = context.after(HOUR, state);
+          once.cancel();
+          held.add(once);
           held.add(context.every(HOUR, state));
           context.watch(watched.ref, exit -> state);
         };

@@ -117,6 +117,7 @@ class ScatterGatherTest {
                     assertThrows(
                         CompletionException.class,
                         pool.askAll(answer(n -> n), Duration.ofHours(1))::join)));
+    assertInstanceOf(IllegalStateException.class, refusal.join().getCause());
     assertTrue(refusal.join().getMessage().contains("deadlock"));
     rig.assertLedger(4);
   }

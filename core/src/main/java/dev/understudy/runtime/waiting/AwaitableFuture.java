@@ -260,7 +260,10 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     RuntimeException failure() {
       String why = checkNotNull(released());
       Promise<?> source = source();
-      return source == null ? stageRefusal().apply(why) : source.onReleased(why);
+      // The source can say more, but the type must not depend on how far a chain has got.
+      return source != null && source.stageRefusal().equals(stageRefusal())
+          ? source.onReleased(why)
+          : stageRefusal().apply(why);
     }
   }
 }

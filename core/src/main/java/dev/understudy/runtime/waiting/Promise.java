@@ -29,6 +29,10 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of the result
  */
 public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
+  @SuppressWarnings("UnnecessaryLambda") // compared by identity
+  private static final Function<String, RuntimeException> REFUSAL =
+      why -> new IllegalStateException("gave up waiting for a result: " + why);
+
   private volatile @Nullable Party debtor;
   private @Nullable Throwable failure; // written before the outcome is published, and read after
 
@@ -117,10 +121,10 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
     return stageRefusal().apply(why);
   }
 
-  /** {@inheritDoc} Stages keep it for good, so it must not refer to this promise. */
+  /** {@inheritDoc} Stages keep it for good, so it must be a constant. */
   @Override
   protected Function<String, RuntimeException> stageRefusal() {
-    return why -> new IllegalStateException("gave up waiting for a result: " + why);
+    return REFUSAL;
   }
 
   private boolean settle(T value, @Nullable Throwable cause, boolean byUser) {
