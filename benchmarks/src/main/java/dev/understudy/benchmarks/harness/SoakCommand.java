@@ -1,9 +1,13 @@
 package dev.understudy.benchmarks.harness;
 
+import dev.understudy.benchmarks.soak.FaultyLog;
+import dev.understudy.benchmarks.soak.Shape;
 import dev.understudy.benchmarks.soak.Soak;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -31,6 +35,13 @@ final class SoakCommand implements Callable<Integer> {
   long seed = 1;
 
   @Option(
+      names = "--shapes",
+      paramLabel = "SHAPE",
+      split = ",",
+      description = "For every episode: any of ${COMPLETION-CANDIDATES}. Default: by its seed.")
+  Set<Shape> shapes = EnumSet.noneOf(Shape.class);
+
+  @Option(
       names = "--jdk",
       paramLabel = "VERSION|HOME",
       description = "Default: that of JAVA_HOME, or else of the path.")
@@ -43,11 +54,12 @@ final class SoakCommand implements Callable<Integer> {
           command.commandLine(), "--seconds must be at least 1, got " + seconds);
     }
     if (!Main.isRelaunched()) {
-      return Main.relaunch(jdk, List.of("-Xmx" + HEAP, "-XX:+ExitOnOutOfMemoryError"), command);
+      return Main.relaunch(
+          jdk, List.of("-Xmx" + HEAP, "-XX:+ExitOnOutOfMemoryError", FaultyLog.FLAG), command);
     }
     System.out.printf(
         "Soaking for %s s from seed %s, on JDK %s with a heap of %s%n",
         seconds, seed, System.getProperty("java.version"), HEAP);
-    return Soak.run(Duration.ofSeconds(seconds), seed, System.out) ? 0 : 1;
+    return Soak.run(Duration.ofSeconds(seconds), seed, shapes, System.out) ? 0 : 1;
   }
 }

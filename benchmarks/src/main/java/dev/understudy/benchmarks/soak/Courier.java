@@ -23,14 +23,16 @@ final class Courier {
   private final Plan plan;
   private final Ledger ledger;
   private final Outbox outbox;
+  private final Act act;
   private final AtomicBoolean inHandler = new AtomicBoolean();
   private int liveInstances;
 
-  Courier(String name, Plan plan, Ledger ledger, Outbox outbox) {
+  Courier(String name, Plan plan, Ledger ledger, Outbox outbox, Act act) {
     this.name = name;
     this.plan = plan;
     this.ledger = ledger;
     this.outbox = outbox;
+    this.act = act;
   }
 
   ActorSpec<Object> spec() {
@@ -45,7 +47,7 @@ final class Courier {
     }
   }
 
-  private void handle(Parcel parcel) {
+  private void handle(Parcel parcel, Context<Object> context) throws Exception {
     parcel.route.arrive(parcel.number, parcel.attempts++ > 0);
     if (!plan.deadlines() && Thread.currentThread().isInterrupted()) {
       ledger.fault("interrupt: " + name + " began a message with the flag set");
@@ -57,6 +59,7 @@ final class Courier {
       case BLOCK -> Blocking.run(() -> LockSupport.parkNanos(BLOCK_NANOS));
       case BURST -> burst(receiver);
       case CONSULT -> consult(receiver);
+      case ACT -> act.perform(context, outbox.random);
       case NONE, IGNORE, INTERRUPT -> {}
     }
     if (parcel.hops > 0 && receiver >= 0 && outbox.canSend(receiver)) {
@@ -102,13 +105,13 @@ final class Courier {
     }
 
     @Override
-    public void receive(Object message, Context<Object> context) {
+    public void receive(Object message, Context<Object> context) throws Exception {
       if (!inHandler.compareAndSet(false, true)) {
         ledger.fault("overlap: " + name + " ran two messages at once");
       }
       try {
         if (message instanceof Parcel parcel) {
-          handle(parcel);
+          handle(parcel, context);
         }
       } finally {
         inHandler.setRelease(false);

@@ -19,7 +19,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Stream;
+import java.util.function.Function;
 
 /** The life of one actor system: a random tree, a storm of messages, a shutdown and an audit. */
 final class Episode {
@@ -27,39 +27,47 @@ final class Episode {
 
   final Ledger ledger = new Ledger();
   final LongAdder crashes = new LongAdder();
+  final LongAdder actsFinished = new LongAdder();
 
   private final Plan plan;
   private final SplittableRandom random;
+  private final List<Function<Scene, Act>> settings;
   private final ActorSystem system;
+  private final Scene scene;
+  private final Thread conductor = thread("conductor", this::play);
   private final List<ActorRef<Object>> actors = new ArrayList<>();
   private final List<Courier> couriers = new ArrayList<>();
   private final List<Outbox> outboxes = new ArrayList<>();
   private final List<Thread> customers = new ArrayList<>();
+  private final LongAdder jobsFailed = new LongAdder();
+  private final LongAdder jobsDropped = new LongAdder();
   private volatile boolean closing;
 
   Episode(Plan plan) {
-    this.plan = plan;
-    this.random = new SplittableRandom(plan.seed());
-    this.system = plan.system(random).name(SYSTEM).daemon(true).listener(new Witness()).build();
+    this(plan, plan.shapes().stream().<Function<Scene, Act>>map(shape -> shape::setUp).toList());
   }
 
-  /** Runs the episode. After a hang, which is a fault, its threads still run. */
-  void run() throws InterruptedException {
-    Thread conductor = thread("conductor", this::play);
+  /** Takes the settings to use in place of those of the plan's shapes. */
+  Episode(Plan plan, List<Function<Scene, Act>> settings) {
+    this.plan = plan;
+    this.settings = settings;
+    this.random = new SplittableRandom(plan.seed()).split();
+    this.system = plan.system(random).name(SYSTEM).daemon(true).listener(new Witness()).build();
+    this.scene = new Scene(system, ledger, random.split());
+  }
+
+  /** Runs the episode. To outlast the limit is a hang, which is a fault. */
+  void run(Duration limit) throws InterruptedException {
+    start();
+    await(limit);
+  }
+
+  void start() {
     conductor.start();
-    conductor.join(Stage.PATIENCE.toMillis());
-    if (!conductor.isAlive()) {
-      return;
-    }
-    StringBuilder state = new StringBuilder("hang: not over after " + Stage.PATIENCE + "\n");
-    state.append(system.snapshot());
-    Thread.getAllStackTraces()
-        .forEach(
-            (thread, stack) -> {
-              state.append('\n').append(thread.getName());
-              Stream.of(stack).forEach(frame -> state.append("\n\tat ").append(frame));
-            });
-    ledger.fault(state.toString());
+  }
+
+  void await(Duration limit) throws InterruptedException {
+    Watchdog.watch(conductor, limit, plan, system, ledger);
   }
 
   private Thread thread(String name, Runnable body) {
@@ -72,15 +80,14 @@ final class Episode {
 
   private void play() {
     int count = random.nextInt(plan.rough() ? 1 : 4, 13);
-    plantTree(count);
+    plantTree(count, setScene());
     for (int i = random.nextInt(1, 9); i > 0; i--) {
       String name = "customer-" + i;
       customers.add(thread(name, new Customer(plan, ledger, outbox(name, count), () -> closing)));
     }
     customers.forEach(Thread::start);
-    long end =
-        System.nanoTime()
-            + random.nextLong(TimeUnit.MILLISECONDS.toNanos(plan.rough() ? 100 : 400));
+    long longestMillis = plan.rough() && plan.shapes().isEmpty() ? 100 : 400;
+    long end = System.nanoTime() + random.nextLong(TimeUnit.MILLISECONDS.toNanos(longestMillis));
     while (end - System.nanoTime() > 0) {
       LockSupport.parkNanos(random.nextLong(TimeUnit.MILLISECONDS.toNanos(5)));
       disturb();
@@ -90,12 +97,22 @@ final class Episode {
       system.shutdown(deadline());
     } else {
       system.close();
+      scene.findPending();
     }
     customers.forEach(Uninterruptibles::joinUninterruptibly);
     audit();
   }
 
-  private void plantTree(int count) {
+  /** Returns an act that is one of the episode's, drawn anew each time. */
+  private Act setScene() {
+    List<Act> acts = settings.stream().map(setting -> setting.apply(scene)).toList();
+    return (context, own) -> {
+      Plan.oneOf(own, acts).perform(context, own);
+      actsFinished.increment();
+    };
+  }
+
+  private void plantTree(int count, Act act) {
     Supervisor top = Supervisor.create(system, "top", Policy.oneForOne().withUnlimitedRestarts());
     Supervisor group = top;
     for (int i = 0; i < count; i++) {
@@ -105,7 +122,7 @@ final class Episode {
                 random.nextBoolean() ? top : group, "group-" + i, plan.policy(random));
       }
       String name = "actor-" + i;
-      Courier courier = new Courier(name, plan, ledger, outbox(name, count));
+      Courier courier = new Courier(name, plan, ledger, outbox(name, count), act);
       couriers.add(courier);
       actors.add(group.spawn(plan.settings(courier.spec(), random)));
     }
@@ -119,6 +136,9 @@ final class Episode {
 
   private void disturb() {
     Plan.oneOf(random, customers).interrupt();
+    if (random.nextInt(200) == 0) {
+      scene.stopAHelper(random);
+    }
     if (random.nextInt(100) == 0) {
       ActorRef<Object> actor = Plan.oneOf(random, actors);
       if (plan.deadlines()) {
@@ -134,14 +154,19 @@ final class Episode {
   }
 
   private void audit() {
+    scene.strike();
     findLeakedThreads();
+    scene.findPending();
     ledger.findLost();
     outboxes.forEach(Outbox::findPending);
     couriers.forEach(Courier::checkNoInstance);
     Totals totals = system.totals();
-    compare(Ledger.Outcome.HANDLED, totals.handled());
-    compare(Ledger.Outcome.FAILED, totals.failed());
-    compare(Ledger.Outcome.DEAD_LETTERED, totals.deadLettered());
+    long handled = ledger.counter(Ledger.Outcome.HANDLED).sum();
+    compare(
+        Ledger.Outcome.HANDLED,
+        scene.hasJobs() ? Math.min(handled, totals.handled()) : totals.handled());
+    compare(Ledger.Outcome.FAILED, totals.failed() - jobsFailed.sum());
+    compare(Ledger.Outcome.DEAD_LETTERED, totals.deadLettered() - jobsDropped.sum());
   }
 
   private void findLeakedThreads() {
@@ -149,7 +174,7 @@ final class Episode {
       if (thread.getName().startsWith(SYSTEM + "-")) {
         Uninterruptibles.joinUninterruptibly(thread, Stage.PATIENCE.dividedBy(6));
         if (thread.isAlive()) {
-          ledger.fault("leak: " + thread.getName() + " " + List.of(thread.getStackTrace()));
+          ledger.grave("leak: " + thread.getName() + " " + List.of(thread.getStackTrace()));
         }
       }
     }
@@ -169,8 +194,11 @@ final class Episode {
       if (failure.path().contains("/actor-")) {
         crashes.increment();
       }
-      if (!failure.willRetry() && failure.message().orElse(null) instanceof Parcel parcel) {
+      Object message = failure.willRetry() ? null : failure.message().orElse(null);
+      if (message instanceof Parcel parcel) {
         parcel.settle(Ledger.Outcome.FAILED);
+      } else if (message instanceof Runnable) {
+        jobsFailed.increment();
       }
     }
 
@@ -178,6 +206,8 @@ final class Episode {
     public void onDeadLetter(DeadLetter letter) {
       if (letter.message() instanceof Parcel parcel) {
         parcel.settle(Ledger.Outcome.DEAD_LETTERED);
+      } else if (letter.message() instanceof Runnable && scene.hasJobs()) {
+        jobsDropped.increment();
       } else {
         ledger.fault("stray: a dead letter that nobody sent, " + letter.message());
       }
@@ -186,7 +216,7 @@ final class Episode {
     @Override
     public void onStall(Stall stall) {
       if (stall.kind() == Stall.Kind.ABANDONED) {
-        ledger.fault("hang: " + stall + " " + stall.stack());
+        ledger.grave("abandoned: " + stall + " " + stall.stack());
       }
     }
   }

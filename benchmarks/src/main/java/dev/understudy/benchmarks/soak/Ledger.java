@@ -33,7 +33,15 @@ final class Ledger {
 
   /** Opens the account of one sender's messages to one receiver. */
   Route route(String name) {
-    Route route = new Route(this, name);
+    return open(new Route(this, name, true));
+  }
+
+  /** Opens an account of messages that may arrive anywhere, in any order. */
+  Route unorderedRoute(String name) {
+    return open(new Route(this, name, false));
+  }
+
+  private Route open(Route route) {
     routes.add(route);
     return route;
   }
@@ -46,6 +54,12 @@ final class Ledger {
     if (faultCount.incrementAndGet() <= FAULTS_KEPT) {
       faults.add(description);
     }
+  }
+
+  /** Notes a fault that is kept however many came before it. */
+  void grave(String description) {
+    faultCount.incrementAndGet();
+    faults.add(description);
   }
 
   /** Reports each message that has met no end. To be called when all senders have finished. */

@@ -18,7 +18,9 @@ final class Parcel {
     /** Asks another actor, and waits for the answer. */
     CONSULT,
     /** Never answers. */
-    IGNORE
+    IGNORE,
+    /** Performs one of the episode's acts. */
+    ACT
   }
 
   final Route route;
@@ -29,6 +31,7 @@ final class Parcel {
   final int hops;
 
   @Nullable Reply<Parcel> reply; // set before it is sent
+  @Nullable Runnable chore; // likewise
   int attempts; // confined to the receiver
 
   Parcel(Route route, Errand errand, int hops) {

@@ -1,5 +1,6 @@
 package dev.understudy.benchmarks.soak;
 
+import com.google.common.collect.Sets;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Lane;
@@ -8,23 +9,47 @@ import dev.understudy.benchmarks.workload.Crash;
 import dev.understudy.supervisor.Directive;
 import dev.understudy.supervisor.Policy;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.SplittableRandom;
 
 /**
  * What an episode's seed decides. A rough episode mixes tiny mailboxes, every lane, group restarts
  * and blocking; a smooth one keeps the defaults, and races the hot paths at full speed.
  *
+ * @param seed the one that {@code --seed} takes
  * @param deadlines whether stops may have deadlines, which could hide a hang
+ * @param shapes what the handlers do beside forwarding and crashing
  */
-record Plan(long seed, boolean rough, boolean deadlines) {
+record Plan(long seed, boolean rough, boolean deadlines, Set<Shape> shapes) {
+  /** Short, so that an episode gets through many waits that only patience can end. */
+  static final Duration PATIENCE = Duration.ofMillis(2);
+
+  /** Likewise for a worker that blocks outside a blocking section, and has to be replaced. */
+  private static final Duration STALL = Duration.ofMillis(10);
+
+  /** A third of the plans have no shape, which leaves them the full speed. */
   static Plan of(long seed) {
     SplittableRandom random = new SplittableRandom(seed);
-    return new Plan(random.nextLong(), random.nextInt(5) < 2, random.nextBoolean());
+    boolean rough = random.nextInt(5) < 2;
+    boolean deadlines = random.nextBoolean();
+    Set<Shape> shapes = EnumSet.noneOf(Shape.class);
+    for (int i = random.nextInt(3) == 0 ? 0 : random.nextInt(1, 5); i > 0; i--) {
+      shapes.add(oneOf(random, List.of(Shape.values())));
+    }
+    return new Plan(seed, rough, deadlines, shapes);
+  }
+
+  Plan withShapes(Set<Shape> chosen) {
+    return new Plan(seed, rough, deadlines, Sets.immutableEnumSet(chosen));
   }
 
   ActorSystem.Builder system(SplittableRandom random) {
-    ActorSystem.Builder builder = ActorSystem.builder();
+    ActorSystem.Builder builder = ActorSystem.builder().patience(PATIENCE);
+    if (!shapes.isEmpty()) {
+      builder.stallThreshold(Lane.shared(), STALL);
+    }
     return rough
         ? builder
             .threads(oneOf(random, List.of(1, 2, 4, 64)))
@@ -71,6 +96,9 @@ record Plan(long seed, boolean rough, boolean deadlines) {
     }
     if (draw < 210) {
       return Parcel.Errand.INTERRUPT;
+    }
+    if (draw >= 10_000 - (rough ? 100 : 10) && !shapes.isEmpty()) {
+      return Parcel.Errand.ACT;
     }
     if (!rough || draw >= 300) {
       return Parcel.Errand.NONE;

@@ -2,21 +2,26 @@ package dev.understudy.benchmarks.soak;
 
 import java.util.concurrent.atomic.AtomicLongArray;
 
-/** The messages of one sender to one receiver. A message's identity is its route and its number. */
+/**
+ * The messages of one sender to one receiver, or else, with no order, of the {@link Post}. A
+ * message's identity is its route and its number.
+ */
 final class Route {
   private static final int CAPACITY = 1 << 17;
 
   private final Ledger ledger;
   private final String name;
+  private final boolean ordered;
   private final AtomicLongArray settled = new AtomicLongArray(CAPACITY / Long.SIZE);
 
   // Deliberately plain: only the runtime's own guarantees hand these from thread to thread.
   private int issued; // confined to the sender
   private int lastArrival = -1; // confined to the receiver
 
-  Route(Ledger ledger, String name) {
+  Route(Ledger ledger, String name, boolean ordered) {
     this.ledger = ledger;
     this.name = name;
+    this.ordered = ordered;
   }
 
   boolean isUsedUp() {
@@ -35,6 +40,12 @@ final class Route {
 
   /** Notes that a handler has begun an attempt at the message. */
   void arrive(int number, boolean isRetry) {
+    if (!ordered) {
+      if (isSettled(number)) {
+        fault("doubled", number, "reached its handler again");
+      }
+      return;
+    }
     if (number < lastArrival) {
       fault("reordered", number, "came after #" + lastArrival);
     } else if (isSettled(number) || (number == lastArrival && !isRetry)) {
