@@ -20,7 +20,7 @@ public final class Interleavings {
         .actorsBefore(2)
         .actorsAfter(3)
         .iterations(Effort.scale(20))
-        .invocationsPerIteration(250)
+        .invocationsPerIteration(Math.min(250, Effort.scale(1_000)))
         .check(operations);
   }
 }
