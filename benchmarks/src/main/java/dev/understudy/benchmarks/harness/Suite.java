@@ -25,7 +25,7 @@ import picocli.CommandLine.Spec;
 /** Chooses what to measure, alternates the contenders, and writes the report. */
 @Command(
     name = "benchmarks/run",
-    subcommands = SoakCommand.class,
+    subcommands = {SoakCommand.class, ScalingCommand.class},
     sortOptions = false,
     description =
         "Measures Understudy beside its peers. Exits with 1 if a workload fails or gives a wrong"
