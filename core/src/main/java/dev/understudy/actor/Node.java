@@ -3,6 +3,7 @@ package dev.understudy.actor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.spi.Bridge;
 import java.time.Duration;
@@ -200,6 +201,11 @@ abstract class Node extends Party {
       next = existing.beingDrained();
     }
     return next == null ? List.of() : List.of(next);
+  }
+
+  @Override
+  protected @Nullable Timers timers() {
+    return engine.isSimulated() ? null : engine.timers;
   }
 
   final @Nullable Exit exit() {

@@ -192,6 +192,36 @@ class GrowthTest {
         });
   }
 
+  @Test
+  void aStopThatDescendsAChainOfSupervisorsWhileItIsBeingHalted() {
+    long small = bytesToStopHaltingChain(SMALL);
+    long large = bytesToStopHaltingChain(10 * SMALL);
+    assertTrue(large <= 30 * small, small + " bytes, then " + large);
+  }
+
+  private long bytesToStopHaltingChain(int depth) {
+    ActorSystem system = rig.build(builder -> builder.name("chain" + depth));
+    Supervisor top = Supervisor.create(system, "top", TIRELESS);
+    Supervisor foot = top;
+    for (int i = 0; i < depth; i++) {
+      foot = Supervisor.create(foot, "s", TIRELESS.withMaxRestarts(0, HOUR));
+    }
+    Stage.Hold onStop = new Stage.Hold();
+    ActorRef<Step> leaf = foot.start(new Stage().actor("leaf", NOTHING, onStop));
+    leaf.tell(crash);
+    onStop.awaitEntered();
+    // The timer's searches for long cycles are paced by the clock, so only the events are counted.
+    long bytes =
+        Allocations.during(
+            system.name() + "-control",
+            () -> {
+              top.stop();
+              Rig.until(() -> leaf.offer(NOTHING) == SendResult.CLOSED);
+            });
+    onStop.release();
+    return bytes;
+  }
+
   private Step descend(int levels) {
     Policy policy = TIRELESS.on(IOException.class, Directive.ESCALATE);
     return levels == 0
