@@ -1,31 +1,59 @@
 package dev.understudy.actor;
 
+import dev.understudy.event.DeadLetter;
+import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** The timers, watches and pipes of one instance, which end with it. */
 final class Attachments {
   final Cell<?> cell;
 
-  /** Concurrent, because any thread may cancel a timer. */
-  final Set<Tick> ticks = ConcurrentHashMap.newKeySet(2);
+  /** Synchronized, because any thread may cancel a timer. */
+  final Set<Tick> ticks = Collections.synchronizedSet(new LinkedHashSet<>(2));
 
-  /** Confined to the turn. */
+  // Confined to the turn.
   final Map<Node, Notice> watches = new LinkedHashMap<>(4);
-
-  /** Confined to the turn. */
   boolean closed;
+  private @Nullable Pipes pipes;
 
   Attachments(Cell<?> cell) {
     this.cell = cell;
   }
 
-  void close() {
+  /** Returns the pipes of the cell's instance, if it has opened any. For the turn. */
+  static @Nullable Pipes pipesOf(Cell<?> cell) {
+    Extras extras = cell.extras;
+    return extras == null || extras.attachments == null ? null : extras.attachments.pipes;
+  }
+
+  Pipes pipes() {
+    if (pipes == null) {
+      pipes = new Pipes(cell);
+    }
+    return pipes;
+  }
+
+  /** Ends the cell's. What its pipes and one-shot timers had yet to deliver is reported. */
+  static void end(Cell<?> cell, DeadLetter.Reason reason) {
+    Extras extras = cell.extras;
+    if (extras != null && extras.attachments != null) {
+      extras.attachments.close(reason);
+      extras.attachments = null;
+    }
+  }
+
+  private void close(DeadLetter.Reason reason) {
     closed = true;
-    ticks.forEach(Tick::cancel);
     watches.values().forEach(Notice::withdraw);
     watches.clear();
+    if (pipes != null) {
+      pipes.close(reason);
+    }
+    List.copyOf(ticks).forEach(tick -> tick.lose(reason));
   }
 }

@@ -22,12 +22,13 @@ import org.jspecify.annotations.Nullable;
  * messages, {@link Lifecycle} starts and stops its instances, {@link Failures} reports for it.
  *
  * <pre>
- * DOWN     -> RUNNING   by the parent's start; a new cell is DOWN
+ * DOWN     -> STARTING  by the parent's start; a new cell is DOWN
+ * STARTING -> RUNNING   once onStart has returned
  * RUNNING  -> FAILED    by its own turn, as does a failed start; the mailbox keeps accepting
  * FAILED   -> RUNNING   by the parent's resume
  * any      -> STOPPING  by the parent's halt or end, or once the mailbox is closed and empty
  * STOPPING -> DOWN      after a halt, when its children have ended and onStop has returned
- * STOPPING -> RUNNING   in a renewal, which is a halt and a start in one
+ * STOPPING -> STARTING  in a renewal, which is a halt and a start in one
  * STOPPING -> ENDED     likewise, for good
  * </pre>
  *
@@ -37,6 +38,7 @@ import org.jspecify.annotations.Nullable;
 final class Cell<M> extends Child implements Inbox<M> {
   enum Phase {
     DOWN,
+    STARTING,
     RUNNING,
     FAILED,
     STOPPING,
@@ -274,6 +276,14 @@ final class Cell<M> extends Child implements Inbox<M> {
     signal(Signals.END | Signals.OVERDUE | Signals.EXPIRED);
     boolean unused = closeMailbox();
     return true;
+  }
+
+  @Override
+  void onDoomed() {
+    Extras all = extras;
+    if (all != null) {
+      all.doomedAt = engine.timers.now();
+    }
   }
 
   @Override

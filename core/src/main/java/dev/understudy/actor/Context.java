@@ -26,15 +26,24 @@ public interface Context<M> extends Parent {
    */
   void watch(ActorRef<?> other, Function<Exit, ? extends M> notice);
 
-  /** Delivers the message once, after the delay. */
+  /**
+   * Delivers the message once, after the delay, with as many attempts as any other. A stop does not
+   * wait for it: if it has been neither delivered nor cancelled when this instance's {@link
+   * Actor#onStop} has returned, it is a dead letter.
+   */
   Cancellable after(Duration delay, M message);
 
   /** Delivers the message every period. At most one is pending; missed periods are skipped. */
   Cancellable every(Duration period, M message);
 
   /**
-   * Delivers a stage's outcome as a message. One that comes after this instance has ended, or its
-   * mailbox has closed, is a dead letter that holds the bare value or exception.
+   * Delivers a stage's outcome as a message. One that comes after this instance has ended is a dead
+   * letter that holds the bare value or exception.
+   *
+   * <p>A drain waits for the outcome and handles it: for an ask that is queued or being handled,
+   * until its timeout; for any other stage, 30 seconds or the actor's {@linkplain
+   * ActorSpec#withStopTimeout stop timeout}, whichever is longer. It does not wait for what cannot
+   * come before this actor has ended, nor for a loop of pipes that does not end.
    *
    * @param toMessage makes the message from the value or the exception, of which the other is null,
    *     in this actor's turn

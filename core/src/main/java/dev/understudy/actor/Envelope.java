@@ -42,6 +42,16 @@ abstract class Envelope {
     return true;
   }
 
+  /** Returns whether a further attempt may go to the actor's next instance. */
+  boolean outlivesInstance() {
+    return true;
+  }
+
+  /** Returns what to report if a further attempt was due and is never made. */
+  Envelope unretried() {
+    return this;
+  }
+
   /** The handler has returned. */
   void handled() {}
 

@@ -2,10 +2,6 @@ package dev.understudy.actor;
 
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
-import dev.understudy.event.Stall;
-import java.time.Duration;
-import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 
 /** The events that listeners get. Their text never shows a message's contents. */
@@ -40,10 +36,6 @@ final class Events {
 
   record Undelivered(Node node, Object message, Reason reason, boolean wasPending)
       implements DeadLetter {
-    Undelivered(Node node, Object message, Reason reason) {
-      this(node, message, reason, false);
-    }
-
     @Override
     public String path() {
       return node.path();
@@ -67,32 +59,6 @@ final class Events {
     @Override
     public String toString() {
       return "Dead letter: a " + message.getClass().getName() + " for " + path() + ", as " + why();
-    }
-  }
-
-  record Stalled(
-      String path, String messageType, Duration duration, List<StackTraceElement> stack, Kind kind)
-      implements Stall {
-    @Override
-    public String remedy() {
-      return switch (kind) {
-        case BLOCKED -> "Run the wait as a blocking section, or move the actor to Lane.blocking().";
-        case COMPUTING -> "Split the work into messages, or move the actor to Lane.compute().";
-        case UNSERVED -> "Find what holds the threads of its lane, or give the lane more.";
-        case ABANDONED -> "Let its code, and any that shares its thread, end when interrupted.";
-      };
-    }
-
-    @Override
-    public String toString() {
-      return String.format(
-          Locale.ROOT,
-          "%s is %s after %d ms%s. %s",
-          path,
-          kind.name().toLowerCase(Locale.ROOT),
-          duration.toMillis(),
-          messageType.isEmpty() ? "" : " in " + messageType,
-          remedy());
     }
   }
 }

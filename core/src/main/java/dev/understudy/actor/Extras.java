@@ -17,6 +17,7 @@ final class Extras {
   @Nullable Object retry; // the item to try again first
   @Nullable Object attempting; // that item, while it is being tried again
   int attemptsMade;
+  boolean escalated; // the fault was, and its report waits for what comes of that
   boolean wasHalted;
   boolean renewing; // the decision on the fault, made while it was being reported
   @Nullable Exit stopping; // the exit that waits for the children to end
@@ -25,6 +26,7 @@ final class Extras {
 
   // Written by the turn, read by others.
   volatile @Nullable Wait wait;
+  volatile Pipes.@Nullable Awaited awaitedPipes;
   volatile @Nullable Throwable cause; // why the instance is down
 
   // Written by others, before they signal.

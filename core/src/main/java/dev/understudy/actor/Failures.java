@@ -1,7 +1,5 @@
 package dev.understudy.actor;
 
-import static com.google.common.base.Preconditions.checkNotNull;
-
 import dev.understudy.event.Failure;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.waiting.WaitGraph;
@@ -69,13 +67,19 @@ final class Failures {
     if (extras == null || fault == null || (signals & DECIDING) == 0) {
       return;
     }
-    extras.fault = null;
     Failure.Decision decision = decision(extras, signals);
     Object item = fault.item;
-    boolean retry = false;
+    int made = extras.attempting == item ? extras.attemptsMade + 1 : 1;
+    boolean retry =
+        item != null && made < cell.settings.attempts() && mayRetry(item, decision, signals);
+    // Whether it is tried again is up to a supervisor further up, whose halt or end will say so.
+    extras.escalated =
+        retry && decision == Failure.Decision.ESCALATE && (signals & Signals.HALT) == 0;
+    if (extras.escalated) {
+      return;
+    }
+    extras.fault = null;
     if (item != null) {
-      int made = extras.attempting == item ? extras.attemptsMade + 1 : 1;
-      retry = made < cell.settings.attempts() && decision != Failure.Decision.STOP;
       extras.attemptsMade = made;
       extras.attempting = null;
       extras.retry = retry ? item : null;
@@ -83,11 +87,24 @@ final class Failures {
     cell.engine.reporter.failure(cell, fault.cause, item, decision, retry, "");
   }
 
+  private static boolean mayRetry(Object item, Failure.Decision decision, int signals) {
+    if (decision == Failure.Decision.STOP || (signals & Signals.END) != 0) {
+      return false;
+    }
+    return decision == Failure.Decision.RESUME
+        || !(item instanceof Envelope envelope)
+        || envelope.outlivesInstance();
+  }
+
   private static Failure.Decision decision(Extras extras, int signals) {
-    if ((signals & Signals.ANNOUNCED) != 0) {
-      return checkNotNull(extras.announced);
+    Failure.Decision announced = (signals & Signals.ANNOUNCED) == 0 ? null : extras.announced;
+    // An end overtakes a restart that was announced, but an escalation has happened.
+    if (extras.escalated || announced == Failure.Decision.ESCALATE) {
+      return Failure.Decision.ESCALATE;
     } else if ((signals & Signals.END) != 0) {
       return Failure.Decision.STOP;
+    } else if (announced != null) {
+      return announced;
     }
     return (signals & Signals.HALT) != 0 ? Failure.Decision.RESTART : Failure.Decision.RESUME;
   }

@@ -87,8 +87,6 @@ final class Instance<M> implements Context<M> {
       BiFunction<@Nullable T, @Nullable Throwable, ? extends M> toMessage) {
     checkNotNull(stage, "the stage must not be null");
     checkNotNull(toMessage, "the toMessage function must not be null");
-    Piped<T> piped = new Piped<>(attachments(), toMessage);
-    cell.engine.capture(piped);
-    CompletionStage<T> unused = stage.whenComplete(piped::arrive);
+    attachments().pipes().open(stage, toMessage);
   }
 }

@@ -40,7 +40,7 @@ final class Lifecycle {
       if (cell.has(Signals.POKE) || (offLane && cell.phase == Cell.Phase.RUNNING)) {
         continue;
       }
-      if (cell.phase == Cell.Phase.RUNNING && isFreeOfDebt(cell)) {
+      if (cell.phase == Cell.Phase.RUNNING && isFreeOfDebt(cell) && !awaitsPipes(cell)) {
         cell.unhindered = cell.settings.handlerNanos() == Durations.FOREVER;
         if (!cell.unhindered) {
           // Keeps the interrupt for one call's timeout from the next call; see Runner.
@@ -112,7 +112,19 @@ final class Lifecycle {
   }
 
   /** Returns whether the mailbox is closed and nothing is left to handle. */
-  static boolean isDrained(Cell<?> cell) {
+  private static boolean isDrained(Cell<?> cell) {
+    Pipes pipes = Attachments.pipesOf(cell);
+    return isEmptied(cell) && (pipes == null || !pipes.holdUpDrain());
+  }
+
+  /** Returns whether all that is left to handle is piped results that have not come yet. */
+  private static boolean awaitsPipes(Cell<?> cell) {
+    Pipes pipes = Attachments.pipesOf(cell);
+    return pipes != null && isEmptied(cell) && pipes.holdUpDrain() && !pipes.hasLate();
+  }
+
+  /** Returns whether the mailbox is closed and all that it accepted has been handled. */
+  static boolean isEmptied(Cell<?> cell) {
     Extras extras = cell.extras;
     return cell.mailbox.isDrained()
         && (extras == null || extras.retry == null)
@@ -149,7 +161,7 @@ final class Lifecycle {
     if (children != null) {
       children.reopen();
     }
-    cell.phase = Cell.Phase.RUNNING;
+    cell.phase = Cell.Phase.STARTING;
     Throwable thrown =
         Calls.make(
             cell,
@@ -163,36 +175,44 @@ final class Lifecycle {
                 actor.onStart(instance);
               }
             });
-    if (thrown == null && awaited) {
-      cell.parent().childStarted(cell);
-    } else if (thrown != null && thrown != Calls.ABANDONED) {
+    if (thrown == null) {
+      cell.phase = Cell.Phase.RUNNING;
+      if (awaited) {
+        cell.parent().childStarted(cell);
+      }
+    } else if (thrown != Calls.ABANDONED) {
       Failures.outsideHandler(cell, thrown, false);
     }
     return thrown != Calls.ABANDONED;
   }
 
   private static boolean end(Cell<?> cell, Runner runner, boolean expired) {
-    Extras extras = cell.extras;
     Exit exit =
         cell.hasTurns()
             ? Exit.forced(expired, Failures.cause(cell))
             : new Exit(Exit.Reason.ABANDONED, Failures.cause(cell));
     boolean unused = cell.closeMailbox();
-    DeadLetter.Reason reason = expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED;
+    discardMail(cell, expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED, exit.cause);
+    return stop(cell, runner, exit);
+  }
+
+  /** Reports what a closed cell has yet to handle. For whoever owns the mailbox. */
+  static void discardMail(Cell<?> cell, DeadLetter.Reason reason, @Nullable Throwable cause) {
+    Extras extras = cell.extras;
     if (extras != null && extras.retry != null) {
       Object item = extras.retry;
       extras.retry = null;
-      cell.engine.reporter.deadLetter(cell, item, reason, exit.cause);
+      Object lost = item instanceof Envelope envelope ? envelope.unretried() : item;
+      cell.engine.reporter.deadLetter(cell, lost, reason, cause);
     }
-    for (int tries = 0; !cell.mailbox.isDrained(); ) {
+    for (int tries = 0; cell.isClosed() && !cell.mailbox.isDrained(); ) {
       Object item = cell.mailbox.take();
       if (item == null) {
         Mailbox.pause(tries++);
       } else {
-        cell.engine.reporter.deadLetter(cell, item, reason, exit.cause);
+        cell.engine.reporter.deadLetter(cell, item, reason, cause);
       }
     }
-    return stop(cell, runner, exit);
   }
 
   /** Ends the instance, if its children have ended; otherwise the last of them pokes the cell. */
@@ -202,7 +222,7 @@ final class Lifecycle {
     if (children != null) {
       children.drain();
       if (cell.has(Signals.OVERDUE)) {
-        Deadlines.expireChildren(cell);
+        children.expire();
       }
       if (!children.isDrained()) {
         cell.extras().stopping = exit;
@@ -227,7 +247,7 @@ final class Lifecycle {
       // A stop comes as a bare poke, which leaves the worker enlisted or holding another's wake-up.
       cell.seat.standUp();
     }
-    detach(cell);
+    stopWaiting(cell);
   }
 
   /** Lets go of the instance. Returns the exit after onStop, or null if that was abandoned. */
@@ -242,21 +262,29 @@ final class Lifecycle {
       } else if (thrown != null) {
         last = Failures.inOnStop(cell, exit, thrown);
       }
-      detach(cell);
+      stopWaiting(cell);
     }
     cell.instance = null;
+    // After onStop, which may cancel a timer so that it is no loss.
+    Attachments.end(cell, reasonForLeftovers(cell, last));
     return last;
   }
 
-  private static void detach(Cell<?> cell) {
+  private static void stopWaiting(Cell<?> cell) {
     Extras extras = cell.extras;
+    if (extras != null && extras.awaitedPipes != null) {
+      extras.awaitedPipes = null;
+    }
     if (extras != null && extras.debts != null) {
       extras.debts.leaveLine();
     }
-    if (extras != null && extras.attachments != null) {
-      extras.attachments.close();
-      extras.attachments = null;
+  }
+
+  private static DeadLetter.Reason reasonForLeftovers(Cell<?> cell, Exit exit) {
+    if (exit.reason() == Exit.Reason.RESTARTING) {
+      return DeadLetter.Reason.RESTARTED;
     }
+    return cell.has(Signals.EXPIRED) ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED;
   }
 
   private static void halted(Cell<?> cell) {

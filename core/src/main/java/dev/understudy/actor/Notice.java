@@ -57,6 +57,11 @@ final class Notice extends Envelope implements Consumer<Exit> {
   }
 
   @Override
+  boolean outlivesInstance() {
+    return false;
+  }
+
+  @Override
   boolean isInLedger() {
     return false;
   }

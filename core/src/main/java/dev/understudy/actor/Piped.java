@@ -3,22 +3,52 @@ package dev.understudy.actor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.event.DeadLetter;
+import dev.understudy.runtime.scheduling.Task;
+import dev.understudy.runtime.time.Alarm;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
-/** A stage's outcome on its way to the instance that asked for it. */
+/**
+ * A stage's outcome on its way to the instance that asked for it. Whoever moves it to {@code
+ * SETTLED} accounts for it, so that happens once.
+ *
+ * <pre>
+ * OPEN     -> ARRIVED    by the stage; it is then queued
+ * OPEN     -> ORPHANED   by the end of the instance
+ * ARRIVED  -> SETTLED    by the turn, which hands it to the handler or reports it
+ * ORPHANED -> SETTLED    by the stage, or by the alarm if that takes too long; it is reported
+ * </pre>
+ */
 final class Piped<T extends @Nullable Object> extends Envelope {
-  private final Attachments owner;
-  private final BiFunction<@Nullable T, @Nullable Throwable, ?> toMessage;
+  private enum State {
+    OPEN,
+    ARRIVED,
+    ORPHANED,
+    SETTLED
+  }
 
-  // Published by the mailbox, then confined to the turn.
+  /** How long a dead letter is put off so that it can hold the real outcome. */
+  private static final long ORPHAN_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+  private final Pipes owner;
+  private final AtomicReference<State> state = new AtomicReference<>(State.OPEN);
+
+  // Published by the state.
   private @Nullable T value;
   private @Nullable Throwable failure;
-  private @Nullable Object message;
+  private @Nullable Orphan orphan;
 
-  Piped(Attachments owner, BiFunction<@Nullable T, @Nullable Throwable, ?> toMessage) {
+  // Confined to the turn.
+  private @Nullable BiFunction<@Nullable T, @Nullable Throwable, ?> toMessage;
+  private @Nullable Object message;
+  private boolean admitted;
+
+  Piped(Pipes owner, BiFunction<@Nullable T, @Nullable Throwable, ?> toMessage) {
     this.owner = owner;
     this.toMessage = toMessage;
   }
@@ -29,25 +59,52 @@ final class Piped<T extends @Nullable Object> extends Envelope {
         thrown instanceof CompletionException && thrown.getCause() != null
             ? thrown.getCause()
             : thrown;
-    if (!owner.cell.post(this)) {
-      owner.cell.engine.reporter.deadLetter(owner.cell, this, DeadLetter.Reason.CLOSED, null);
+    if (state.compareAndSet(State.OPEN, State.ARRIVED)) {
+      owner.deliver(this);
+    } else {
+      checkNotNull(orphan).report(new Letter(outcome()));
+    }
+  }
+
+  boolean hasArrived() {
+    return state.get() == State.ARRIVED;
+  }
+
+  /** Lets go of the instance, which has ended before handling this, and sees to the dead letter. */
+  void lose(Cell<?> cell, DeadLetter.Reason reason) {
+    toMessage = null;
+    context = null;
+    Orphan late = new Orphan(cell, reason);
+    orphan = late;
+    if (state.compareAndSet(State.OPEN, State.ORPHANED)) {
+      late.begin();
+    } else {
+      state.set(State.SETTLED);
+      cell.engine.reporter.deadLetter(cell, new Letter(outcome()), reason, null);
     }
   }
 
   @Override
   boolean admit(Cell<?> cell) {
-    // Once it has become a message, its further attempts go to whichever instance is there.
-    if (owner.closed && message == null) {
+    // Once it has been taken, its further attempts go to whichever instance is there.
+    if (state.compareAndSet(State.ARRIVED, State.SETTLED)) {
+      admitted = true;
+      owner.taken(this);
+    } else if (admitted && message == null && Attachments.pipesOf(cell) != owner) {
+      // Its function threw, and a restart has overtaken the attempt that the instance was to make.
       cell.engine.reporter.deadLetter(cell, this, DeadLetter.Reason.RESTARTED, null);
       return false;
     }
-    return true;
+    return admitted;
   }
 
   @Override
   Object open() {
     if (message == null) {
-      message = checkNotNull(toMessage.apply(value, failure), "the pipe's function returned null");
+      message =
+          checkNotNull(
+              checkNotNull(toMessage).apply(value, failure), "the pipe's function returned null");
+      toMessage = null;
     }
     return message;
   }
@@ -55,9 +112,66 @@ final class Piped<T extends @Nullable Object> extends Envelope {
   /** The function may use the actor's fields, so it is not run for a report. */
   @Override
   Object message() {
-    if (message != null) {
-      return message;
-    }
+    return message == null ? outcome() : message;
+  }
+
+  private Object outcome() {
     return failure != null ? failure : value != null ? value : Optional.empty();
+  }
+
+  /** Until it is taken it is its instance's to report, wherever it may be queued. */
+  @Override
+  boolean isInLedger() {
+    return admitted;
+  }
+
+  /** The function belongs to the instance, so a result that it threw on cannot go to another. */
+  @Override
+  boolean outlivesInstance() {
+    return message != null;
+  }
+
+  @Override
+  void lost(String why, @Nullable Throwable cause) {
+    toMessage = null;
+  }
+
+  /** The dead letter of a pipe that was still open when its instance ended. */
+  private final class Orphan extends Alarm {
+    private final Cell<?> cell;
+    private final DeadLetter.Reason reason;
+
+    Orphan(Cell<?> cell, DeadLetter.Reason reason) {
+      this.cell = cell;
+      this.reason = reason == DeadLetter.Reason.ENDED ? DeadLetter.Reason.CLOSED : reason;
+    }
+
+    void begin() {
+      cell.engine.timers.set(this, cell.engine.timers.after(ORPHAN_NANOS));
+      // An outcome that came meanwhile found no alarm to unset.
+      if (state.get() == State.SETTLED) {
+        unset();
+      }
+    }
+
+    void report(Envelope letter) {
+      if (state.compareAndSet(State.ORPHANED, State.SETTLED)) {
+        unset();
+        cell.engine.reporter.deadLetter(cell, letter, reason, null);
+      }
+    }
+
+    @Override
+    protected void fire() {
+      // It stays set until it is reported, or a system that ends meanwhile would not count it.
+      begin();
+      cell.engine.lanes.control.dispatch(Task.of(this::orphaned));
+    }
+
+    @Override
+    protected void orphaned() {
+      String why = "a stage that " + cell.path() + " piped has not completed";
+      report(new Pending(new CancellationException(why)));
+    }
   }
 }

@@ -34,9 +34,15 @@ public final class Snapshot {
     RUNNING,
     /** Held back by a full mailbox, or waiting for a result; see {@link Snapshot#waitingOn}. */
     WAITING,
-    /** Not yet up for the first time. */
+    /**
+     * Not yet up for the first time: onStart has not returned, or a supervisor's first children are
+     * still starting.
+     */
     STARTING,
-    /** Failed or stopped with its group, and not up again yet, as during a backoff. */
+    /**
+     * Failed or stopped with its group, and not up again yet, as during a backoff or the next
+     * onStart.
+     */
     RESTARTING,
     /** Closed, and draining or ending. */
     STOPPING,
@@ -53,6 +59,7 @@ public final class Snapshot {
   int backlog;
   int capacity;
   int busyWorkers;
+  int awaitedPipes;
   long handled;
   long failed;
   long deadLettered;
@@ -105,7 +112,7 @@ public final class Snapshot {
     return capacity;
   }
 
-  /** Returns how many of a pool's workers are running or waiting. */
+  /** Returns how many of a pool's workers are running or waiting, also while they drain. */
   public int busyWorkers() {
     return busyWorkers;
   }
@@ -135,7 +142,10 @@ public final class Snapshot {
     return Optional.ofNullable(lastFailure);
   }
 
-  /** Returns the path of the actor or pool that it waits for. */
+  /**
+   * Returns the path of the actor or pool that it waits for, if that is known. For an actor whose
+   * drain waits for pipes, this is who owes the oldest result.
+   */
   public Optional<String> waitingOn() {
     return Optional.ofNullable(waitingOn);
   }

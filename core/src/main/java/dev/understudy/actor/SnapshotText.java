@@ -57,6 +57,10 @@ final class SnapshotText {
     }
     String state = node.state.name().toLowerCase(Locale.ROOT);
     parts.add(node.waitingOn == null ? state : state + " on " + node.waitingOn);
+    if (node.awaitedPipes > 0) {
+      parts.add(
+          "awaits " + node.awaitedPipes + " piped result" + (node.awaitedPipes > 1 ? "s" : ""));
+    }
     node.lane().ifPresent(lane -> parts.add(lane + " lane"));
     if (node.capacity > 0) {
       parts.add("backlog " + node.backlog + "/" + node.capacity);

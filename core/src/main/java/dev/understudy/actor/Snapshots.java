@@ -37,8 +37,9 @@ final class Snapshots {
         Snapshot view = reader.read(child, visit.view);
         if (view.state != Snapshot.State.ENDED) {
           children.add(view);
-          boolean busy = view.state == Snapshot.State.RUNNING || view.waitingOn != null;
-          visit.view.busyWorkers += busy && visit.view.kind == Snapshot.Kind.POOL ? 1 : 0;
+          if (visit.view.kind == Snapshot.Kind.POOL && reader.isBusy(child, view)) {
+            visit.view.busyWorkers++;
+          }
           if (child.childrenIfAny() != null) {
             open.add(new Visit(child, view));
           }
@@ -72,39 +73,70 @@ final class Snapshots {
       readActor(cell, view);
     } else if (node instanceof Branch branch) {
       view.kind = node.children().stopsTogether() ? Snapshot.Kind.POOL : Snapshot.Kind.SUPERVISOR;
-      view.state = state(branch.phase(), node.children().isSealed(), true);
+      Cell.Phase phase = branch.phase();
+      if (phase == Cell.Phase.RUNNING && !branch.isUp()) {
+        phase = Cell.Phase.STARTING;
+      }
+      view.state = state(node, phase, node.children().isSealed(), branch.wasHalted());
     } else {
       view.kind = Snapshot.Kind.SYSTEM;
       Cell.Phase phase = node.exit() == null ? Cell.Phase.RUNNING : Cell.Phase.ENDED;
-      view.state = state(phase, node.children().isSealed(), true);
+      view.state = state(node, phase, node.children().isSealed(), false);
     }
     return view;
   }
 
   private void readActor(Cell<?> cell, Snapshot view) {
+    Cell.Phase phase = cell.phase;
     Extras extras = cell.extras;
     Wait wait = cell.currentWait();
+    boolean waiting = wait != null && !wait.isOver() && wait.released() == null;
     Party awaited = wait == null ? null : wait.blockedOn();
+    Pipes.Awaited pipes = extras == null ? null : extras.awaitedPipes;
+    if (pipes != null) {
+      view.awaitedPipes = pipes.count();
+      awaited = awaited == null ? pipes.debtor() : awaited;
+    }
     view.lane = Lanes.laneOf(cell);
     view.handled = cell.mailbox.handled();
     view.waitingOn = awaited == null ? null : awaited.path();
-    view.state = state(cell.phase, cell.isClosed(), extras != null && extras.wasHalted);
-    if (view.state == Snapshot.State.RUNNING && awaited != null) {
+    view.state = state(cell, phase, cell.isClosed(), extras != null && extras.wasHalted);
+    if (view.state == Snapshot.State.RUNNING && waiting) {
       view.state = Snapshot.State.WAITING;
-    } else if (view.state == Snapshot.State.RUNNING
-        && view.backlog == 0
-        && !inCall.contains(cell)) {
+    } else if (view.state == Snapshot.State.RUNNING && !hasWork(cell, view)) {
       view.state = Snapshot.State.IDLE;
     }
   }
 
-  private static Snapshot.State state(Cell.Phase phase, boolean closed, boolean wasUp) {
+  private boolean hasWork(Cell<?> cell, Snapshot view) {
+    return view.backlog > 0 || inCall.contains(cell);
+  }
+
+  private boolean isBusy(Node worker, Snapshot view) {
+    return switch (view.state) {
+      case RUNNING, WAITING -> true;
+      case STOPPING ->
+          worker instanceof Cell<?> cell
+              && cell.phase == Cell.Phase.RUNNING
+              && (hasWork(cell, view) || cell.currentWait() != null);
+      default -> false;
+    };
+  }
+
+  private static Snapshot.State state(
+      Node node, Cell.Phase phase, boolean closed, boolean wasHalted) {
     return switch (phase) {
-      case DOWN -> wasUp ? Snapshot.State.RESTARTING : Snapshot.State.STARTING;
-      case FAILED -> Snapshot.State.RESTARTING;
+      case DOWN, STARTING -> wasHalted ? Snapshot.State.RESTARTING : Snapshot.State.STARTING;
+      case FAILED -> isToEnd(node) ? Snapshot.State.STOPPING : Snapshot.State.RESTARTING;
       case RUNNING -> closed ? Snapshot.State.STOPPING : Snapshot.State.RUNNING;
       case STOPPING -> closed ? Snapshot.State.STOPPING : Snapshot.State.RESTARTING;
       case ENDED -> Snapshot.State.ENDED;
     };
+  }
+
+  /** Returns whether a node that has failed will not be restarted. */
+  private static boolean isToEnd(Node node) {
+    return !(node.parent instanceof Branch)
+        || (node instanceof Cell<?> cell && cell.has(Signals.END));
   }
 }

@@ -3,13 +3,15 @@ package dev.understudy.actor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.math.LongMath;
+import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.time.Alarm;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A timer, and its one item in the mailbox. A periodic one is set again only when its tick is
- * taken, so at most one is ever pending.
+ * taken, so at most one is ever pending. Whoever takes a one-shot's message out of {@code pending}
+ * decides its fate: the handler, a cancel, or the end of the instance, which reports it.
  */
 final class Tick extends Envelope implements Cancellable {
   private final Attachments owner;
@@ -49,7 +51,7 @@ final class Tick extends Envelope implements Cancellable {
   @Override
   boolean admit(Cell<?> cell) {
     if (cell.extras().attempting == this) {
-      return !owner.closed;
+      return outlivesInstance() || !owner.closed;
     }
     taken = period == 0 ? pending.getAndSet(null) : pending.get();
     if (period == 0) {
@@ -73,15 +75,39 @@ final class Tick extends Envelope implements Cancellable {
   }
 
   @Override
+  boolean outlivesInstance() {
+    return period == 0;
+  }
+
+  @Override
+  Envelope unretried() {
+    Object message = message();
+    taken = null;
+    return period == 0 ? new Pending(message) : this;
+  }
+
+  @Override
   void handled() {
     taken = null;
   }
 
   @Override
   public boolean cancel() {
-    boolean wasPending = pending.getAndSet(null) != null;
+    return end() != null;
+  }
+
+  /** Ends the timer with its instance. */
+  void lose(DeadLetter.Reason reason) {
+    Object message = end();
+    if (message != null && period == 0) {
+      owner.cell.engine.reporter.deadLetter(owner.cell, new Pending(message), reason, null);
+    }
+  }
+
+  private @Nullable Object end() {
+    Object message = pending.getAndSet(null);
     alarm.unset();
     owner.ticks.remove(this);
-    return wasPending;
+    return message;
   }
 }

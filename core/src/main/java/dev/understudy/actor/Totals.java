@@ -3,7 +3,8 @@ package dev.understudy.actor;
 /**
  * A system's counts so far. Once it has ended, every message that was sent is in exactly one of
  * {@link #handled}, {@link #failed} and {@link #deadLettered}. Timer ticks and termination notices
- * are in none.
+ * are in none, except that a {@linkplain dev.understudy.event.DeadLetter#wasPending pending}
+ * message counts as sent once it is a dead letter.
  */
 public final class Totals {
   private final long handled;

@@ -36,7 +36,7 @@ final class Turn {
         if (!Lifecycle.attend(cell, runner)) {
           return;
         }
-        item = Failures.takeRetry(cell);
+        item = takeUnqueued(cell);
       }
       if (item == null) {
         item = take(cell);
@@ -79,6 +79,13 @@ final class Turn {
     }
   }
 
+  /** Returns a message to try again, or a piped result that found the mailbox closed. */
+  private static @Nullable Object takeUnqueued(Cell<?> cell) {
+    Object retry = Failures.takeRetry(cell);
+    Pipes pipes = retry == null ? Attachments.pipesOf(cell) : null;
+    return pipes != null && cell.mailbox.isDrained() ? pipes.takeLate() : retry;
+  }
+
   private static @Nullable Object take(Cell<?> cell) {
     Object item = cell.mailbox.take();
     Gate gate = cell.gate;
@@ -94,7 +101,7 @@ final class Turn {
     if ((cell.seat == null || cell.seat.rest(runner)) && goIdle(cell)) {
       return true;
     }
-    if (Lifecycle.isDrained(cell)) {
+    if (Lifecycle.isEmptied(cell)) {
       cell.unhindered = false;
       return false;
     }

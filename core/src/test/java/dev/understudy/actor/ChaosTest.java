@@ -115,6 +115,11 @@ class ChaosTest {
     awaitOrShowTree(stage.system().root.termination());
     Rig.until(() -> asks.stream().allMatch(CompletableFuture::isDone));
     assertTrue(actors.stream().allMatch(actor -> actor.ref.termination().isDone()));
+    // A timer's message counts as sent once it is a dead letter. Every pipe is counted already.
+    stage.countSent(
+        stage.events.deadLetters().stream()
+            .filter(letter -> letter.wasPending() && letter.message() instanceof Step)
+            .count());
   }
 
   private void awaitOrShowTree(Future<?> future) {

@@ -2,9 +2,13 @@ package dev.understudy.actor;
 
 import static dev.understudy.actor.Stage.assertMentions;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import dev.understudy.event.DeadLetter.Reason;
+import dev.understudy.fixtures.Rig;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -59,14 +63,56 @@ class PipeTest {
   }
 
   @Test
-  void resultForAClosedMailboxIsADeadLetterAndRunsNoneOfTheActorsCode() throws Exception {
+  void drainWaitsForTheResultSaysSoAndHandlesIt() throws Exception {
     Puppet actor = stage.spawn("actor");
     pipeTo(actor, source);
-    actor.hold();
     actor.ref.stop();
+    Rig.until(() -> actor.view().toString().contains("stopping, awaits 1 piped result,"));
+    source.complete("late");
+    assertEquals(Exit.Reason.STOPPED, actor.exit().reason());
+    assertEquals(List.of(Arrays.asList("/actor", "late", null)), actor.seen());
+  }
+
+  @Test
+  void resultAfterADeadlineIsADeadLetterAndRunsNoneOfTheActorsCode() throws Exception {
+    Puppet actor = stage.spawn("actor");
+    pipeTo(actor, source);
+    actor.ref.stop(Duration.ZERO);
+    assertEquals(Exit.Reason.DEADLINE, actor.exit().reason());
     source.complete("late");
     assertEquals(List.of("late"), stage.deadLetterMessages());
     assertEquals(0, conversions.get());
+  }
+
+  @Test
+  void resultThatRacesADeadlineIsAccountedForOnce() throws Exception {
+    for (int i = 0; i < 200; i++) {
+      Puppet actor = stage.spawn("actor" + i);
+      CompletableFuture<Object> result = new CompletableFuture<>();
+      pipeTo(actor, result);
+      actor.ref.stop(Duration.ZERO);
+      result.complete("late");
+    }
+  }
+
+  @Test
+  void openPipeDoesNotKeepAReplacedInstance() throws Exception {
+    Puppet actor = Keeper.restarted(stage, spec -> spec);
+    stage.countSent(1);
+    WeakReference<Object> instance =
+        actor.call(
+            context -> {
+              context.pipe(source, (value, failure) -> context);
+              return new WeakReference<>(context);
+            });
+    actor.crash(new IOException());
+    actor.sync();
+    Rig.until(
+        () -> {
+          System.gc();
+          return instance.get() == null;
+        });
+    assertFalse(source.isDone());
   }
 
   @Test

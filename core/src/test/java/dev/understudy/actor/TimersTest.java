@@ -116,6 +116,8 @@ class TimersTest {
     assertEquals(Exit.Reason.STOPPED, actor.exit().reason());
     assertEquals(List.of(Puppet.ANSWER, 1), actor.seen());
     Rig.until(() -> stage.engine().timers.size() == 0);
+    assertEquals(List.of("never", "never"), stage.deadLetterMessages());
+    stage.countSent(2);
     assertTrue(stage.system().shutdown(longest).isClean());
   }
 }

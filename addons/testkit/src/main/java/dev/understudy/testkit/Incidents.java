@@ -62,7 +62,8 @@ final class Incidents implements Listener {
   }
 
   synchronized List<DeadLetter> unexpectedDeadLetters() {
-    return lettersAllowed ? List.of() : List.copyOf(letters);
+    // A test may well end, or restart an actor, with a timer set or a pipe open.
+    return letters.stream().filter(letter -> !lettersAllowed && !letter.wasPending()).toList();
   }
 
   /** Lists all that no expectation has taken, allowed or not. */

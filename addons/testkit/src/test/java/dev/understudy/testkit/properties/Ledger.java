@@ -8,15 +8,20 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.event.Listener;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.Objects;
+import java.util.Set;
 
 /** Follows every letter, and keeps the story of a run and the rules that it broke. */
 final class Ledger implements Listener {
   final List<String> story = new ArrayList<>();
   private final List<String> broken = new ArrayList<>();
   private final List<Letter> sent = new ArrayList<>();
+  private final Set<Letter> delayed = new LinkedHashSet<>();
+  private int pipesWithoutResult;
   private int ids;
   boolean deadlinesUsed;
 
@@ -39,6 +44,16 @@ final class Ledger implements Listener {
   Letter sent(Letter letter) {
     sent.add(letter);
     return letter;
+  }
+
+  /** Follows the message of a one-shot timer. */
+  Letter delayed(Letter letter) {
+    delayed.add(letter);
+    return letter;
+  }
+
+  boolean isDelayed(Letter letter) {
+    return delayed.contains(letter);
   }
 
   /** Checks a letter as a handler begins on it. The reader is whoever keeps an order. */
@@ -88,16 +103,27 @@ final class Ledger implements Listener {
       } else {
         settle(letter, "failed");
         require(
-            letter.attempts == letter.to.attempts || failure.decision() == Failure.Decision.STOP,
+            letter.attempts == letter.to.attempts
+                || failure.decision() == Failure.Decision.STOP
+                || failure.decision() == Failure.Decision.ESCALATE,
             "a letter gets all its attempts",
             letter);
       }
+    } else if (failure.message().orElse(null) instanceof Letter letter
+        && isDelayed(letter)
+        && !failure.willRetry()) {
+      settle(letter, "failed");
     }
   }
 
   @Override
   public void onDeadLetter(DeadLetter dead) {
-    Letter letter = (Letter) dead.message();
+    if (!(dead.message() instanceof Letter letter)) {
+      require(dead.wasPending(), "only a pipe with no result is reported without it", dead);
+      pipesWithoutResult++;
+      return;
+    }
+    require(dead.wasPending() == isDelayed(letter), "a timer's message was pending", letter);
     note(letter + " is dead: " + dead.reason());
     settle(letter, "dead");
     boolean justified =
@@ -106,7 +132,7 @@ final class Ledger implements Listener {
           case FULL -> letter.to.overflow == Overflow.REJECT;
           case DROPPED -> letter.to.overflow == Overflow.DROP_OLDEST;
           case EXPIRED, CANCELLED -> letter.reply != null;
-          case ENDED -> !letter.to.durable;
+          case ENDED -> !letter.to.durable || letter.piped || isDelayed(letter);
           case DEADLINE -> deadlinesUsed;
           case RESTARTED -> letter.from == null;
           case INTERRUPTED, HARD_LIMIT -> false;
@@ -117,19 +143,26 @@ final class Ledger implements Listener {
   /** Checks that nothing is under way. */
   void requireSettled() {
     for (Letter letter : sent) {
-      require(letter.fate != null, "no letter is left waiting", letter);
+      require(letter.fate != null || letter.piped, "no letter is left waiting", letter);
       require(letter.answer == null || letter.answer.isDone(), "no ask is left open", letter);
     }
+    delayed.forEach(letter -> require(letter.fate != null, "no timer's message vanishes", letter));
+    require(count(sent, null) == pipesWithoutResult, "no pipe is left waiting", pipesWithoutResult);
   }
 
   void requireBalanced(Totals totals) {
     requireSettled();
     List<Long> counted = List.of(totals.handled(), totals.failed(), totals.deadLettered());
     List<Long> seen =
-        Stream.of("handled", "failed", "dead")
-            .map(fate -> sent.stream().filter(letter -> fate.equals(letter.fate)).count())
-            .toList();
+        List.of(
+            count(sent, "handled"),
+            count(sent, "failed"),
+            count(sent, "dead") + count(delayed, "dead") + pipesWithoutResult);
     require(seen.equals(counted), "the totals match the letters", seen + " but " + totals);
+  }
+
+  private static long count(Collection<Letter> letters, String fate) {
+    return letters.stream().filter(letter -> Objects.equals(fate, letter.fate)).count();
   }
 
   void assertUnbroken() {

@@ -19,6 +19,7 @@ final class Letter {
 
   Reply<Integer> reply;
   CompletableFuture<Integer> answer;
+  boolean piped;
   int deliveries;
   int attempts;
   String fate;

@@ -62,7 +62,11 @@ final class Puppet implements Actor<Letter> {
     ledger.require(letter.to == self, "a letter reaches its addressee", letter);
     if (letter.arrangedBy != null) {
       ledger.require(
-          letter.arrangedBy == this, "timers and watches end with their instance", letter);
+          letter.arrangedBy == this || (ledger.isDelayed(letter) && letter.attempts > 0),
+          "timers and watches end with their instance",
+          letter);
+      ledger.require(letter.fate == null, "a settled letter is not delivered", letter);
+      letter.attempts++;
       ledger.require(letter.deliveries-- > 0, "a notice or a single tick comes once", letter);
     } else {
       ledger.reading(letter, lastFrom);
@@ -81,9 +85,17 @@ final class Puppet implements Actor<Letter> {
     if (letter.reply != null && !dice.oneIn(4)) {
       letter.reply.complete(letter.id);
     }
-    if (letter.arrangedBy == null) {
+    if (letter.arrangedBy == null || ledger.isDelayed(letter)) {
       ledger.settle(letter, "handled");
     }
+  }
+
+  private boolean cancel(Cancellable timer, Letter delayed) {
+    boolean cancelled = timer.cancel();
+    if (cancelled) {
+      ledger.settle(delayed, "cancelled");
+    }
+    return cancelled;
   }
 
   private void act(Context<Letter> context) {
@@ -93,7 +105,11 @@ final class Puppet implements Actor<Letter> {
     }
     Target other = dice.pick(chaos.targets);
     switch (dice.below(16)) {
-      case 0 -> timers.add(context.after(dice.millis(20), arrange(1)));
+      case 0 -> {
+        Letter delayed = ledger.delayed(arrange(1));
+        Cancellable timer = context.after(dice.millis(20), delayed);
+        timers.add(() -> cancel(timer, delayed));
+      }
       case 1 ->
           timers.add(context.every(dice.millis(20).plusMillis(1), arrange(Integer.MAX_VALUE)));
       case 2 -> {
@@ -104,6 +120,7 @@ final class Puppet implements Actor<Letter> {
       }
       case 3, 4 -> {
         Letter result = ledger.sent(ledger.write(null, self));
+        result.piped = true;
         context.pipe(
             chaos.ask(sender(), other).handle((value, failure) -> result),
             (value, failure) -> value);

@@ -11,6 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.Cancellable;
+import dev.understudy.event.DeadLetter;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import dev.understudy.testkit.Actors.Step;
@@ -57,7 +58,8 @@ class TimerTest {
     sim.advance(ofSeconds(1));
     assertEquals(List.of(), ticks);
     sim.expectFailure(IOException.class);
-    assertLedger(sim, 1, 1, 0);
+    assertEquals(tick, sim.expectDeadLetter(DeadLetter.Reason.RESTARTED).message());
+    assertLedger(sim, 1, 1, 1);
   }
 
   @SimulatedTest
@@ -102,6 +104,6 @@ class TimerTest {
     }
     sim.advance(ofDays(365 * 200));
     assertEquals(List.of(), ticks);
-    assertLedger(sim, 4, 0, 0);
+    assertLedger(sim, 4, 0, 2);
   }
 }
