@@ -11,6 +11,7 @@ import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Exit;
+import dev.understudy.actor.SendResult;
 import dev.understudy.fixtures.Allocations;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.pool.Pool;
