@@ -41,6 +41,7 @@ final class Episode {
   private final List<Thread> customers = new ArrayList<>();
   private final LongAdder jobsFailed = new LongAdder();
   private final LongAdder jobsDropped = new LongAdder();
+  private final LongAdder pipesLeftOpen = new LongAdder();
   private volatile boolean closing;
 
   Episode(Plan plan) {
@@ -157,6 +158,7 @@ final class Episode {
     scene.strike();
     findLeakedThreads();
     scene.findPending();
+    scene.post.settleOpenPipes(pipesLeftOpen.sum());
     ledger.findLost();
     outboxes.forEach(Outbox::findPending);
     couriers.forEach(Courier::checkNoInstance);
@@ -206,6 +208,8 @@ final class Episode {
     public void onDeadLetter(DeadLetter letter) {
       if (letter.message() instanceof Parcel parcel) {
         parcel.settle(Ledger.Outcome.DEAD_LETTERED);
+      } else if (letter.wasPending()) {
+        pipesLeftOpen.increment();
       } else if (letter.message() instanceof Runnable && scene.hasJobs()) {
         jobsDropped.increment();
       } else {

@@ -1,7 +1,9 @@
 package dev.understudy.benchmarks.soak;
 
 import dev.understudy.actor.ActorRef;
+import java.util.Queue;
 import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Phaser;
 
 /**
@@ -11,6 +13,7 @@ import java.util.concurrent.Phaser;
 final class Post {
   private final Ledger ledger;
   private final Phaser reporting = new Phaser(1); // ends once closed, with no report under way
+  private final Queue<Parcel> piped = new ConcurrentLinkedQueue<>();
   private Route route; // guarded by this
 
   Post(Ledger ledger) {
@@ -31,6 +34,21 @@ final class Post {
     Parcel parcel = parcel();
     parcel.chore = chore;
     return parcel;
+  }
+
+  /** Returns a parcel that counts as sent, and is to be the outcome of a piped stage. */
+  Parcel outcome() {
+    Parcel parcel = parcel();
+    piped.add(parcel);
+    return parcel;
+  }
+
+  /** Matches dead letters for stages that had not completed, which cannot name their parcels. */
+  void settleOpenPipes(long letters) {
+    piped.stream()
+        .filter(parcel -> !parcel.route.isSettled(parcel.number))
+        .limit(letters)
+        .forEach(parcel -> parcel.settle(Ledger.Outcome.DEAD_LETTERED));
   }
 
   /** Returns a task that tells the actor a few parcels, or now and then many. */

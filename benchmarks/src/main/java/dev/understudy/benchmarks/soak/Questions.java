@@ -73,7 +73,7 @@ final class Questions {
         long nanos = random.nextLong(LONGEST_PIPE_NANOS);
         stage = CompletableFuture.runAsync(() -> LockSupport.parkNanos(nanos), scene.foreign);
       }
-      Parcel outcome = scene.post.parcel();
+      Parcel outcome = scene.post.outcome();
       context.pipe(
           stage.handle((value, failure) -> outcome), (parcel, failure) -> checkNotNull(parcel));
     };

@@ -76,7 +76,7 @@ final class Route {
     return issued;
   }
 
-  private boolean isSettled(int number) {
+  boolean isSettled(int number) {
     return (settled.get(number / Long.SIZE) & (1L << number)) != 0;
   }
 
