@@ -28,7 +28,7 @@ public final class RunnerRaces {
       desc = "The step, task and item belong to one call.")
   @State
   public static class ObserverSeesOneCall {
-    private final Runner runner = new HostedTurn(LANE, FIRST);
+    private final Runner runner = new HostedTurn(LANE, FIRST, true);
 
     @Actor
     public void worker() {
@@ -58,7 +58,7 @@ public final class RunnerRaces {
       desc = "The next call is not interrupted, whether or not the first was seen.")
   @State
   public static class InterruptStaysInItsCall {
-    private final Runner runner = new HostedTurn(LANE, FIRST);
+    private final Runner runner = new HostedTurn(LANE, FIRST, true);
     private final Mailbox mailbox = new Mailbox();
     private volatile boolean observed;
 
