@@ -3,6 +3,7 @@ package dev.understudy.actor;
 import static dev.understudy.actor.Stage.assertMentions;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.fixtures.Fork;
 import dev.understudy.fixtures.Rig;
@@ -94,6 +95,31 @@ class ProcessTest {
       assertEquals(0, fork.exitCode());
       assertMentions(fork.out(), "handled 1,", "stalls 0");
     }
+  }
+
+  @Test
+  void logThatThrowsAndHangsStopsNoTurnTimerOrClose() throws Exception {
+    assertMentions(outputOf("bad-log", 0), "TimeoutException", "failed 20,");
+  }
+
+  @Test
+  void logThatIsBehindAtTheExitGetsItsLinesInOrderWithTheirMdc() throws Exception {
+    assertTrue(outputOf("slow-log", 0).matches("(?s).*<0>.*<1>.*<2>.*"));
+  }
+
+  @Test
+  void listenerMayExitTheJvm() throws Exception {
+    assertFalse(outputOf("listener-exit", 4).contains("still waits"));
+  }
+
+  @Test
+  void timerThreadSurvivesAFullHeap() throws Exception {
+    assertMentions(outputOf("full-heap", 0), "TimeoutException");
+  }
+
+  @Test
+  void jvmOutlivesChainedCodeThatClosedItsSystem() throws Exception {
+    assertMentions(outputOf("chained", 0), "saved");
   }
 
   private static String pidOf(Fork fork) {

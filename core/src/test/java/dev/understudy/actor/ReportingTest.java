@@ -15,6 +15,7 @@ import dev.understudy.event.Failure;
 import dev.understudy.event.Listener;
 import dev.understudy.fixtures.Recorder;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.log.Log;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -63,6 +64,7 @@ class ReportingTest {
   }
 
   private long linesWith(String text) {
+    Log.flush(Rig.PATIENCE.toNanos());
     return lines.stream().filter(line -> line.contains(text)).count();
   }
 

@@ -4,13 +4,16 @@ import static dev.understudy.actor.Stage.assertMentions;
 import static dev.understudy.actor.Stage.failureOf;
 import static dev.understudy.actor.Stage.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.Puppet.Step;
 import dev.understudy.event.Stall;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.time.Timers;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -18,11 +21,14 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class StallTest {
   private static final Duration THRESHOLD = Duration.ofMillis(100);
+
+  private static final Hold LOADING = new Hold();
 
   @RegisterExtension final Stage stage = new Stage();
 
@@ -218,5 +224,67 @@ class StallTest {
     letAThresholdPass(Lane.shared(), "second-witness");
     hold.release();
     assertEquals(Exit.Reason.STOPPED, actor.exit().reason());
+  }
+
+  /** Its initialiser waits for {@link #LOADING}. */
+  private static final class Slow {
+    static {
+      LOADING.ignoringInterrupts();
+    }
+
+    static void use() {}
+  }
+
+  @Test
+  void waitForAClassInitialiserIsNotComputing() {
+    watch(Lane.shared());
+    new Thread(() -> Slow.use()).start();
+    LOADING.awaitEntered();
+    Puppet.Step step = context -> Slow.use();
+    Predicate<Stall> mine = stall -> stall.messageType().equals(step.getClass().getName());
+    try {
+      stage.spawn("actor").run(step);
+      Rig.until(() -> stage.events.stalls().stream().anyMatch(mine));
+    } finally {
+      LOADING.release();
+    }
+
+    assertEquals(
+        List.of(Stall.Kind.BLOCKED),
+        stage.events.stalls().stream().filter(mine).map(Stall::kind).toList());
+  }
+
+  @Test
+  void remedyDoesNotNameTheLaneThatTheActorIsOn() {
+    watch(Lane.blocking());
+    Puppet actor = stage.spawn("actor", Lane.blocking());
+    actor.block();
+
+    assertFalse(awaitStall(actor).remedy().contains("Lane.blocking()"));
+  }
+
+  @Test
+  void monitorSleepsWhileNoCallHasALimitAndWakesForOneThatHas() {
+    stage.spawn("section").hold();
+    List<Hold> holds = new ArrayList<>();
+    List<Puppet> timed = new ArrayList<>();
+    for (Lane lane : List.of(Lane.blocking(), Lane.compute(), Lane.dedicated())) {
+      holds.add(stage.spawn(lane.toString(), lane).hold(Hold::keepingTheThread));
+      timed.add(stage.spawn(lane + "-timed", s -> s.withLane(lane).withHandlerTimeout(THRESHOLD)));
+    }
+
+    // Asked on the timer thread, which is then not in the middle of a sample.
+    Timers timers = stage.engine().timers;
+    Rig.until(
+        () -> {
+          CompletableFuture<Boolean> asleep = new CompletableFuture<>();
+          timers.schedule(0, () -> asleep.complete(!timers.isPulseDue()));
+          return asleep.get();
+        });
+
+    holds.forEach(Hold::release);
+    for (Puppet actor : timed) {
+      failureOf(AskException.class, actor.askTo(reply -> c -> new Hold().keepingTheThread()));
+    }
   }
 }

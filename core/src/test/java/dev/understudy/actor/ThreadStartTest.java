@@ -112,4 +112,22 @@ class ThreadStartTest {
       }
     }
   }
+
+  @Test
+  @SuppressWarnings("ThreadPriorityCheck") // the priority is what must be inherited
+  void threadsTakeGroupAndPriorityFromWhereTheSystemWasBuilt() throws Exception {
+    ThreadGroup host = new ThreadGroup("host");
+    Thread builder = new Thread(host, stage::system);
+    builder.setPriority(Thread.MIN_PRIORITY + 1);
+    builder.start();
+    builder.join();
+
+    for (Lane lane : List.of(Lane.shared(), Lane.compute(), Lane.dedicated(), Lane.pinned(1))) {
+      Thread thread = stage.spawn(lane.toString(), lane).thread();
+      assertEquals(host, thread.getThreadGroup());
+      assertEquals(Thread.MIN_PRIORITY + 1, thread.getPriority());
+    }
+    Thread made = stage.spawn("made", Lane.dedicated(Thread::new)).thread();
+    assertEquals(Thread.MIN_PRIORITY + 1, made.getPriority());
+  }
 }

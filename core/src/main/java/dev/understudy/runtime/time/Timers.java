@@ -76,6 +76,11 @@ public final class Timers {
     }
   }
 
+  /** Returns whether a pulse has been asked for and has not begun. */
+  public boolean isPulseDue() {
+    return pulseAt.get() != Durations.FOREVER;
+  }
+
   private static boolean lower(AtomicLong time, long deadline) {
     for (long seen = time.get(); deadline < seen; seen = time.get()) {
       if (time.compareAndSet(seen, deadline)) {
