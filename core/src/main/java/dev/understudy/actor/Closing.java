@@ -88,7 +88,6 @@ final class Closing {
       // One more turn behind the callbacks of the asks that the end has failed.
       engine.system.root.termination().thenRunAsync(() -> {}).join();
       lingered.countDown();
-      Log.flush(GRACE);
       return;
     }
     Runner runner = Runner.current();

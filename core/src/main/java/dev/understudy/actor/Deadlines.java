@@ -44,10 +44,6 @@ final class Deadlines {
     node.engine.monitor.press(node);
   }
 
-  static void expireChildren(Cell<?> cell) {
-    cell.children().expire();
-  }
-
   /** Applies the stop timeout to a halt: the instance becomes overdue, and the mailbox is kept. */
   static void limitHalt(Cell<?> cell) {
     long nanos = cell.settings.stopNanos();

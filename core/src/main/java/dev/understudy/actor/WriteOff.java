@@ -3,7 +3,6 @@ package dev.understudy.actor;
 import com.google.common.collect.Lists;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Stall;
-import dev.understudy.runtime.mailbox.Mailbox;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -62,7 +61,8 @@ final class WriteOff {
       }
       if (owned) {
         Failures.settle(cell, Signals.END);
-        discardMail(cell);
+        Lifecycle.discardMail(cell, DeadLetter.Reason.DEADLINE, null);
+        Attachments.end(cell, DeadLetter.Reason.DEADLINE);
       }
     }
     Intake<?> intake = node.sharedIntake();
@@ -70,22 +70,5 @@ final class WriteOff {
       List<Object> unused = intake.discard(DeadLetter.Reason.DEADLINE, null);
     }
     node.terminate(new Exit(Exit.Reason.ABANDONED, null));
-  }
-
-  private static void discardMail(Cell<?> cell) {
-    Extras extras = cell.extras();
-    Object retry = extras.retry;
-    extras.retry = null;
-    if (retry != null) {
-      cell.engine.reporter.deadLetter(cell, retry, DeadLetter.Reason.DEADLINE, null);
-    }
-    for (int tries = 0; cell.isClosed() && !cell.mailbox.isDrained(); ) {
-      Object item = cell.mailbox.take();
-      if (item == null) {
-        Mailbox.pause(tries++);
-      } else {
-        cell.engine.reporter.deadLetter(cell, item, DeadLetter.Reason.DEADLINE, null);
-      }
-    }
   }
 }

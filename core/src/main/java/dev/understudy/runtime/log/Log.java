@@ -21,6 +21,9 @@ public final class Log {
 
   private final Logger logger;
 
+  /** Whether the last line's level was off. Asking the back end now could block the caller. */
+  private volatile boolean muted;
+
   private Log(Logger logger) {
     this.logger = logger;
   }
@@ -63,7 +66,7 @@ public final class Log {
             MDC.setContextMap(context == null ? Map.of() : context);
             write(error, format, values);
           },
-          HURRIED.get() == null ? LINE_NANOS : 0);
+          HURRIED.get() == null && !muted ? LINE_NANOS : 0);
     } catch (Throwable lost) {
       // The heap or the stack is full, and there is nowhere to say so.
     }
@@ -72,6 +75,7 @@ public final class Log {
   private void write(boolean error, String format, @Nullable Object[] values) {
     try {
       print(error, format, values);
+      muted = error ? !logger.isErrorEnabled() : !logger.isWarnEnabled();
     } catch (Throwable e) {
       // An exception can throw from its own methods while it is printed.
       int last = values.length - 1;

@@ -7,12 +7,14 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
 /**
- * Writes lines in their order, on a daemon thread that exists only while there are any. For that
- * time a shutdown hook makes the JVM's exit wait for them, within a limit.
+ * Writes lines in their order, on a daemon thread that ends soon after the last. For that time a
+ * shutdown hook makes the JVM's exit wait for them, within a limit.
  */
 final class Scribe {
   private static final int CAPACITY = 1_024;
   private static final long EXIT_NANOS = TimeUnit.SECONDS.toNanos(3);
+
+  private static final long LINGER_MILLIS = 20;
 
   private record Line(long number, long addedAt, Runnable write) {}
 
@@ -22,6 +24,7 @@ final class Scribe {
   private final Queue<Line> lines = new ArrayDeque<>();
   private long added;
   private long dropped;
+  private boolean lingers; // more lines are likely, since nobody has flushed after the last
   private @Nullable Thread writer;
   private @Nullable Thread hook;
 
@@ -36,11 +39,15 @@ final class Scribe {
     } else {
       dropped++;
     }
-    flush(patienceNanos);
+    lingers = true;
+    notifyAll();
+    await(patienceNanos, false);
   }
 
   /** Waits through interrupts for the lines so far, while none is older than the patience. */
-  void flush(long patienceNanos) {
+  synchronized void flush(long patienceNanos) {
+    lingers = false;
+    notifyAll();
     await(patienceNanos, false);
   }
 
@@ -120,11 +127,23 @@ final class Scribe {
     if (dropped > 0 && lines.size() < CAPACITY / 2) {
       confess();
     }
+    if (lines.isEmpty() && lingers) {
+      linger();
+    }
     if (lines.isEmpty()) {
       writer = null;
       releaseExit();
     }
     return lines.peek();
+  }
+
+  @SuppressWarnings("WaitNotInLoop") // waking early only ends the thread sooner
+  private void linger() {
+    try {
+      wait(LINGER_MILLIS);
+    } catch (InterruptedException | OutOfMemoryError e) {
+      // Likewise.
+    }
   }
 
   private void confess() {
