@@ -2,7 +2,9 @@ package dev.understudy.pool;
 
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
+import dev.understudy.blocking.Blocking;
 import dev.understudy.runtime.waiting.Promise;
+import dev.understudy.runtime.waiting.VitalThreads;
 import dev.understudy.supervisor.Supervisor;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -31,13 +33,26 @@ final class Ending {
   }
 
   boolean await(long nanos) throws InterruptedException {
+    long began = System.nanoTime();
     try {
       ended.get(nanos, TimeUnit.NANOSECONDS);
+      awaitChainedCode(Math.max(0, nanos) - (System.nanoTime() - began));
       return true;
     } catch (TimeoutException e) {
       return false;
     } catch (ExecutionException e) {
       throw cannotWait(e);
+    }
+  }
+
+  /** On the JDK's pools chained code runs on the workers, so their end implies its end. */
+  private void awaitChainedCode(long nanos) throws InterruptedException {
+    if (owned != null && nanos > 0 && !VitalThreads.isCurrent()) {
+      // A close waits with no limit, and a shutdown with one would cut the chained code short.
+      Thread closer = new Thread(null, owned::close, owned.name() + "-closer", 0, false);
+      closer.setDaemon(true);
+      closer.start();
+      Blocking.run(() -> TimeUnit.NANOSECONDS.timedJoin(closer, nanos));
     }
   }
 

@@ -33,6 +33,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the JDK documents of an {@link ExecutorService}, held against its own and ours. */
 class ExecutorContractTest {
@@ -465,6 +467,30 @@ class ExecutorContractTest {
     void aJobMayShutItsOwnPoolDownNow() throws Exception {
       start(1);
       assertTrue(pool.submit(() -> pool.shutdownNow().isEmpty() && Thread.interrupted()).get());
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theEndCoversCodeChainedOnAJob(boolean byClosing) throws Exception {
+      start(1);
+      Hold busy = Hold.occupy(pool, 1);
+      CompletableFuture<Integer> job =
+          pool instanceof WorkerPool ours
+              ? ours.submit(() -> 1)
+              : CompletableFuture.supplyAsync(() -> 1, pool);
+      CompletableFuture<Integer> chained = job.thenApply(hold::stubbornly);
+      busy.release();
+      hold.awaitArrivals(1);
+      pool.shutdown();
+      Hold.Caller<Boolean> waiter =
+          new Hold.Caller<>(
+              () ->
+                  (byClosing ? !closeAndReportInterrupt() : pool.awaitTermination(30, SECONDS))
+                      && chained.isDone());
+      waiter.thread.start();
+      assertThrows(TimeoutException.class, () -> waiter.get(50, MILLISECONDS));
+      hold.release();
+      assertTrue(waiter.get());
     }
 
     @Test
