@@ -1,14 +1,13 @@
 package dev.understudy.pool;
 
-import static com.google.common.base.Preconditions.checkNotNull;
-
+import dev.understudy.runtime.scheduling.Origin;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the threads of one {@link WorkerPool}, and keeps them for interrupts and throws. */
-final class WorkerThreads implements ThreadFactory {
+final class WorkerThreads implements Origin.Factory {
   private final String prefix;
   private final long stackSize;
   private final @Nullable ThreadFactory custom;
@@ -22,12 +21,12 @@ final class WorkerThreads implements ThreadFactory {
   }
 
   @Override
-  public Thread newThread(Runnable body) {
+  public Thread newThread(Origin origin, Runnable body) {
     count++;
     Thread thread =
         custom == null
-            ? new Thread(null, body, prefix + "-" + count, stackSize, false)
-            : checkNotNull(custom.newThread(body), "the thread factory returned null");
+            ? origin.newThread(prefix + "-" + count, stackSize, body)
+            : origin.newThread(custom, body);
     made.add(thread);
     return thread;
   }
