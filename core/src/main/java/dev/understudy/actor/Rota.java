@@ -2,7 +2,6 @@ package dev.understudy.actor;
 
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Rota {
   private final AtomicReferenceArray<Cell<?>> places;
-  private final Map<Node, Integer> placeOf = new IdentityHashMap<>();
+  private final IdentityHashMap<Node, Integer> placeOf = new IdentityHashMap<>();
   private final AtomicLong dealt = new AtomicLong();
   private volatile int size;
 
