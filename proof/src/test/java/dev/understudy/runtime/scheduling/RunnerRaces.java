@@ -17,7 +17,7 @@ public final class RunnerRaces {
   private static final Task FIRST = Task.of(() -> {});
   private static final Task SECOND = Task.of(() -> {});
   private static final Hosted LANE =
-      new Hosted(Stage.THREADS, turn -> {}, Hosted.Kind.BORROWED, () -> {});
+      new Hosted(Stage.THREADS, turn -> {}, Hosted.Kind.BORROWED, null, () -> {});
 
   private RunnerRaces() {}
 
