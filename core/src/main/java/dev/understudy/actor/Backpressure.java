@@ -5,6 +5,7 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Hosted;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Scheduler;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.VitalThreads;
@@ -22,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  * a handler                 by half the hard limit; long before, its Debts slow it
  * </pre>
  *
- * <p>The other half of the hard limit is for senders that cannot wait, as in a cycle.
+ * <p>A {@link Standstill} may spend a further quarter. The last is for senders that cannot wait, as
+ * in a cycle.
  */
 final class Backpressure {
   private static final int CALLBACK_OVERDRAFT = 8_192;
@@ -51,7 +53,12 @@ final class Backpressure {
     } else if (actor != null || VitalThreads.isJdkDelayThread()) {
       return hardLimit / 2;
     }
-    return VitalThreads.isCallback() ? Math.min(CALLBACK_OVERDRAFT, hardLimit / 2) : 0;
+    if (!VitalThreads.isCallback()) {
+      return 0;
+    }
+    // The receiver may be waiting for a stage whose code is queued behind this.
+    boolean mayBeNeeded = inbox.gate().standstill().isUnexplained();
+    return Math.min(mayBeNeeded ? hardLimit : CALLBACK_OVERDRAFT, hardLimit / 2);
   }
 
   private static SendResult overdraw(Inbox<?> inbox, Object item, int by) {
@@ -64,56 +71,63 @@ final class Backpressure {
 
   private static SendResult awaitRoom(
       Inbox<?> inbox, Object item, @Nullable Cell<?> actor, long deadline) {
-    Gate.Ticket ticket = Gate.Ticket.forTell(inbox, item, !sharesThread(actor, inbox));
-    SendResult result =
-        actor == null ? inbox.gate().await(ticket, deadline) : hold(inbox, ticket, actor, deadline);
+    Gate.Ticket ticket = Gate.Ticket.forTell(inbox, item);
+    Runner runner = Runner.current();
+    SendResult result;
+    try {
+      boolean isReplaced = runner == null || (runner.beginSection() && actor != null);
+      result =
+          isReplaced
+              ? inbox.gate().await(ticket, deadline)
+              : hold(inbox, ticket, item, actor, deadline);
+    } finally {
+      if (runner != null) {
+        runner.endSection();
+      }
+    }
     boolean cannotWait =
         ticket.released() != null || (actor != null && Thread.currentThread().isInterrupted());
     return result == SendResult.FULL && cannotWait ? overdrawToLimit(inbox, item, actor) : result;
   }
 
-  /** Returns whether the receiver may need the very thread that the sender is on. */
-  private static boolean sharesThread(@Nullable Cell<?> sender, Inbox<?> inbox) {
-    return sender != null
-        && sender.dispatcher instanceof Hosted own
+  /** Waits on a thread that others need, and so keeps looking whether the receiver is one. */
+  private static SendResult hold(
+      Inbox<?> inbox, Gate.Ticket ticket, Object item, @Nullable Cell<?> actor, long deadline) {
+    Timers timers = inbox.node().engine.timers;
+    for (long nanos = SHORTEST_HOLD_NANOS; ; ) {
+      if (inbox.gate().standstill().isHopeless() || (actor != null && isInTheWay(actor, inbox))) {
+        ticket.release("the receiver may need its thread");
+        return SendResult.FULL;
+      }
+      SendResult result = inbox.gate().await(ticket, Math.min(deadline, timers.after(nanos)));
+      if (result == SendResult.FULL) {
+        result = overdraw(inbox, item, overdraftFor(actor, inbox));
+      }
+      if (result != SendResult.FULL
+          || ticket.released() != null
+          || Thread.currentThread().isInterrupted()
+          || timers.now() >= deadline) {
+        return result;
+      }
+      boolean moved = actor != null && moveTurnOff(actor.dispatcher, inbox);
+      nanos = moved ? SHORTEST_HOLD_NANOS : Math.min(2 * nanos, LONGEST_HOLD_NANOS);
+    }
+  }
+
+  /** Returns whether the receiver is left waiting for the very thread that the sender is on. */
+  private static boolean isInTheWay(Cell<?> sender, Inbox<?> inbox) {
+    return sender.dispatcher instanceof Hosted own
         && WaitGraph.endOfChain(inbox.party()) instanceof Cell<?> receiver
         && receiver.dispatcher instanceof Hosted other
-        && own.executor().equals(other.executor());
+        && own.executor().equals(other.executor())
+        && (own.isPinned() || inbox.gate().standstill().isUnexplained());
   }
 
-  /**
-   * Waits in a handler. At the cap on threads, all that a lane has may come to wait here, so the
-   * receiver's turns are moved to the callback threads meanwhile.
-   */
-  private static SendResult hold(
-      Inbox<?> inbox, Gate.Ticket ticket, Cell<?> sender, long deadline) {
-    Runner runner = Runner.current();
-    if (runner == null || sender.dispatcher instanceof Hosted) {
-      return inbox.gate().await(ticket, deadline);
-    }
-    try {
-      if (runner.beginSection()) {
-        return inbox.gate().await(ticket, deadline);
-      }
-      Timers timers = inbox.node().engine.timers;
-      for (long nanos = SHORTEST_HOLD_NANOS; ; ) {
-        SendResult result = inbox.gate().await(ticket, Math.min(deadline, timers.after(nanos)));
-        if (result != SendResult.FULL
-            || ticket.released() != null
-            || Thread.currentThread().isInterrupted()
-            || timers.now() >= deadline) {
-          return result;
-        }
-        boolean moved = moveTurnOff(sender.dispatcher, inbox);
-        nanos = moved ? SHORTEST_HOLD_NANOS : Math.min(2 * nanos, LONGEST_HOLD_NANOS);
-      }
-    } finally {
-      runner.endSection();
-    }
-  }
-
+  /** At the cap, all of a scheduler's threads may be held, so the receiver is lent another. */
   private static boolean moveTurnOff(Dispatcher lane, Inbox<?> inbox) {
-    if (WaitGraph.endOfChain(inbox.party()) instanceof Cell<?> receiver && lane.recall(receiver)) {
+    if (lane instanceof Scheduler
+        && WaitGraph.endOfChain(inbox.party()) instanceof Cell<?> receiver
+        && lane.recall(receiver)) {
       receiver.engine.lanes.callbacks.dispatch(receiver);
       return true;
     }

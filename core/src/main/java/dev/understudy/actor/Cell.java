@@ -8,7 +8,6 @@ import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.waiting.Hindrance;
 import dev.understudy.runtime.waiting.Party;
 import dev.understudy.runtime.waiting.Wait;
@@ -343,8 +342,8 @@ final class Cell<M> extends Child implements Inbox<M> {
   }
 
   @Override
-  protected @Nullable Timers timers() {
-    return engine.isSimulated() ? null : engine.timers;
+  protected boolean isSlow() {
+    return seat != null && seat.isInSlowCall();
   }
 
   @Override

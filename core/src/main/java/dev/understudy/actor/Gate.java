@@ -42,6 +42,10 @@ final class Gate {
     this.standstill = new Standstill(inbox);
   }
 
+  Standstill standstill() {
+    return standstill;
+  }
+
   boolean hasWaiters() {
     return serveBelow > 0;
   }
@@ -108,7 +112,7 @@ final class Gate {
       boolean due = firstIsDue && overtaken.getAndSet(0) > 0;
       for (Iterator<Ticket> tickets = line.iterator(); tickets.hasNext(); due = false) {
         Ticket ticket = tickets.next();
-        if (ticket.tryEnter(due ? inbox.node().engine.hardLimit : ticket.isTimed() ? 0 : extra)) {
+        if (ticket.tryEnter(due ? standstill.mostRoom() : ticket.isTimed() ? 0 : extra)) {
           tickets.remove();
           served.add(ticket);
           overtaken.set(0);
@@ -208,9 +212,9 @@ final class Gate {
   static final class Ticket extends Wait {
     private enum Kind {
       /** Runs on if its thread cannot be replaced. */
-      SEND,
+      DEBT,
       /** Waits even so. */
-      HOLDING_SEND,
+      TELL,
       /** Ends by its timeout, and so needs no extra room. */
       OFFER
     }
@@ -232,8 +236,8 @@ final class Gate {
       this.overdrawn = overdrawn;
     }
 
-    static Ticket forTell(Inbox<?> inbox, Object item, boolean holding) {
-      return new Ticket(inbox, item, null, holding ? Kind.HOLDING_SEND : Kind.SEND, 0);
+    static Ticket forTell(Inbox<?> inbox, Object item) {
+      return new Ticket(inbox, item, null, Kind.TELL, 1);
     }
 
     static Ticket forOffer(Inbox<?> inbox, Object item) {
@@ -251,7 +255,7 @@ final class Gate {
      * @param overdrawn how many messages its latest call has sent past a capacity
      */
     static Ticket forDebt(Inbox<?> inbox, @Nullable Cell<?> paused, int overdrawn) {
-      return new Ticket(inbox, null, paused, Kind.SEND, overdrawn);
+      return new Ticket(inbox, null, paused, Kind.DEBT, overdrawn);
     }
 
     private boolean tryEnter(int extraRoom) {
@@ -281,16 +285,17 @@ final class Gate {
 
     /**
      * The actor that sends the least for each message that it takes is the one that shrinks the
-     * backlog. Among equals, and near the hard limit, the emptier receiver decides.
+     * backlog. But it is not let run for ever: that would keep making room for outside senders, and
+     * move all their messages into its receiver's mailbox.
      */
     @Override
     protected long costOfRelease() {
       if (kind == Kind.OFFER) {
         return Long.MAX_VALUE; // it would be refused
       }
-      int excess = Math.max(0, inbox.backlog() - inbox.settings().capacity());
+      long excess = Math.max(0, inbox.backlog() - inbox.settings().capacity());
       boolean nearLimit = excess >= inbox.node().engine.hardLimit / 2;
-      return (long) (nearLimit ? Integer.MAX_VALUE : overdrawn) << Integer.SIZE | excess;
+      return (excess + 1) * (nearLimit ? Integer.MAX_VALUE : overdrawn);
     }
 
     @Override
@@ -300,7 +305,7 @@ final class Gate {
 
     @Override
     protected boolean mayHoldThread() {
-      return kind != Kind.SEND;
+      return kind != Kind.DEBT;
     }
 
     @Override

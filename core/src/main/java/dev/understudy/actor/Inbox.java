@@ -32,6 +32,9 @@ interface Inbox<M> extends ActorRef<M> {
     return actor == this;
   }
 
+  /** Called now and then while senders wait and nothing is taken. */
+  default void onStandstill() {}
+
   /** Returns where senders wait for room. */
   Gate gate();
 

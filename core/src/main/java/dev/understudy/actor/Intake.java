@@ -4,6 +4,7 @@ import com.google.common.collect.AbstractIterator;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.runtime.mailbox.Appended;
+import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.waiting.Party;
@@ -125,8 +126,8 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
       synchronized (this) {
         pool.engine.reporter.failure(pool, e, item, decision, false, "It ran on a caller");
       }
-      if (escalate) {
-        pool.childList().stream().limit(1).forEach(worker -> ((Cell<?>) worker).inflict(e));
+      if (escalate && pool.children().after(null) instanceof Cell<?> worker) {
+        worker.inflict(e);
       }
     }
   }
@@ -144,6 +145,15 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   @Override
   protected Iterable<Node> heldUpBy() {
     return Workers::new;
+  }
+
+  @Override
+  public void onStandstill() {
+    for (Node node : pool.childList()) {
+      if (node instanceof Cell<?> worker && worker.seat != null) {
+        worker.seat.noteSlowCall();
+      }
+    }
   }
 
   @Override
@@ -228,6 +238,7 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
   final class Seat {
     private final Cell<?> worker;
     private boolean enlisted;
+    private volatile @Nullable Call slowCall; // set by the timer thread
 
     // The list of resting workers, guarded by its lock.
     private @Nullable Seat earlier;
@@ -243,6 +254,18 @@ final class Intake<M> extends Party implements Inbox<M>, SharedInbox {
       Object item = own == null && mayTake() ? poll() : own;
       passOn();
       return item;
+    }
+
+    private void noteSlowCall() {
+      Call call = worker.dispatcher.callOf(worker);
+      // Without its item, which must not be kept alive.
+      slowCall = call == null ? null : new Call(call.runner(), call.step(), worker, worker);
+    }
+
+    /** Returns whether the worker is still in the call that a standstill found it in. */
+    boolean isInSlowCall() {
+      Call call = slowCall;
+      return call != null && call.isRunning();
     }
 
     /** A worker that was stopped by itself leaves the queue to the others. */

@@ -33,6 +33,8 @@ final class Standstill {
   private volatile boolean still;
 
   private volatile int extraRoom;
+  private volatile boolean unexplained;
+  private volatile boolean hopeless;
   private volatile boolean looksSoon;
   private long since;
   private long interval;
@@ -48,6 +50,21 @@ final class Standstill {
     return extraRoom;
   }
 
+  /** Returns the most that it ever does, which leaves some for senders that cannot wait. */
+  int mostRoom() {
+    return engine.hardLimit - engine.hardLimit / 4;
+  }
+
+  /** Returns whether the actor has been left waiting for a library future or for an executor. */
+  boolean isUnexplained() {
+    return unexplained;
+  }
+
+  /** Returns whether the most room is used up, and even the patience for slow work has run out. */
+  boolean isHopeless() {
+    return hopeless;
+  }
+
   /** Called after every take. It writes only once between two looks. */
   void onTake() {
     if (still) {
@@ -58,6 +75,8 @@ final class Standstill {
   private synchronized void end() {
     still = false;
     extraRoom = 0;
+    unexplained = false;
+    hopeless = false;
     if (next != null) {
       watch();
     }
@@ -83,8 +102,9 @@ final class Standstill {
 
   private void look(Look look) {
     Hindrance hindrance = still ? WaitGraph.hindranceOf(inbox.party()) : null;
-    if (hindrance == Hindrance.NONE) {
-      // What a wait is for can change unannounced, as when one of several answers comes.
+    if (hindrance != null) {
+      // Edges change unannounced, as when one of several answers comes or a worker proves slow.
+      inbox.onStandstill();
       WaitGraph.check(inbox.party());
     }
     if (decide(look, hindrance)) {
@@ -108,16 +128,18 @@ final class Standstill {
       still = true;
       since = timers.now();
       lookIn(SOON_NANOS);
-    } else if (hindrance == Hindrance.NONE || extraRoom == engine.hardLimit) {
+    } else if (hindrance == Hindrance.NONE) {
       since = timers.now();
       lookIn(2 * interval);
     } else {
-      long left = hindrance.patience(engine.patienceNanos) - (timers.now() - since);
-      if (left <= 0) {
-        extraRoom = (int) Math.min(engine.hardLimit, (long) extraRoom + ROOM_PER_STEP);
-      }
-      lookIn(Math.max(STEP_NANOS, Math.min(left, longer)));
-      return left <= 0;
+      long waited = timers.now() - since;
+      long left = hindrance.patience(engine.patienceNanos) - waited;
+      boolean grows = left <= 0 && extraRoom < mostRoom();
+      extraRoom += grows ? Math.min(ROOM_PER_STEP, mostRoom() - extraRoom) : 0;
+      unexplained = left <= 0 && hindrance == Hindrance.UNSEEN;
+      hopeless = extraRoom == mostRoom() && waited >= Hindrance.WORK.patience(engine.patienceNanos);
+      lookIn(grows ? STEP_NANOS : left <= 0 ? longer : Math.min(left, longer));
+      return grows;
     }
     return false;
   }

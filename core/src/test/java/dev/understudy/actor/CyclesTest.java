@@ -269,7 +269,7 @@ class CyclesTest {
     }
     frontier.run(new Link(0));
     Rig.until(() -> unfetched.getCount() == 0);
-    assertTrue(deepest.get() <= 4 + 20, "one page's links at a time, got " + deepest);
+    assertTrue(deepest.get() <= 4 + 4 * 20, "a few pages' links at a time, got " + deepest);
     assertEquals(List.of(), stage.events.deadLetters());
   }
 

@@ -123,13 +123,13 @@ class StandstillTest {
     Hold second = stage.newHold();
     slow.run(context -> second.politely());
     Errand<Boolean> sender = Errand.start(() -> upTo(100).stream().allMatch(slow::tell));
-    Rig.until(() -> slow.view().backlog() == 2 + 10);
+    Rig.until(() -> slow.view().backlog() == 2 + 8);
     first.release();
     second.awaitEntered();
-    Rig.until(() -> slow.view().backlog() == 2 + 10);
+    Rig.until(() -> slow.view().backlog() == 2 + 8);
     letTimePass();
-    assertEquals(2 + 10, slow.view().backlog(), "two standstills add up to no more than one");
-    assertFalse(sender.isDone(), "at the hard limit a sender that can wait does");
+    assertEquals(2 + 8, slow.view().backlog(), "two standstills add up to no more than one");
+    assertFalse(sender.isDone(), "short of the hard limit, a sender that can wait does");
     second.release();
     assertTrue(resultOf(sender));
     assertEquals(upTo(100), slow.sync());
@@ -181,5 +181,95 @@ class StandstillTest {
     hold.release();
     assertEquals(SendResult.ACCEPTED, resultOf(offer));
     assertEquals(upTo(3), receiver.sync());
+  }
+
+  @Test
+  void standstillLeavesRoomForTheActorsOwnSends() throws Exception {
+    stage.build(builder -> builder.patience(Duration.ofMillis(1)).hardLimit(8));
+    Puppet store = stage.spawn("store", 1);
+    Hold hold =
+        store.hold(
+            held -> {
+              held.politely();
+              store.tell("own");
+            });
+    Errand<Boolean> sender = Errand.start(() -> upTo(20).stream().allMatch(store::tell));
+    Rig.until(() -> store.view().backlog() == 1 + 6);
+    hold.release();
+    assertTrue(resultOf(sender));
+    assertEquals(21, store.sync().size());
+  }
+
+  @Test
+  void offerOnTheWayDoesNotHideWhatTheReceiverWaitsFor() throws Exception {
+    impatient();
+    Puppet store = stage.spawn("store", 1);
+    Puppet relay = stage.spawn("relay", 1);
+    Hold lock = store.hold();
+    upTo(50).forEach(row -> relay.run(context -> store.offer(row, HOUR)));
+    lock.release();
+    relay.sync();
+    assertEquals(upTo(50), store.sync());
+  }
+
+  @Test
+  void chainedCodeDoesNotStarveTheStageThatItsReceiverJoins() throws Exception {
+    stage.build(builder -> builder.threads(2).maxBlockingThreads(2).patience(Duration.ofMillis(1)));
+    Puppet writer = stage.spawn("writer", 1);
+    CompletableFuture<Object> source = stage.spawn("source").ask();
+    Hold hold =
+        writer.hold(
+            held -> {
+              held.politely();
+              source.thenApplyAsync(answer -> answer).join();
+            });
+    CountDownLatch sending = new CountDownLatch(4);
+    for (int i = 0; i < 8; i++) {
+      CompletableFuture<Void> unused =
+          source.thenRunAsync(
+              () -> {
+                sending.countDown();
+                writer.tellAll(upTo(10_000));
+              });
+    }
+    sending.await();
+    hold.release();
+    Rig.until(() -> writer.view().handled() == 80_001);
+    assertEquals(List.of(), stage.events.deadLetters());
+  }
+
+  @Test
+  void senderOnTheLastThreadIsRefusedRatherThanLeftToHang() throws Exception {
+    stage.build(
+        builder ->
+            builder.threads(1).maxBlockingThreads(1).hardLimit(8).patience(Duration.ofMillis(1)));
+    Puppet writer = stage.spawn("writer", 1);
+    Hold hold = writer.hold();
+    Puppet bystander = stage.spawn("bystander");
+    Puppet.Query<Boolean> flood =
+        context -> {
+          bystander.run(own -> hold.release());
+          return upTo(20).stream().allMatch(writer::tell);
+        };
+    Stage.assertMentions(
+        Stage.failureOf(IllegalStateException.class, stage.spawn("sender").begin(flood)),
+        "hardLimit");
+    assertEquals(upTo(1 + 8), writer.sync());
+  }
+
+  @Test
+  void senderWaitsForAReceiverThatRunsOnAnotherThreadOfItsExecutor() throws Exception {
+    stage.build(builder -> builder.hardLimit(8));
+    ExecutorService threads = Executors.newFixedThreadPool(2);
+    Puppet writer = stage.spawn("writer", spec -> spec.withCapacity(1).withLane(Lane.of(threads)));
+    Puppet sender = stage.spawn("sender", Lane.of(threads));
+    Hold hold = writer.hold();
+    sender.run(context -> writer.tellAll(upTo(50)));
+    sender.awaitWaitingOn(writer);
+    hold.release();
+    sender.stop();
+    assertEquals(upTo(50), writer.sync());
+    writer.stop();
+    threads.shutdown();
   }
 }

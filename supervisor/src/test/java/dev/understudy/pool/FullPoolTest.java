@@ -156,4 +156,55 @@ class FullPoolTest {
     assertTrue(mapped.get().get(0));
     rig.assertLedger(1 + 1 + 1_100);
   }
+
+  @Test
+  void oneStuckWorkerDoesNotStopACycleThroughItsPool() {
+    ActorSystem system = rig.system();
+    Pool<Step> fetchers = Pool.create(system, STEPS.withCapacity(1), 3, Routing.balanced());
+    ActorRef<Step> frontier = system.spawn(STEPS.withCapacity(1));
+    CountDownLatch leaves = new CountDownLatch(1 << 8);
+    class Page implements Step {
+      private final int depth;
+
+      Page(int depth) {
+        this.depth = depth;
+      }
+
+      @Override
+      public void run(Context<Step> context) {
+        if (depth == 8) {
+          leaves.countDown();
+        } else {
+          fetchers.tell(
+              fetcher -> List.of(1, 2).forEach(link -> frontier.tell(new Page(depth + 1))));
+        }
+      }
+    }
+    fetchers.tell(stuck -> leaves.await());
+    frontier.tell(new Page(0));
+    until(() -> leaves.getCount() == 0);
+    rig.assertLedger(1 + 511 + 255);
+  }
+
+  @Test
+  void cycleDoesNotLetAnOutsideFloodIntoThePool() {
+    ActorSystem system = rig.system();
+    Pool<Step> workers = Pool.create(system, STEPS.withCapacity(4), 2, Routing.balanced());
+    ActorRef<Step> master = system.spawn(STEPS.withCapacity(4));
+    AtomicInteger open = new AtomicInteger();
+    AtomicInteger most = new AtomicInteger();
+    AtomicInteger reports = new AtomicInteger();
+    Step job =
+        worker -> {
+          open.decrementAndGet();
+          IntStream.range(0, 5).forEach(i -> master.tell(report -> reports.incrementAndGet()));
+        };
+    for (int i = 0; i < 20_000; i++) {
+      most.accumulateAndGet(open.incrementAndGet(), Math::max);
+      master.tell(context -> workers.tell(job));
+    }
+    until(() -> reports.get() == 100_000);
+    assertTrue(most.get() < 1_000, most + " jobs were queued at once");
+    rig.assertLedger(140_000);
+  }
 }

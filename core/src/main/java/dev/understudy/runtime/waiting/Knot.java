@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A cycle of waits from which no party that can move is reachable. A cycle alone is not enough,
- * since a pool moves when any of its workers does.
+ * since a pool moves when any of its workers does. Senders do not wait for one that is {@linkplain
+ * Party#isSlow slow}, or a single long job would stop all the others.
  */
 final class Knot {
   private record Step(Party party, Iterator<? extends Party> needs) {}
@@ -23,6 +24,7 @@ final class Knot {
   private final Party start;
   private final Set<Party> parties = new LinkedHashSet<>();
   private final List<Wait> waits = new ArrayList<>();
+  private boolean hasSlow;
 
   private Knot(Party start) {
     this.start = start;
@@ -48,7 +50,7 @@ final class Knot {
     return returns ? knot : null;
   }
 
-  /** Returns false if the party waits for nobody. */
+  /** Returns false if the party can be left to move. */
   private boolean enter(Party party, Deque<Step> path) {
     Wait wait = party.currentWait();
     Wait open = wait != null && wait.blockedOn() != null ? wait : null;
@@ -57,7 +59,11 @@ final class Knot {
     }
     Step step = new Step(party, WaitGraph.needs(party, open).iterator());
     path.push(step);
-    return step.needs.hasNext();
+    if (step.needs.hasNext()) {
+      return true;
+    }
+    hasSlow = true;
+    return party.isSlow();
   }
 
   private static @Nullable Party advance(Deque<Step> path) {
@@ -95,7 +101,7 @@ final class Knot {
               .toList();
       senders.forEach(wait -> wait.excuse(parties.size() / senders.size()));
       return senders;
-    } else if (waits.isEmpty() || waits.stream().anyMatch(Wait::isTimed)) {
+    } else if (hasSlow || waits.isEmpty() || waits.stream().anyMatch(Wait::isTimed)) {
       return List.of();
     }
     waits.get(0).end(describe());

@@ -46,6 +46,11 @@ public abstract class Party extends Task {
     return Hindrance.BLOCK;
   }
 
+  /** Returns whether a cycle of senders should not wait for this party to move, though it can. */
+  protected boolean isSlow() {
+    return false;
+  }
+
   /** Returns the timers on which a long search may be put off, or null to search at once. */
   protected @Nullable Timers timers() {
     return null;

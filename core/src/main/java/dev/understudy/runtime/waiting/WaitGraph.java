@@ -35,10 +35,11 @@ public final class WaitGraph {
     Party at = party;
     Party halfway = party;
     for (int steps = 1; steps <= REACH; steps++) {
+      Party last = at;
       at = next(at);
-      if (at == null) {
+      if (at == null && !last.isSlow()) {
         return;
-      } else if (at == party || at == halfway) {
+      } else if (at == null || at == party || at == halfway) {
         untie(party, Sets.newIdentityHashSet());
         return;
       }
@@ -91,7 +92,7 @@ public final class WaitGraph {
     Hindrance worst = Hindrance.NONE;
     for (Party at = party; at != null && worst != Hindrance.UNSEEN; at = open.poll()) {
       Wait wait = openWait(at);
-      if (wait != null && wait.isForRoom()) {
+      if (wait != null && wait.isForRoom() && !wait.isTimed() && wait.blockedOn() != null) {
         continue; // the mailbox that it waits at is watched in the same way
       }
       boolean isEnd = true;
