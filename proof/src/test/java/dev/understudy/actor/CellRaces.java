@@ -41,7 +41,7 @@ public final class CellRaces {
 
     @Arbiter
     public void state(I_Result result) {
-      result.r1 = actor.finish();
+      result.r1 = actor.finish(12);
     }
   }
 
@@ -67,8 +67,7 @@ public final class CellRaces {
 
     @Arbiter
     public void state(LLL_Result result) {
-      actor.runTurns();
-      result.r2 = actor.ref.termination().isDone();
+      result.r2 = actor.runToTheEnd();
       result.r3 = actor.digits;
     }
   }
@@ -92,9 +91,8 @@ public final class CellRaces {
 
     @Arbiter
     public void state(LL_Result result) {
-      actor.runTurns();
-      result.r1 = cell.has(Signals.POKE);
-      result.r2 = actor.finish();
+      result.r1 = !actor.runUntil(() -> !cell.has(Signals.POKE));
+      result.r2 = actor.finish(1);
     }
   }
 
@@ -118,7 +116,7 @@ public final class CellRaces {
 
     @Arbiter
     public void state(LL_Result result) {
-      result.r2 = actor.finish();
+      result.r2 = actor.finish(12);
     }
   }
 
@@ -150,20 +148,13 @@ public final class CellRaces {
     public void sendersWorker() {
       sender.ref.tell(new Parcel(2));
       sender.ref.tell(new Parcel(3));
-      sender.runTurns();
+      sender.runUntil(() -> sender.digits > 0);
     }
 
     @Arbiter
     public void state(LL_Result result) {
-      boolean resumed =
-          Patience.until(
-              () -> {
-                sender.runTurns();
-                return sender.digits == 23;
-              });
-      int digits = sender.finish();
-      result.r1 = resumed ? digits : "still paused";
-      result.r2 = receiver.finish();
+      result.r1 = sender.finish(23);
+      result.r2 = receiver.finish(12);
     }
   }
 

@@ -1,9 +1,13 @@
 package dev.understudy.actor;
 
+import static com.google.common.base.Preconditions.checkState;
+
 import dev.understudy.proof.Parcel;
+import dev.understudy.proof.Patience;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** A real, started actor whose turns run on whichever thread calls {@link #runTurns}. */
@@ -25,14 +29,15 @@ final class Puppet {
   }
 
   Puppet(int capacity, Consumer<Parcel> reaction) {
-    ActorSpec<Parcel> spec =
-        ActorSpec.of(
-            () ->
-                (parcel, context) -> {
-                  digits = digits * 10 + parcel.content;
-                  reaction.accept(parcel);
-                });
-    ref = SYSTEM.spawn(spec.withCapacity(capacity).withLane(Lane.of(turns::add)));
+    Actor<Parcel> actor =
+        (parcel, context) -> {
+          digits = digits * 10 + parcel.content;
+          reaction.accept(parcel);
+        };
+    ref =
+        SYSTEM.spawn(
+            ActorSpec.of(() -> actor).withCapacity(capacity).withLane(Lane.of(turns::add)));
+    awaitTurn();
     runTurns();
   }
 
@@ -40,21 +45,41 @@ final class Puppet {
   static Puppet withMail(int capacity) {
     Puppet puppet = new Puppet(capacity);
     puppet.ref.tell(new Parcel(1));
+    puppet.awaitTurn();
     return puppet;
   }
 
+  /** A turn reaches the executor by way of another thread, and so a little after its cause. */
+  private void awaitTurn() {
+    checkState(Patience.until(() -> !turns.isEmpty()), "no turn was queued");
+  }
+
+  /** Runs the turns that have arrived. */
   void runTurns() {
     for (Runnable turn = turns.poll(); turn != null; turn = turns.poll()) {
       turn.run();
     }
   }
 
+  /** Runs turns as they arrive, and returns whether the condition came true. */
+  boolean runUntil(BooleanSupplier condition) {
+    return Patience.until(
+        () -> {
+          runTurns();
+          return condition.getAsBoolean();
+        });
+  }
+
+  boolean runToTheEnd() {
+    return runUntil(ref.termination()::isDone);
+  }
+
   /** Stops the actor, and returns its state from before the stop could wake it. */
-  int finish() {
-    runTurns();
+  int finish(int expected) {
+    runUntil(() -> digits == expected);
     int before = digits;
     ref.stop();
-    runTurns();
+    runToTheEnd();
     return before;
   }
 }
