@@ -49,7 +49,7 @@ final class Pipes {
 
   /** Returns the chain that a pipe continues if it is opened now. */
   private PipePatience.Chain chain() {
-    Runner runner = lastTaken == PipePatience.Chain.NONE ? null : Runner.current();
+    Runner runner = lastTaken.length() == 0 ? null : Runner.current();
     Call call = runner == null ? null : runner.call();
     return call != null && call.item() instanceof Piped<?> ? lastTaken : PipePatience.Chain.NONE;
   }

@@ -237,12 +237,9 @@ final class Chaos {
 
   private Pool<Letter> pool(Parent parent, ActorSpec<Letter> spec, Target target) {
     target.workers = dice.from(2, 3);
-    Routing<Letter> routing =
-        dice.pick(
-            List.of(
-                Routing.balanced(),
-                Routing.roundRobin(),
-                Routing.<Letter>byKey(letter -> letter.id % 3)));
+    Routing<Letter> byKey = Routing.byKey(Letter::key);
+    Routing<Letter> routing = dice.pick(List.of(Routing.balanced(), Routing.roundRobin(), byKey));
+    target.keyed = routing.equals(byKey);
     Rules rules = rules(parent);
     Pool<Letter> pool = Pool.create(parent, spec, target.workers, routing, rules.policy());
     ledger.note(

@@ -69,7 +69,8 @@ final class Ledger implements Listener {
       to.retry = null;
     }
     if (letter.from != null && letter.attempts == 1) {
-      Integer last = lastFrom.put(letter.from, letter.id);
+      // A key waits while its worker drains, and the other keys of its next worker go on.
+      Integer last = lastFrom.put(List.of(letter.from, to.keyed ? letter.key() : 0), letter.id);
       require(last == null || last < letter.id, "one sender's letters arrive in order", letter);
     }
   }

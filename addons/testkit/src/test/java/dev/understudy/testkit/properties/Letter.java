@@ -30,6 +30,10 @@ final class Letter {
     this.to = to;
   }
 
+  int key() {
+    return id % 3;
+  }
+
   @Override
   public String toString() {
     return (about != null ? "notice " : arrangedBy != null ? "tick " : "letter ") + id;

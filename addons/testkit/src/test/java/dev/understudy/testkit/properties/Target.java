@@ -24,6 +24,7 @@ final class Target {
   List<ActorRef<Letter>> actors;
   CompletableFuture<Exit> end;
   int workers = 1;
+  boolean keyed;
   int instances;
   int failingStarts;
   Letter retry;
