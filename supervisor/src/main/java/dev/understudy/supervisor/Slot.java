@@ -37,7 +37,7 @@ final class Slot implements Comparable<Slot> {
   @Nullable Sequence restarts;
 
   /** How many starts in a row have failed since it began closing. */
-  int failedStarts;
+  byte failedStarts;
 
   /** Whether the supervisor has been told that the child is closing, which it may not show yet. */
   boolean closing;

@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,18 +29,19 @@ class FullReplicaTest {
   private final Hold hold = new Hold();
   private final List<String> served = new CopyOnWriteArrayList<>();
   private final Step serve = context -> served.add(context.self().path());
-  private final Function<Reply<String>, Step> request =
-      reply ->
-          context -> {
-            serve.take(context);
-            reply.complete(context.self().path());
-          };
   private final Pool<Step> pool =
       Pool.create(
           rig.system(),
           PoolTest.WORKER.withCapacity(1).withLane(Lane.blocking()),
           2,
           Routing.broadcast());
+
+  private Step request(Reply<String> reply) {
+    return context -> {
+      serve.take(context);
+      reply.complete(context.self().path());
+    };
+  }
 
   private void fill(int worker, Hold with) {
     pool.workers().get(worker).tell(context -> with.run());
@@ -54,7 +54,7 @@ class FullReplicaTest {
   void theWorkerWithRoomIsServedWhileTheSenderWaitsForTheOther(boolean tells) throws Exception {
     fill(0, hold);
     Hold.Caller<Object> sender =
-        Hold.parkedIn(() -> tells ? pool.tell(serve) : pool.askAll(request, HOUR).join());
+        Hold.parkedIn(() -> tells ? pool.tell(serve) : pool.askAll(this::request, HOUR).join());
     Rig.until(() -> served.equals(List.of("/crew/crew-2")));
     hold.release();
     assertEquals(tells ? true : List.of("/crew/crew-1", "/crew/crew-2"), sender.get());
@@ -64,7 +64,7 @@ class FullReplicaTest {
   @Test
   void askFirstIsAnsweredAndTheFullWorkerStillGetsItsCopy() {
     fill(0, hold);
-    assertEquals("/crew/crew-2", pool.askFirst(request, HOUR).join());
+    assertEquals("/crew/crew-2", pool.askFirst(this::request, HOUR).join());
     hold.release();
     rig.assertLedger(4);
     assertEquals(List.of("/crew/crew-2", "/crew/crew-1"), served);
@@ -74,7 +74,7 @@ class FullReplicaTest {
   void aStuckWorkersMailboxStaysBoundedAndItsCopiesAreReported() {
     fill(0, hold);
     for (int i = 0; i < 100; i++) {
-      assertEquals("/crew/crew-2", pool.ask(request, HOUR).join());
+      assertEquals("/crew/crew-2", pool.ask(this::request, HOUR).join());
     }
     assertEquals(
         Collections.nCopies(99, DeadLetter.Reason.FULL),
@@ -88,9 +88,10 @@ class FullReplicaTest {
     fill(0, hold);
     ActorRef<Step> asker = rig.system().spawn(PoolTest.WORKER.withName("asker"));
     for (int i = 0; i < 5; i++) {
-      CompletableFuture<CompletableFuture<String>> asked =
-          asker.ask(reply -> context -> reply.complete(pool.askFirst(request, HOUR)), HOUR);
-      assertEquals("/crew/crew-2", asked.join().join());
+      CompletableFuture<String> answer =
+          asker.ask(
+              reply -> context -> reply.complete(pool.askFirst(this::request, HOUR).join()), HOUR);
+      assertEquals("/crew/crew-2", answer.join());
     }
     hold.release();
     rig.assertLedger(17);
@@ -101,7 +102,7 @@ class FullReplicaTest {
     Hold brief = new Hold();
     fill(0, hold);
     fill(1, brief);
-    CompletableFuture<String> answer = pool.askFirst(request, HOUR);
+    CompletableFuture<String> answer = pool.askFirst(this::request, HOUR);
     brief.release();
     assertEquals("/crew/crew-2", answer.join());
     hold.release();
@@ -113,8 +114,8 @@ class FullReplicaTest {
     Hold other = new Hold();
     fill(0, hold);
     fill(1, other);
-    CompletableFuture<String> first = pool.askFirst(request, HOUR);
-    Hold.Caller<String> second = Hold.parkedIn(() -> pool.askFirst(request, HOUR).join());
+    CompletableFuture<String> first = pool.askFirst(this::request, HOUR);
+    Hold.Caller<String> second = Hold.parkedIn(() -> pool.askFirst(this::request, HOUR).join());
     Rig.until(
         () ->
             LockSupport.getBlocker(second.thread) != null

@@ -189,7 +189,7 @@ class KeyOrderTest {
         pool.workers().get(number / 10 * 7 % 16).stop();
       }
     }
-    rig.assertLedger(150 * keys);
+    rig.assertLedger(150L * keys);
     assertEquals(Collections.nCopies(keys, MapTest.upTo(150)), List.copyOf(order.values()));
   }
 }
