@@ -23,11 +23,11 @@ import org.jspecify.annotations.Nullable;
  * row. It talks only to the servers in its URL. It keeps the JVM alive until it is closed.
  */
 public final class Broker implements AutoCloseable {
-  private final Link link;
+  private final BrokerConnection connection;
   private final Set<Serving> servings = ConcurrentHashMap.newKeySet();
 
-  private Broker(Link link) {
-    this.link = link;
+  private Broker(BrokerConnection connection) {
+    this.connection = connection;
   }
 
   /** Connects with the defaults; see {@link #builder} and {@link Builder#connect}. */
@@ -55,7 +55,7 @@ public final class Broker implements AutoCloseable {
    */
   public <M> Inbox<M> inbox(InboxSpec<M> spec) {
     checkNotNull(spec, "spec must not be null");
-    return new Inbox<>(link, spec, new Layout(link, spec), this::adopt);
+    return new Inbox<>(connection, spec, new InboxStreams(connection, spec), this::adopt);
   }
 
   private void adopt(Serving serving) {
@@ -72,13 +72,13 @@ public final class Broker implements AutoCloseable {
   public void close() {
     servings.forEach(Serving::stop);
     servings.forEach(Serving::close);
-    link.close();
+    connection.close();
   }
 
   /** Returns the servers' addresses, without credentials. */
   @Override
   public String toString() {
-    return "Broker[" + link + "]";
+    return "Broker[" + connection + "]";
   }
 
   /**
@@ -182,7 +182,7 @@ public final class Broker implements AutoCloseable {
      */
     public Broker connect() {
       Options.Builder options = checkedOptions();
-      return Blocking.call(() -> new Broker(new Link(address, options, sendTimeout)));
+      return Blocking.call(() -> new Broker(new BrokerConnection(address, options, sendTimeout)));
     }
 
     /** Opens no connection. */

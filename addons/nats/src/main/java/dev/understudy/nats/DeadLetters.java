@@ -2,7 +2,7 @@ package dev.understudy.nats;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
-import dev.understudy.nats.Layout.Part;
+import dev.understudy.nats.InboxStreams.Part;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -13,21 +13,21 @@ import java.util.stream.Stream;
  * @param <M> the type of the inbox's messages
  */
 public final class DeadLetters<M> {
-  private final Link link;
-  private final Layout layout;
+  private final BrokerConnection connection;
+  private final InboxStreams streams;
   private final Codec<M> codec;
   private final String stream;
 
-  DeadLetters(Link link, Layout layout, Codec<M> codec) {
-    this.link = link;
-    this.layout = layout;
+  DeadLetters(BrokerConnection connection, InboxStreams streams, Codec<M> codec) {
+    this.connection = connection;
+    this.streams = streams;
     this.codec = codec;
-    this.stream = layout.stream(Part.DEAD);
+    this.stream = streams.stream(Part.DEAD);
   }
 
   /** Returns how many there are. */
   public long size() {
-    return layout.count(Part.DEAD);
+    return streams.count(Part.DEAD);
   }
 
   /**
@@ -35,7 +35,7 @@ public final class DeadLetters<M> {
    * call are left out, so replaying the whole list ends even if the messages fail again.
    */
   public Stream<DeadMessage<M>> list() {
-    long last = layout.state(Part.DEAD).getLastSequence();
+    long last = streams.state(Part.DEAD).getLastSequence();
     return Stream.iterate(
             from(1),
             next -> next.isPresent() && next.get().sequence() <= last,
@@ -44,10 +44,11 @@ public final class DeadLetters<M> {
   }
 
   private Optional<DeadMessage<M>> from(long sequence) {
-    return link.find(
+    return connection
+        .find(
             "list " + stream,
-            Layout.MESSAGE_NOT_FOUND,
-            js -> js.getNextMessage(stream, sequence, layout.subject(Part.DEAD)))
+            InboxStreams.MESSAGE_NOT_FOUND,
+            js -> js.getNextMessage(stream, sequence, streams.subject(Part.DEAD)))
         .map(stored -> new DeadMessage<>(stored, codec));
   }
 
@@ -65,8 +66,8 @@ public final class DeadLetters<M> {
     String key = "replay-" + message.sequence() + "-" + message.time().toEpochMilli();
     Publication publication =
         Publication.start(
-            link,
-            layout.inboxSubject(),
+            connection,
+            streams.inboxSubject(),
             Envelope.toReplay(message.headers(), key),
             message.bytes(),
             Publication.FOREVER);
@@ -89,7 +90,7 @@ public final class DeadLetters<M> {
       return false;
     }
     try {
-      return link.request(
+      return connection.request(
           "remove " + message, js -> js.deleteMessage(stream, message.sequence(), false));
     } catch (BrokerException e) {
       // Servers differ in how they report a message that is already gone.
@@ -103,9 +104,10 @@ public final class DeadLetters<M> {
   /** The time tells it from a later letter that has its number, in an inbox that was made anew. */
   private boolean holds(DeadMessage<M> message) {
     checkOurs(message);
-    return link.find(
+    return connection
+        .find(
             "read " + message,
-            Layout.MESSAGE_NOT_FOUND,
+            InboxStreams.MESSAGE_NOT_FOUND,
             js -> js.getMessage(stream, message.sequence()))
         .filter(stored -> new DeadMessage<>(stored, codec).time().equals(message.time()))
         .isPresent();
@@ -113,9 +115,9 @@ public final class DeadLetters<M> {
 
   private void checkOurs(DeadMessage<M> message) {
     checkArgument(
-        layout.subject(Part.DEAD).equals(message.subject()),
+        streams.subject(Part.DEAD).equals(message.subject()),
         "%s is not a dead letter of inbox \"%s\"",
         message,
-        layout.name());
+        streams.name());
   }
 }

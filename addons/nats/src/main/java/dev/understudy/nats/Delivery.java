@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
 public final class Delivery {
   private static final ThreadLocal<@Nullable Delivery> CURRENT = new ThreadLocal<>();
 
-  private final Link link;
+  private final BrokerConnection connection;
   private final Envelope envelope;
   private final int count;
   private @Nullable Answer answer;
 
-  Delivery(Link link, Envelope envelope, int count) {
-    this.link = link;
+  Delivery(BrokerConnection connection, Envelope envelope, int count) {
+    this.connection = connection;
     this.envelope = envelope;
     this.count = count;
   }
@@ -74,7 +74,8 @@ public final class Delivery {
       answer =
           value == null
               ? new Answer(Outcome.NULL, new byte[0])
-              : new Answer(Outcome.VALUE, Publication.checkSize(link, Codecs.encode(codec, value)));
+              : new Answer(
+                  Outcome.VALUE, Publication.checkSize(connection, Codecs.encode(codec, value)));
     }
   }
 

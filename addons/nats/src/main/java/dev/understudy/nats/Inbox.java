@@ -37,18 +37,22 @@ import org.jspecify.annotations.Nullable;
  * @param <M> the type of the messages
  */
 public final class Inbox<M> {
-  private final Link link;
+  private final BrokerConnection connection;
   private final InboxSpec<M> spec;
-  private final Layout layout;
+  private final InboxStreams streams;
   private final Consumer<Serving> owner;
-  private final Calls calls;
+  private final OpenCalls calls;
 
-  Inbox(Link link, InboxSpec<M> spec, Layout layout, Consumer<Serving> owner) {
-    this.link = link;
+  Inbox(
+      BrokerConnection connection,
+      InboxSpec<M> spec,
+      InboxStreams streams,
+      Consumer<Serving> owner) {
+    this.connection = connection;
     this.spec = spec;
-    this.layout = layout;
+    this.streams = streams;
     this.owner = owner;
-    this.calls = new Calls(link, layout);
+    this.calls = new OpenCalls(connection, streams);
   }
 
   /**
@@ -68,17 +72,17 @@ public final class Inbox<M> {
    */
   public void tellAll(Iterable<? extends M> messages) {
     checkNotNull(messages, "messages must not be null");
-    Pipeline pipeline = new Pipeline(Waits::get);
+    UnconfirmedPublications unconfirmed = new UnconfirmedPublications(Waits::get);
     try {
       for (M message : messages) {
-        pipeline.add(publish(message, Publication.FOREVER));
+        unconfirmed.add(publish(message, Publication.FOREVER));
       }
-      pipeline.confirmAll();
+      unconfirmed.confirmAll();
     } catch (InterruptedException e) {
       throw Waits.interrupted(
           "interrupted while sending to " + this + "; the message may or may not be stored", e);
     } finally {
-      pipeline.abandon();
+      unconfirmed.abandon();
     }
   }
 
@@ -99,7 +103,7 @@ public final class Inbox<M> {
    */
   public SendResult offer(M message, Duration wait) throws InterruptedException {
     long nanos = Waits.nanos(wait, "the wait");
-    if (link.isClosed()) {
+    if (connection.isClosed()) {
       return SendResult.CLOSED;
     }
     Publication publication = publish(message, nanos);
@@ -114,11 +118,15 @@ public final class Inbox<M> {
 
   private Publication publish(M message, long roomWait) {
     return Publication.start(
-        link, layout.inboxSubject(), Envelope.create().toHeaders(), encode(message), roomWait);
+        connection,
+        streams.inboxSubject(),
+        Envelope.create().toHeaders(),
+        encode(message),
+        roomWait);
   }
 
   private byte[] encode(M message) {
-    return Publication.checkSize(link, Codecs.encode(spec.codec(), message));
+    return Publication.checkSize(connection, Codecs.encode(spec.codec(), message));
   }
 
   /**
@@ -230,11 +238,12 @@ public final class Inbox<M> {
     checkNotNull(parent, "parent must not be null");
     checkNotNull(worker, "worker must not be null");
     checkArgument(size > 0, "pool size must be at least 1, got %s", size);
-    if (link.isClosed()) {
-      throw link.closedException();
+    if (connection.isClosed()) {
+      throw connection.closedException();
     }
     Serving serving =
-        Serving.start(parent, worker, size, layout.name(), new Intake<>(link, layout, spec, size));
+        Serving.start(
+            parent, worker, size, streams.name(), new JobRunner<>(connection, streams, spec, size));
     owner.accept(serving);
     return serving;
   }
@@ -255,17 +264,17 @@ public final class Inbox<M> {
 
   /** Returns how many messages are queued or being handled. Waits for the broker. */
   public long size() {
-    return layout.count(Layout.Part.INBOX);
+    return streams.count(InboxStreams.Part.INBOX);
   }
 
   /** Returns the messages that this inbox has given up on. */
   public DeadLetters<M> deadLetters() {
-    return new DeadLetters<>(link, layout, spec.codec());
+    return new DeadLetters<>(connection, streams, spec.codec());
   }
 
   /** Returns the name. */
   @Override
   public String toString() {
-    return "Inbox[" + layout.name() + "]";
+    return "Inbox[" + streams.name() + "]";
   }
 }

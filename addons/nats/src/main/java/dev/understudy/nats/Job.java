@@ -6,7 +6,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A message that this JVM holds, from its arrival until its verdict.
+ * A message that this JVM holds, from its arrival until its acknowledgement.
  *
  * <pre>
  * ACTIVE  -> WAITING   decoded, and put in the pool's mailbox
@@ -31,7 +31,7 @@ final class Job {
   /** Null if it is unreadable. Set before the job is shared. */
   @Nullable Envelope envelope;
 
-  // Guarded by the Holdings that has it.
+  // Guarded by the HeldJobs that has it.
   State state = State.ACTIVE;
   long signalled = arrived;
 

@@ -38,7 +38,7 @@ final class Publication {
   private static final int RATE_LIMITED = 429;
   private static final int DUPLICATE_IN_PROCESS = 10158;
 
-  private final Link link;
+  private final BrokerConnection connection;
   private final String subject;
   private final @Nullable Headers headers;
   private final byte[] body;
@@ -52,8 +52,12 @@ final class Publication {
   private volatile boolean abandoned;
 
   private Publication(
-      Link link, String subject, @Nullable Headers headers, byte[] body, long roomWait) {
-    this.link = link;
+      BrokerConnection connection,
+      String subject,
+      @Nullable Headers headers,
+      byte[] body,
+      long roomWait) {
+    this.connection = connection;
     this.subject = subject;
     this.headers = headers;
     this.body = body;
@@ -62,15 +66,19 @@ final class Publication {
 
   /** Starts publishing; {@code roomWait} is how many nanoseconds to keep trying a full stream. */
   static Publication start(
-      Link link, String subject, @Nullable Headers headers, byte[] body, long roomWait) {
-    Publication publication = new Publication(link, subject, headers, body, roomWait);
-    Link.despiteInterrupt(publication::attempt);
+      BrokerConnection connection,
+      String subject,
+      @Nullable Headers headers,
+      byte[] body,
+      long roomWait) {
+    Publication publication = new Publication(connection, subject, headers, body, roomWait);
+    BrokerConnection.despiteInterrupt(publication::attempt);
     return publication;
   }
 
   /** Refuses a body that, with the headers it may come to need, the server would not take. */
-  static byte[] checkSize(Link link, byte[] body) {
-    long maxPayload = link.connection().getMaxPayload();
+  static byte[] checkSize(BrokerConnection connection, byte[] body) {
+    long maxPayload = connection.client().getMaxPayload();
     checkArgument(
         body.length <= maxPayload - Envelope.HEADROOM,
         "the message is %s bytes, above the limit of %s (the server's max_payload of %s, less %s"
@@ -97,17 +105,18 @@ final class Publication {
   }
 
   private void attempt() {
-    if (link.isClosed()) {
-      stored.completeExceptionally(link.closedException());
+    if (connection.isClosed()) {
+      stored.completeExceptionally(connection.closedException());
     } else if (abandoned) {
       stored.completeExceptionally(new BrokerException("gave up publishing to " + subject));
-    } else if (!link.isConnected()) {
+    } else if (!connection.isConnected()) {
       unanswered(null);
     } else {
       long sent = System.nanoTime();
       try {
         var unused =
-            link.connection()
+            connection
+                .client()
                 .requestWithTimeout(subject, headers, body, patience)
                 .whenComplete((answer, failure) -> answered(answer, failure, sent));
       } catch (IllegalStateException closedOrCongested) {
@@ -162,7 +171,7 @@ final class Publication {
   }
 
   private void unanswered(@Nullable Throwable cause) {
-    if (Duration.ofNanos(System.nanoTime() - lastAnswer).compareTo(link.sendTimeout()) < 0) {
+    if (Duration.ofNanos(System.nanoTime() - lastAnswer).compareTo(connection.sendTimeout()) < 0) {
       retryWithin(MAX_PAUSE);
       return;
     }
@@ -171,23 +180,23 @@ final class Publication {
             String.format(
                 "%s did not confirm a message to %s within %s, so it may or may not be stored; the"
                     + " broker is down or the inbox was deleted",
-                link, subject, link.sendTimeout()),
+                connection, subject, connection.sendTimeout()),
             cause));
   }
 
   private void refused(Exception cause) {
     stored.completeExceptionally(
         new BrokerException(
-            link + " refused a message to " + subject + ": " + cause.getMessage(), cause));
+            connection + " refused a message to " + subject + ": " + cause.getMessage(), cause));
   }
 
   private void retryWithin(long nanos) {
     long delay = Math.min(ThreadLocalRandom.current().nextLong(pause / 2, pause), nanos);
     pause = Math.min(pause * 2, MAX_PAUSE);
     try {
-      var unused = link.timer().schedule(this::attempt, delay, TimeUnit.NANOSECONDS);
+      var unused = connection.timer().schedule(this::attempt, delay, TimeUnit.NANOSECONDS);
     } catch (RejectedExecutionException e) {
-      stored.completeExceptionally(link.closedException());
+      stored.completeExceptionally(connection.closedException());
     }
   }
 }

@@ -46,7 +46,7 @@ final class Puller {
     void broken(Throwable cause);
   }
 
-  private final Link link;
+  private final BrokerConnection connection;
   private final String stream;
   private final String pullSubject;
   private final Receiver receiver;
@@ -62,18 +62,19 @@ final class Puller {
   private boolean prepared;
   private boolean warned;
 
-  private Puller(Link link, String stream, String consumer, Receiver receiver) {
-    this.link = link;
+  private Puller(BrokerConnection connection, String stream, String consumer, Receiver receiver) {
+    this.connection = connection;
     this.stream = stream;
     this.pullSubject = "$JS.API.CONSUMER.MSG.NEXT." + stream + "." + consumer;
     this.receiver = receiver;
-    this.reconnects = link.reconnects();
-    this.replyPrefix = link.connection().createInbox() + ".";
-    this.thread = Link.threads("pull-" + stream).newThread(this::run);
+    this.reconnects = connection.reconnects();
+    this.replyPrefix = connection.client().createInbox() + ".";
+    this.thread = BrokerConnection.threads("pull-" + stream).newThread(this::run);
   }
 
-  static Puller start(Link link, String stream, String consumer, Receiver receiver) {
-    Puller puller = new Puller(link, stream, consumer, receiver);
+  static Puller start(
+      BrokerConnection connection, String stream, String consumer, Receiver receiver) {
+    Puller puller = new Puller(connection, stream, consumer, receiver);
     puller.thread.start();
     return puller;
   }
@@ -89,14 +90,14 @@ final class Puller {
 
   private void run() {
     try {
-      Subscription subscription = link.connection().subscribe(replyPrefix + "*");
+      Subscription subscription = connection.client().subscribe(replyPrefix + "*");
       // The pulls bound it. Past a limit of its own, jnats would drop messages.
       subscription.setPendingLimits(0, 0);
       while (stopped.getCount() > 0) {
         step(subscription);
       }
       if (silentPulls > 0) {
-        link.flush();
+        connection.flush();
         for (Message late; (late = subscription.nextMessage((Duration) null)) != null; ) {
           if (late.isJetStream()) {
             receiver.receive(late);
@@ -106,17 +107,17 @@ final class Puller {
       subscription.unsubscribe();
     } catch (IllegalStateException e) {
       // A closing connection ends its subscriptions before its status says so.
-      receiver.broken(link.closedException().initCause(e));
+      receiver.broken(connection.closedException().initCause(e));
     } catch (Throwable e) {
       receiver.broken(e);
     }
   }
 
   private void step(Subscription subscription) throws InterruptedException {
-    if (link.isClosed()) {
-      throw link.closedException();
+    if (connection.isClosed()) {
+      throw connection.closedException();
     }
-    if (link.isConnected() && prepare()) {
+    if (connection.isConnected() && prepare()) {
       int demand = Math.min(receiver.demand(), affordable);
       if (demand == 0 || stopped.getCount() == 0 || pull(subscription, demand)) {
         return;
@@ -131,7 +132,7 @@ final class Puller {
     String replyTo = replyPrefix + ++pulls;
     byte[] request = PullRequestOptions.builder(batch).expiresIn(PULL_LIFETIME).build().serialize();
     try {
-      link.connection().publish(pullSubject, replyTo, request);
+      connection.client().publish(pullSubject, replyTo, request);
     } catch (IllegalStateException closedOrCongested) {
       return false;
     }
@@ -140,7 +141,7 @@ final class Puller {
     for (int left = batch; left > 0; ) {
       Message message = subscription.nextMessage(POLL);
       if (message == null) {
-        if (!link.isConnected()) {
+        if (!connection.isConnected()) {
           return false;
         } else if (System.nanoTime() - sent > PULL_LIFETIME.plus(POLL).toNanos()) {
           // Older servers drop, without a word, a pull that expires just as a message arrives.
@@ -161,7 +162,7 @@ final class Puller {
   }
 
   private boolean prepare() {
-    long seen = link.reconnects();
+    long seen = connection.reconnects();
     if (prepared && seen == reconnects) {
       return true;
     }

@@ -63,7 +63,7 @@ final class RemoteMap<T, R> {
   private final NavigableMap<Long, Item> open = new ConcurrentSkipListMap<>();
 
   private final BlockingQueue<Item> finished = new LinkedBlockingQueue<>();
-  private final Pipeline pipeline = new Pipeline(this::await);
+  private final UnconfirmedPublications unconfirmed = new UnconfirmedPublications(this::await);
   private final AtomicLong firstFailed = new AtomicLong(Long.MAX_VALUE);
   private volatile boolean closed;
   private long read;
@@ -202,7 +202,7 @@ final class RemoteMap<T, R> {
       }
       Publication publication = item.call.publication();
       if (publication != null) {
-        pipeline.add(publication);
+        unconfirmed.add(publication);
       }
     }
   }

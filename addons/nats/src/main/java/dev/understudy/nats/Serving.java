@@ -40,27 +40,27 @@ public final class Serving implements AutoCloseable {
    * broker that those jobs are alive.
    */
   static <M> Serving start(
-      Parent parent, ActorSpec<M> worker, int size, String inbox, Intake<M> intake) {
+      Parent parent, ActorSpec<M> worker, int size, String inbox, JobRunner<M> runner) {
     Supervisor tree =
         Supervisor.create(
             parent,
             worker.name().orElse(inbox),
             Policy.oneForOne().on(Throwable.class, Directive.ESCALATE));
     try {
-      tree.spawn(ActorSpec.of("keeper", () -> new Keeper(intake)).withLane(Lane.blocking()));
+      tree.spawn(ActorSpec.of("keeper", () -> new Keeper(runner)).withLane(Lane.blocking()));
       Pool<M> pool =
           Pool.create(
               tree,
               worker
                   .withName("workers")
-                  .withCapacity(IntMath.saturatedAdd(size, 2 * Holdings.MAX_AHEAD))
+                  .withCapacity(IntMath.saturatedAdd(size, 2 * HeldJobs.MAX_AHEAD))
                   .withOverflow(Overflow.BACKPRESSURE)
                   .withAttempts(1)
-                  .withDecorator(actor -> new Acknowledging<>(actor, intake)),
+                  .withDecorator(actor -> new Acknowledging<>(actor, runner)),
               size,
               Routing.balanced());
       tree.spawn(
-          ActorSpec.of("feeder", () -> new Feeder<>(intake, pool)).withLane(Lane.blocking()),
+          ActorSpec.of("feeder", () -> new Feeder<>(runner, pool)).withLane(Lane.blocking()),
           Role.ESSENTIAL);
     } catch (RuntimeException e) {
       tree.stop();
@@ -96,8 +96,8 @@ public final class Serving implements AutoCloseable {
     tree.close();
   }
 
-  /** A user's worker, with the verdict on each job after its handler. */
-  private record Acknowledging<M>(Actor<M> worker, Intake<M> intake) implements Actor<M> {
+  /** A user's worker, with the acknowledgement on each job after its handler. */
+  private record Acknowledging<M>(Actor<M> worker, JobRunner<M> runner) implements Actor<M> {
     @Override
     public void onStart(Context<M> context) throws Exception {
       worker.onStart(context);
@@ -105,7 +105,7 @@ public final class Serving implements AutoCloseable {
 
     @Override
     public void receive(M message, Context<M> context) throws Exception {
-      intake.handle(worker, message, context);
+      runner.handle(worker, message, context);
     }
 
     @Override
@@ -116,16 +116,16 @@ public final class Serving implements AutoCloseable {
 
   /** Gets no messages: only its lifetime matters. */
   private static final class Keeper implements Actor<Void> {
-    private final Intake<?> intake;
+    private final JobRunner<?> runner;
     private @Nullable Future<?> signals;
 
-    Keeper(Intake<?> intake) {
-      this.intake = intake;
+    Keeper(JobRunner<?> runner) {
+      this.runner = runner;
     }
 
     @Override
     public void onStart(Context<Void> context) {
-      signals = intake.startSignals();
+      signals = runner.startSignals();
     }
 
     @Override
@@ -136,18 +136,18 @@ public final class Serving implements AutoCloseable {
       if (signals != null) {
         signals.cancel(false);
       }
-      intake.finish();
+      runner.finish();
     }
   }
 
   /** Pulls for as long as it lives. Its one message says that it cannot go on, and why. */
   private static final class Feeder<M> implements Actor<Optional<Throwable>> {
-    private final Intake<M> intake;
+    private final JobRunner<M> runner;
     private final Pool<M> pool;
     private @Nullable Puller puller;
 
-    Feeder(Intake<M> intake, Pool<M> pool) {
-      this.intake = intake;
+    Feeder(JobRunner<M> runner, Pool<M> pool) {
+      this.runner = runner;
       this.pool = pool;
     }
 
@@ -155,7 +155,7 @@ public final class Serving implements AutoCloseable {
     public void onStart(Context<Optional<Throwable>> context) {
       ActorRef<Optional<Throwable>> self = context.self();
       context.watch(pool, Exit::failure);
-      puller = intake.open(pool, cause -> self.offer(Optional.of(cause)));
+      puller = runner.open(pool, cause -> self.offer(Optional.of(cause)));
     }
 
     @Override
@@ -170,7 +170,7 @@ public final class Serving implements AutoCloseable {
     public void onStop(Context<Optional<Throwable>> context, Exit exit)
         throws InterruptedException {
       if (puller != null) {
-        intake.close(puller);
+        runner.close(puller);
       }
     }
   }

@@ -2,7 +2,7 @@ package dev.understudy.nats;
 
 import dev.understudy.nats.DeadMessage.Reason;
 import dev.understudy.nats.Envelope.Answer;
-import dev.understudy.nats.Layout.Part;
+import dev.understudy.nats.InboxStreams.Part;
 import io.nats.client.impl.Headers;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -12,42 +12,44 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The ways a job can end. Each stores what has to outlive the job (an answer, a dead letter) and
- * only then gives the verdict, so a crash in between repeats work and loses none. None waits.
+ * only then gives the acknowledgement, so a crash in between repeats work and loses none. None
+ * waits.
  */
 final class Settlement {
   private static final Logger log = LoggerFactory.getLogger(Broker.class);
-  private static final CompletableFuture<Verdict> DONE =
-      CompletableFuture.completedFuture(Verdict.DONE);
+  private static final CompletableFuture<Acknowledgement> DONE =
+      CompletableFuture.completedFuture(Acknowledgement.DONE);
   private static final Answer NO_REPLY = Answer.failure("the handler returned without a reply");
   private static final long LOG_INTERVAL = TimeUnit.SECONDS.toNanos(1);
 
-  private final Link link;
-  private final Layout layout;
+  private final BrokerConnection connection;
+  private final InboxStreams streams;
   private final InboxSpec<?> spec;
-  private final Tries tries;
+  private final TryCounter tries;
 
   // Guarded by this.
   private long lastLogged = System.nanoTime() - LOG_INTERVAL;
   private int unlogged;
 
-  Settlement(Link link, Layout layout, InboxSpec<?> spec, Tries tries) {
-    this.link = link;
-    this.layout = layout;
+  Settlement(
+      BrokerConnection connection, InboxStreams streams, InboxSpec<?> spec, TryCounter tries) {
+    this.connection = connection;
+    this.streams = streams;
     this.spec = spec;
     this.tries = tries;
   }
 
-  CompletableFuture<Verdict> handled(Job job, @Nullable Answer answer) {
+  CompletableFuture<Acknowledgement> handled(Job job, @Nullable Answer answer) {
     return orKeep(job, answer(job, answer == null ? NO_REPLY : answer));
   }
 
-  CompletableFuture<Verdict> failed(Job job, int count, Throwable cause) {
+  CompletableFuture<Acknowledgement> failed(Job job, int count, Throwable cause) {
     return count < spec.maxDeliveries()
-        ? CompletableFuture.completedFuture(Verdict.retryAfter(spec.backoffAfter(count)))
+        ? CompletableFuture.completedFuture(Acknowledgement.retryAfter(spec.backoffAfter(count)))
         : dead(job, Reason.FAILED, describe(cause), count);
   }
 
-  CompletableFuture<Verdict> abandoned(Job job, int count) {
+  CompletableFuture<Acknowledgement> abandoned(Job job, int count) {
     return dead(
         job,
         Reason.ABANDONED,
@@ -56,18 +58,18 @@ final class Settlement {
   }
 
   /** Hands back a job that was not started, without using up one of its tries. */
-  CompletableFuture<Verdict> returned(Job job) {
+  CompletableFuture<Acknowledgement> returned(Job job) {
     return job.sent == 1
-        ? tries.record(job, 0).handle((sequence, failure) -> Verdict.RETURNED)
-        : CompletableFuture.completedFuture(Verdict.RETURNED);
+        ? tries.record(job, 0).handle((sequence, failure) -> Acknowledgement.RETURNED)
+        : CompletableFuture.completedFuture(Acknowledgement.RETURNED);
   }
 
-  CompletableFuture<Verdict> dead(Job job, Reason reason, String detail, int count) {
+  CompletableFuture<Acknowledgement> dead(Job job, Reason reason, String detail, int count) {
     CompletableFuture<Long> stored;
     try {
       stored =
           store(
-              layout.subject(Part.DEAD),
+              streams.subject(Part.DEAD),
               Envelope.toDead(job.message.getHeaders(), job.key(), reason, detail, count),
               job.message.getData());
     } catch (IllegalArgumentException foreignHeaders) {
@@ -82,7 +84,7 @@ final class Settlement {
                   job,
                   Answer.failure(
                       "inbox \""
-                          + layout.name()
+                          + streams.name()
                           + "\" dead-lettered message "
                           + job
                           + " as "
@@ -93,9 +95,9 @@ final class Settlement {
   }
 
   /** Puts off a job that could not be settled, or started, because of the broker. */
-  Verdict kept(Job job, Throwable cause) {
+  Acknowledgement kept(Job job, Throwable cause) {
     warn(job, "stays in the inbox: " + cause.getMessage());
-    return Verdict.retryAfter(layout.ackWait());
+    return Acknowledgement.retryAfter(streams.ackWait());
   }
 
   static String describe(Throwable cause) {
@@ -107,24 +109,25 @@ final class Settlement {
     }
   }
 
-  private CompletableFuture<Verdict> answer(Job job, Answer answer) {
+  private CompletableFuture<Acknowledgement> answer(Job job, Answer answer) {
     Envelope envelope = job.envelope;
     if (envelope == null || envelope.replyTo() == null) {
       return DONE;
     }
     return store(
-            layout.subject(Part.REPLIES, envelope.replyTo()),
+            streams.subject(Part.REPLIES, envelope.replyTo()),
             envelope.toAnswer(answer.outcome),
             answer.body)
-        .thenApply(sequence -> Verdict.DONE);
+        .thenApply(sequence -> Acknowledgement.DONE);
   }
 
   private CompletableFuture<Long> store(String subject, Headers headers, byte[] body) {
-    return Publication.start(link, subject, headers, body, Publication.FOREVER).stored();
+    return Publication.start(connection, subject, headers, body, Publication.FOREVER).stored();
   }
 
-  private CompletableFuture<Verdict> orKeep(Job job, CompletableFuture<Verdict> verdict) {
-    return verdict.exceptionally(failure -> kept(job, failure));
+  private CompletableFuture<Acknowledgement> orKeep(
+      Job job, CompletableFuture<Acknowledgement> acknowledgement) {
+    return acknowledgement.exceptionally(failure -> kept(job, failure));
   }
 
   /** Never with the detail of a dead letter, which can quote the message. */
@@ -136,7 +139,7 @@ final class Settlement {
     }
     log.warn(
         "Inbox \"{}\": message {} {}{}",
-        layout.name(),
+        streams.name(),
         job,
         what,
         unlogged == 0 ? "" : " (" + unlogged + " warnings before this one were left out)");

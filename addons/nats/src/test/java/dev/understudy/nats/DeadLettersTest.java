@@ -112,7 +112,7 @@ class DeadLettersTest {
     inbox.tell("old");
     awaitEmpty(inbox);
     DeadMessage<String> old = dead.list().findFirst().orElseThrow();
-    bed.link().request("delete", js -> js.deleteStream("understudy-dead-jobs"));
+    bed.connection().request("delete", js -> js.deleteStream("understudy-dead-jobs"));
     bed.inbox(jobs()).tell("new");
     awaitEmpty(inbox);
 
@@ -125,7 +125,7 @@ class DeadLettersTest {
   @Test
   void whatCannotBeDecodedIsDeadLetteredWithTheReasonAndItsBytes() throws Exception {
     Inbox<Point> inbox = bed.inbox(InboxSpec.of("jobs", Codec.json(Point.class)));
-    var stranger = bed.link().connection().jetStream();
+    var stranger = bed.connection().client().jetStream();
     stranger.publish("understudy.jobs.inbox", "no envelope".getBytes(UTF_8));
     stranger.publish(
         "understudy.jobs.inbox",
@@ -157,14 +157,14 @@ class DeadLettersTest {
   void aMessageStaysInTheInboxWhileItsDeadLetterCannotBeStored() {
     Inbox<String> inbox =
         bed.inbox(jobs().withMaxDeliveries(1).withAckWait(Duration.ofMillis(500)));
-    Link link = bed.link();
-    limitDeadLetters(link, 1);
+    BrokerConnection connection = bed.connection();
+    limitDeadLetters(connection, 1);
     inbox.serve(bed.system(), 1, Codec.json(Integer.class), Integer::valueOf);
     inbox.tell("x");
-    until(() -> redelivered(link));
+    until(() -> redelivered(connection));
     assertEquals(1, inbox.size());
 
-    limitDeadLetters(link, -1);
+    limitDeadLetters(connection, -1);
 
     awaitEmpty(inbox);
     assertEquals(Optional.of("x"), inbox.deadLetters().list().findFirst().orElseThrow().message());
@@ -172,15 +172,16 @@ class DeadLettersTest {
 
   @Test
   void decodingARepeatedMessageCountsAsATryUntilItReturns() throws Exception {
-    Link link = bed.link();
-    Layout layout = new Layout(link, jobs());
+    BrokerConnection connection = bed.connection();
+    InboxStreams streams = new InboxStreams(connection, jobs());
     bed.inbox(jobs()).tell("a");
     var first =
-        link.connection()
+        connection
+            .client()
             .jetStream()
-            .getConsumerContext(layout.stream(Layout.Part.INBOX), Layout.WORKERS)
+            .getConsumerContext(streams.stream(InboxStreams.Part.INBOX), InboxStreams.WORKERS)
             .next();
-    Tries tries = new Tries(link, layout);
+    TryCounter tries = new TryCounter(connection, streams);
     tries.record(new Job(first), 0).get();
     first.nak();
     List<Integer> whileDecoding = new CopyOnWriteArrayList<>();
@@ -208,14 +209,16 @@ class DeadLettersTest {
     assertEquals(List.of(1), counts);
   }
 
-  private static boolean redelivered(Link link) {
-    return link.request("read", js -> js.getConsumerInfo("understudy-inbox-jobs", Layout.WORKERS))
+  private static boolean redelivered(BrokerConnection connection) {
+    return connection
+            .request(
+                "read", js -> js.getConsumerInfo("understudy-inbox-jobs", InboxStreams.WORKERS))
             .getRedelivered()
         > 0;
   }
 
-  private static void limitDeadLetters(Link link, int bytesEach) {
-    link.request(
+  private static void limitDeadLetters(BrokerConnection connection, int bytesEach) {
+    connection.request(
         "limit the dead letters",
         js ->
             js.updateStream(

@@ -73,19 +73,19 @@ class SendingTest {
 
   @Test
   void aPublishThatTimesOutIsRepeatedAndStoredOnce() throws Exception {
-    Link link = bed.link();
-    Layout layout = new Layout(link, jobs());
-    long before = link.connection().getStatistics().getRequestsSent();
+    BrokerConnection connection = bed.connection();
+    InboxStreams streams = new InboxStreams(connection, jobs());
+    long before = connection.client().getStatistics().getRequestsSent();
     Publication publication;
     Testbed.signal(bed.server().process(), "STOP");
     try {
-      publication = publish(link, layout, Envelope.create().toHeaders());
-      until(() -> link.connection().getStatistics().getRequestsSent() >= before + 2);
+      publication = publish(connection, streams, Envelope.create().toHeaders());
+      until(() -> connection.client().getStatistics().getRequestsSent() >= before + 2);
     } finally {
       Testbed.signal(bed.server().process(), "CONT");
     }
     assertEquals(1, publication.stored().get());
-    assertEquals(1, layout.count(Layout.Part.INBOX));
+    assertEquals(1, streams.count(InboxStreams.Part.INBOX));
   }
 
   @Test
@@ -111,16 +111,17 @@ class SendingTest {
 
   @Test
   void anIdThatWasRefusedIsNotTakenForADuplicate() throws Exception {
-    Link link = bed.link();
-    Layout layout = new Layout(link, jobs().withCapacity(1));
+    BrokerConnection connection = bed.connection();
+    InboxStreams streams = new InboxStreams(connection, jobs().withCapacity(1));
     Headers refused = Envelope.create().toHeaders();
-    assertEquals(1, publish(link, layout, Envelope.create().toHeaders()).stored().get());
-    assertEquals(Publication.FULL, publish(link, layout, refused).stored().get());
-    assertEquals(Publication.FULL, publish(link, layout, refused).stored().get());
+    assertEquals(1, publish(connection, streams, Envelope.create().toHeaders()).stored().get());
+    assertEquals(Publication.FULL, publish(connection, streams, refused).stored().get());
+    assertEquals(Publication.FULL, publish(connection, streams, refused).stored().get());
   }
 
-  private static Publication publish(Link link, Layout layout, Headers headers) {
-    return Publication.start(link, layout.inboxSubject(), headers, new byte[1], 0);
+  private static Publication publish(
+      BrokerConnection connection, InboxStreams streams, Headers headers) {
+    return Publication.start(connection, streams.inboxSubject(), headers, new byte[1], 0);
   }
 
   @Test
@@ -177,14 +178,14 @@ class SendingTest {
             .retentionPolicy(RetentionPolicy.WorkQueue)
             .maxMessages(5)
             .build();
-    bed.link().request("add a stream", js -> js.addStream(discardsOld));
+    bed.connection().request("add a stream", js -> js.addStream(discardsOld));
     assertMentions(
         assertThrows(IllegalStateException.class, () -> bed.inbox(jobs())), "could discard");
   }
 
   @Test
   void replicasAreRefusedOnAServerThatWouldLoseWorkWithThem() {
-    String version = bed.link().connection().getServerInfo().getVersion();
+    String version = bed.connection().client().getServerInfo().getVersion();
     assumeTrue(version.startsWith("2.9."), version);
     assertMentions(
         assertThrows(IllegalStateException.class, () -> bed.inbox(jobs().withReplicas(3))),

@@ -84,8 +84,9 @@ class ServingTest {
     return counts;
   }
 
-  private static ConsumerInfo workers(Link link) {
-    return link.request("read", js -> js.getConsumerInfo("understudy-inbox-jobs", Layout.WORKERS));
+  private static ConsumerInfo workers(BrokerConnection connection) {
+    return connection.request(
+        "read", js -> js.getConsumerInfo("understudy-inbox-jobs", InboxStreams.WORKERS));
   }
 
   @Test
@@ -183,11 +184,11 @@ class ServingTest {
   void busyWorkersPullNothingMoreAndKeepTheirJobsPastTheAckWait() {
     InboxSpec<String> spec = jobs().withAckWait(Duration.ofSeconds(2));
     Inbox<String> inbox = bed.inbox(spec);
-    Link link = bed.link();
+    BrokerConnection connection = bed.connection();
     inbox.tellAll(numbers(10));
     serveHeld(bed.system(), inbox, 2);
     until(() -> started.size() == 2);
-    assertEquals(2, workers(link).getNumAckPending());
+    assertEquals(2, workers(connection).getNumAckPending());
 
     Map<String, Integer> elsewhere = serveElsewhere(spec);
 
@@ -292,7 +293,7 @@ class ServingTest {
   void largeMessagesArePulledAFewAtATime() {
     Inbox<byte[]> inbox = bed.inbox(InboxSpec.of("jobs", Codec.bytes()));
     inbox.tellAll(Collections.nCopies(40, new byte[1_000_000]));
-    Link link = bed.link();
+    BrokerConnection connection = bed.connection();
     List<Long> pulled = new CopyOnWriteArrayList<>();
     Codec<byte[]> watched =
         new Codec<>() {
@@ -303,7 +304,7 @@ class ServingTest {
 
           @Override
           public byte[] decode(byte[] bytes) {
-            pulled.add(workers(link).getDelivered().getStreamSequence() - pulled.size());
+            pulled.add(workers(connection).getDelivered().getStreamSequence() - pulled.size());
             return bytes;
           }
         };
@@ -335,7 +336,7 @@ class ServingTest {
   void workersThatCannotStartStrandNothing() {
     InboxSpec<String> spec = ONE_TRY;
     Inbox<String> inbox = bed.inbox(spec);
-    Link link = bed.link();
+    BrokerConnection connection = bed.connection();
     inbox.tellAll(numbers(5));
     inbox.serve(
         bed.system(),
@@ -344,7 +345,7 @@ class ServingTest {
               throw new IOException("no database");
             }),
         2);
-    until(() -> workers(link).getNumAckPending() > 0);
+    until(() -> workers(connection).getNumAckPending() > 0);
 
     Map<String, Integer> elsewhere = serveElsewhere(spec);
 

@@ -108,10 +108,11 @@ final class Testbed implements BeforeEachCallback, AfterEachCallback {
   }
 
   /** A bare connection, to see and to write what the public API would not. */
-  Link link() {
-    Link link = new Link(Address.parse(server.url()), Options.builder(), LONG);
-    own(link::close);
-    return link;
+  BrokerConnection connection() {
+    BrokerConnection connection =
+        new BrokerConnection(Address.parse(server.url()), Options.builder(), LONG);
+    own(connection::close);
+    return connection;
   }
 
   <M> Inbox<M> inbox(InboxSpec<M> spec) {
@@ -149,7 +150,7 @@ final class Testbed implements BeforeEachCallback, AfterEachCallback {
 
   static <T> Future<T> inBackground(Callable<T> task) {
     FutureTask<T> future = new FutureTask<>(task);
-    Link.threads("test").newThread(future).start();
+    BrokerConnection.threads("test").newThread(future).start();
     return future;
   }
 

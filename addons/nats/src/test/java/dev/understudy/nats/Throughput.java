@@ -74,7 +74,7 @@ public final class Throughput {
     @Override
     public MessageConsumer consume(Runnable handler) throws Exception {
       return stream
-          .getConsumerContext("understudy-inbox-" + name, Layout.WORKERS)
+          .getConsumerContext("understudy-inbox-" + name, InboxStreams.WORKERS)
           .consume(
               message -> {
                 handler.run();

@@ -65,7 +65,7 @@ class WorkerProcessTest {
   @EnabledOnOs({OS.LINUX, OS.MAC})
   void aFrozenWorkersItemRunsTwiceAndCountsOnce() throws Exception {
     Inbox<String> inbox = bed.inbox(JOBS);
-    Link link = bed.link();
+    BrokerConnection connection = bed.connection();
     WorkerJvm frozen = new WorkerJvm(bed, 1, ".*");
     List<Long> progress = new CopyOnWriteArrayList<>();
     Future<List<String>> results =
@@ -78,10 +78,10 @@ class WorkerProcessTest {
 
     // Holding the last item keeps the map open until the frozen worker's answer has come as well.
     WorkerJvm other = new WorkerJvm(bed, 2, "4");
-    until(() -> answers(link) >= 4);
+    until(() -> answers(connection) >= 4);
     frozen.release();
     Testbed.signal(frozen.process, "CONT");
-    until(() -> answers(link) >= 5);
+    until(() -> answers(connection) >= 5);
     other.release();
 
     assertEquals(done(numbers(5)), results.get());
@@ -90,8 +90,9 @@ class WorkerProcessTest {
     awaitEmpty(inbox);
   }
 
-  private static long answers(Link link) {
-    return link.request("read", js -> js.getStreamInfo("understudy-replies-jobs"))
+  private static long answers(BrokerConnection connection) {
+    return connection
+        .request("read", js -> js.getStreamInfo("understudy-replies-jobs"))
         .getStreamState()
         .getLastSequence();
   }

@@ -31,13 +31,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One connection that keeps reconnecting, and the threads that go with it. */
-final class Link {
+final class BrokerConnection {
   private static final Logger log = LoggerFactory.getLogger(Broker.class);
   private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
 
   private final Address address;
   private final Duration sendTimeout;
-  private final Connection connection;
+  private final Connection client;
   private final ScheduledThreadPoolExecutor timer;
   private final ExecutorService callbacks;
 
@@ -53,7 +53,7 @@ final class Link {
     T send(JetStreamManagement management) throws IOException, JetStreamApiException;
   }
 
-  Link(Address address, Options.Builder options, Duration sendTimeout) {
+  BrokerConnection(Address address, Options.Builder options, Duration sendTimeout) {
     this.address = address;
     this.sendTimeout = sendTimeout;
     Events events = new Events();
@@ -74,7 +74,7 @@ final class Link {
         .dontForceFlushOnRequest()
         .errorListener(events)
         .connectionListener(events);
-    this.connection = connect(options.build());
+    this.client = connect(options.build());
     this.timer = new ScheduledThreadPoolExecutor(1, threads("timer"));
     this.timer.setRemoveOnCancelPolicy(true);
     this.callbacks = Executors.newCachedThreadPool(threads("callback"));
@@ -107,8 +107,8 @@ final class Link {
         .build();
   }
 
-  Connection connection() {
-    return connection;
+  Connection client() {
+    return client;
   }
 
   Duration sendTimeout() {
@@ -130,19 +130,19 @@ final class Link {
   }
 
   boolean isConnected() {
-    return connection.getStatus() == Connection.Status.CONNECTED;
+    return client.getStatus() == Connection.Status.CONNECTED;
   }
 
   long reconnects() {
-    return connection.getStatistics().getReconnects();
+    return client.getStatistics().getReconnects();
   }
 
   boolean isClosed() {
-    return closed || connection.getStatus() == Connection.Status.CLOSED;
+    return closed || client.getStatus() == Connection.Status.CLOSED;
   }
 
   BrokerException closedException() {
-    String error = closed ? null : connection.getLastError();
+    String error = closed ? null : client.getLastError();
     return new BrokerException(
         "the connection to "
             + address
@@ -157,7 +157,7 @@ final class Link {
 
   private <T> T send(String what, Request<T> request) {
     try {
-      return request.send(connection.jetStreamManagement());
+      return request.send(client.jetStreamManagement());
     } catch (JetStreamApiException e) {
       throw new BrokerException("cannot " + what + ": " + e.getMessage(), e);
     } catch (IOException | IllegalStateException e) {
@@ -205,7 +205,7 @@ final class Link {
   synchronized void flush() throws InterruptedException {
     try {
       if (isConnected()) {
-        connection.flush(FLUSH_TIMEOUT);
+        client.flush(FLUSH_TIMEOUT);
       }
     } catch (TimeoutException e) {
       log.warn("{} did not confirm the last acknowledgements; their jobs may run again", address);
@@ -219,12 +219,13 @@ final class Link {
         flush();
       } finally {
         closed = true;
-        connection.close();
+        client.close();
       }
     } catch (InterruptedException e) {
       interrupted = true;
     } finally {
-      // Retries that are already scheduled still run, find the link closed and fail their sends.
+      // Retries that are already scheduled still run, find the connection closed and fail their
+      // sends.
       timer.shutdown();
       callbacks.shutdown();
       if (interrupted) {

@@ -10,20 +10,20 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Pins what format 1 stores apart from the envelope. Brokers have it on disk: never edit these. */
-class LayoutTest {
+class InboxStreamsTest {
   @RegisterExtension final Testbed bed = new Testbed();
 
   @Test
   void anInboxIsFourStreamsAndOneConsumer() {
     bed.inbox(InboxSpec.of("jobs", Codec.string()));
-    Link link = bed.link();
+    BrokerConnection connection = bed.connection();
     assertEquals(
         List.of(
             "understudy-dead-jobs [understudy.jobs.dead] limits new -1 PT0S",
             "understudy-inbox-jobs [understudy.jobs.inbox] workqueue new 100000 PT0S",
             "understudy-replies-jobs [understudy.jobs.replies.*] workqueue new -1 PT24H",
             "understudy-tries-jobs [understudy.jobs.tries.*] limits old -1 PT24H"),
-        link.request("list", js -> js.getStreams()).stream()
+        connection.request("list", js -> js.getStreams()).stream()
             .map(info -> info.getConfiguration())
             .map(
                 stream ->
@@ -39,23 +39,26 @@ class LayoutTest {
             .toList());
     assertEquals(
         List.of("workers"),
-        link.request("list", js -> js.getConsumerNames("understudy-inbox-jobs")));
+        connection.request("list", js -> js.getConsumerNames("understudy-inbox-jobs")));
   }
 
   @Test
   void triesAreStoredUnderTheMessagesNumberAndTime() {
     Inbox<String> inbox = bed.inbox(Testbed.jobs().withMaxDeliveries(2));
-    Link link = bed.link();
+    BrokerConnection connection = bed.connection();
     inbox.tell("x");
     Instant time =
-        link.request("read", js -> js.getMessage("understudy-inbox-jobs", 1)).getTime().toInstant();
+        connection
+            .request("read", js -> js.getMessage("understudy-inbox-jobs", 1))
+            .getTime()
+            .toInstant();
 
     inbox.serve(bed.system(), 1, Codec.json(Integer.class), Integer::valueOf);
 
     Testbed.awaitEmpty(inbox);
     String subject = "understudy.jobs.tries.1-" + time.getEpochSecond() + "-" + time.getNano();
     MessageInfo tries =
-        link.request("read", js -> js.getLastMessage("understudy-tries-jobs", subject));
+        connection.request("read", js -> js.getLastMessage("understudy-tries-jobs", subject));
     assertEquals("2", new String(tries.getData(), US_ASCII));
   }
 }

@@ -22,22 +22,22 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes each message from the broker through a local pool to its verdict. It outlives the workers
- * and their restarts; {@link Serving} opens and closes it.
+ * Takes each message from the broker through a local pool to its acknowledgement. It outlives the
+ * workers and their restarts; {@link Serving} opens and closes it.
  */
-final class Intake<M> {
+final class JobRunner<M> {
   /** A job that no worker has started after this long is better off in another JVM. */
   private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(1);
 
   private static final long MAX_TICK = TimeUnit.MILLISECONDS.toNanos(250);
   private static final Duration SETTLE_TIMEOUT = Duration.ofSeconds(5);
 
-  private final Link link;
-  private final Layout layout;
+  private final BrokerConnection connection;
+  private final InboxStreams streams;
   private final InboxSpec<M> spec;
-  private final Tries tries;
+  private final TryCounter tries;
   private final Settlement settlement;
-  private final Holdings holdings;
+  private final HeldJobs held;
   private final Map<Job, CompletableFuture<?>> settling = new ConcurrentHashMap<>();
 
   /**
@@ -46,44 +46,44 @@ final class Intake<M> {
    */
   private final Semaphore lastDelivery = new Semaphore(1, true);
 
-  Intake(Link link, Layout layout, InboxSpec<M> spec, int workers) {
-    this.link = link;
-    this.layout = layout;
+  JobRunner(BrokerConnection connection, InboxStreams streams, InboxSpec<M> spec, int workers) {
+    this.connection = connection;
+    this.streams = streams;
     this.spec = spec;
-    this.tries = new Tries(link, layout);
-    this.settlement = new Settlement(link, layout, spec, tries);
-    this.holdings = new Holdings(workers);
+    this.tries = new TryCounter(connection, streams);
+    this.settlement = new Settlement(connection, streams, spec, tries);
+    this.held = new HeldJobs(workers);
   }
 
   /** Starts the progress signals, on a thread that no handler can hold up. */
   Future<?> startSignals() {
-    long silence = layout.ackWait().toNanos() / 5;
+    long silence = streams.ackWait().toNanos() / 5;
     long period = Math.min(silence, MAX_TICK);
     Runnable tick =
         () -> {
-          holdings.reclaim(MAX_WAIT).forEach(this::handBack);
-          holdings.dueForSignal(silence).forEach(job -> Verdict.WORKING.send(job.message));
+          held.reclaim(MAX_WAIT).forEach(this::handBack);
+          held.dueForSignal(silence).forEach(job -> Acknowledgement.WORKING.send(job.message));
         };
-    return link.timer().scheduleWithFixedDelay(tick, period, period, TimeUnit.NANOSECONDS);
+    return connection.timer().scheduleWithFixedDelay(tick, period, period, TimeUnit.NANOSECONDS);
   }
 
   Puller open(Sink<M> pool, Consumer<Throwable> onBroken) {
-    holdings.setOpen(true);
-    Strays strays = new Strays(link, layout);
+    held.setOpen(true);
+    SkippedMessageCheck skipped = new SkippedMessageCheck(connection, streams);
     return Puller.start(
-        link,
-        layout.stream(Layout.Part.INBOX),
-        Layout.WORKERS,
+        connection,
+        streams.stream(InboxStreams.Part.INBOX),
+        InboxStreams.WORKERS,
         new Puller.Receiver() {
           @Override
           public void prepare(boolean reconnected) {
-            layout.ensureWorkers(layout.ackWait());
+            streams.ensureWorkers(streams.ackWait());
           }
 
           @Override
           public int demand() throws InterruptedException {
-            strays.checkIfDue();
-            return holdings.demand();
+            skipped.checkIfDue();
+            return held.demand();
           }
 
           @Override
@@ -101,8 +101,8 @@ final class Intake<M> {
   /** Starts nothing more, and hands back what has not started. */
   void close(Puller puller) throws InterruptedException {
     puller.stop();
-    holdings.setOpen(false);
-    List<Job> unstarted = holdings.reclaim(0);
+    held.setOpen(false);
+    List<Job> unstarted = held.reclaim(0);
     try {
       // Handed back any sooner, they would come straight back through the last pull.
       puller.awaitEnd();
@@ -111,32 +111,34 @@ final class Intake<M> {
     }
   }
 
-  /** Once the workers are gone: gets the last verdicts to the broker, if it can be reached. */
+  /**
+   * Once the workers are gone: gets the last acknowledgements to the broker, if it can be reached.
+   */
   void finish() throws InterruptedException {
-    holdings.setOpen(false);
-    holdings.reclaim(0).forEach(this::handBack);
+    held.setOpen(false);
+    held.reclaim(0).forEach(this::handBack);
     try {
       Waits.until(
           CompletableFuture.allOf(settling.values().toArray(new CompletableFuture<?>[0])),
           SETTLE_TIMEOUT);
     } finally {
-      holdings.all().forEach(job -> conclude(job, Verdict.RETURNED));
+      held.all().forEach(job -> conclude(job, Acknowledgement.RETURNED));
     }
-    link.flush();
+    connection.flush();
   }
 
   private void admit(Job job, Sink<M> pool) {
-    if (!holdings.add(job)) {
+    if (!held.add(job)) {
       return;
     }
     M message = job.sent > spec.maxDeliveries() ? decodeSuspect(job) : decode(job);
     if (message == null) {
       return;
     }
-    if (!holdings.enqueue(message, job)) {
+    if (!held.enqueue(message, job)) {
       handBack(job);
     } else if (pool.offer(message) != SendResult.ACCEPTED) {
-      Holdings.Taken refused = holdings.take(message);
+      HeldJobs.Taken refused = held.take(message);
       if (refused != null && refused.job() != null) {
         handBack(refused.job());
       }
@@ -179,7 +181,7 @@ final class Intake<M> {
 
   /** Runs a worker's handler for a message from its mailbox, and throws what the handler throws. */
   void handle(Actor<M> worker, M message, Context<M> context) throws Exception {
-    Holdings.Taken taken = holdings.take(message);
+    HeldJobs.Taken taken = held.take(message);
     if (taken == null) {
       receive(worker, message, context, null);
       return;
@@ -191,10 +193,11 @@ final class Intake<M> {
     try {
       run(job, worker, message, context);
     } catch (Throwable e) {
-      // Out of memory, say, it may have got no verdict. Still held, it would be kept alive for
+      // Out of memory, say, it may have got no acknowledgement. Still held, it would be kept alive
+      // for
       // ever.
       if (!settling.containsKey(job)) {
-        holdings.remove(job);
+        held.remove(job);
       }
       throw e;
     }
@@ -224,7 +227,7 @@ final class Intake<M> {
         Thread.currentThread().interrupt();
         return;
       }
-      Delivery delivery = new Delivery(link, envelope, count);
+      Delivery delivery = new Delivery(connection, envelope, count);
       try {
         receive(worker, message, context, delivery);
       } catch (Throwable e) {
@@ -239,8 +242,9 @@ final class Intake<M> {
               : settlement.handled(job, delivery.answer()));
     } finally {
       if (alone) {
-        // Until its verdict is sent, the next one could still take it down. That one records its
-        // try first, on the same connection, so the broker has the verdict by then.
+        // Until its acknowledgement is sent, the next one could still take it down. That one
+        // records its
+        // try first, on the same connection, so the broker has the acknowledgement by then.
         var unused =
             settling
                 .getOrDefault(job, CompletableFuture.completedFuture(null))
@@ -263,7 +267,7 @@ final class Intake<M> {
               count - 1));
     } else if (job.sent == 1) {
       return true;
-    } else if (holdings.isOpen()) {
+    } else if (held.isOpen()) {
       Waits.get(tries.record(job, count));
       return true;
     } else {
@@ -286,16 +290,17 @@ final class Intake<M> {
     settle(job, settlement.returned(job));
   }
 
-  private void settle(Job job, CompletableFuture<Verdict> verdict) {
-    CompletableFuture<Void> concluded = verdict.thenAccept(decided -> conclude(job, decided));
+  private void settle(Job job, CompletableFuture<Acknowledgement> acknowledgement) {
+    CompletableFuture<Void> concluded =
+        acknowledgement.thenAccept(decided -> conclude(job, decided));
     if (!concluded.isDone()) {
       settling.put(job, concluded);
       var unused = concluded.whenComplete((nothing, failure) -> settling.remove(job));
     }
   }
 
-  private void conclude(Job job, Verdict verdict) {
-    holdings.remove(job);
-    verdict.send(job.message);
+  private void conclude(Job job, Acknowledgement acknowledgement) {
+    held.remove(job);
+    acknowledgement.send(job.message);
   }
 }

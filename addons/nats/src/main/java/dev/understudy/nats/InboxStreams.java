@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** The streams and consumers that make up one inbox on the broker. */
-final class Layout {
+final class InboxStreams {
   static final String WORKERS = "workers";
   static final int STREAM_NOT_FOUND = 10059;
   static final int MESSAGE_NOT_FOUND = 10037;
@@ -37,7 +37,7 @@ final class Layout {
     DEAD("dead"),
     /** Answers that their callers have not yet fetched, under each caller's token. */
     REPLIES("replies"),
-    /** How often a message has been tried, under its key; see {@link Tries}. */
+    /** How often a message has been tried, under its key; see {@link TryCounter}. */
     TRIES("tries");
 
     private final String word;
@@ -47,14 +47,14 @@ final class Layout {
     }
   }
 
-  private final Link link;
+  private final BrokerConnection connection;
   private final String name;
   private final String inboxSubject;
   private final Duration ackWait;
 
   /** Creates what is missing, and checks what exists. Never changes it: that could discard work. */
-  Layout(Link link, InboxSpec<?> spec) {
-    this.link = link;
+  InboxStreams(BrokerConnection connection, InboxSpec<?> spec) {
+    this.connection = connection;
     this.name = spec.name();
     this.inboxSubject = subject(Part.INBOX);
     checkCanReplicate(spec.replicas().orElse(1));
@@ -116,7 +116,8 @@ final class Layout {
   }
 
   StreamState state(Part part) {
-    return link.request("read the state of " + stream(part), js -> js.getStreamInfo(stream(part)))
+    return connection
+        .request("read the state of " + stream(part), js -> js.getStreamInfo(stream(part)))
         .getStreamState();
   }
 
@@ -125,7 +126,8 @@ final class Layout {
   }
 
   /**
-   * The one consumer that all workers share. Its deliveries have no limit: {@link Tries} counts.
+   * The one consumer that all workers share. Its deliveries have no limit: {@link TryCounter}
+   * counts.
    */
   ConsumerConfiguration ensureWorkers(Duration wait) {
     return ensureConsumer(Part.INBOX, WORKERS, ConsumerConfiguration.builder().ackWait(wait));
@@ -145,7 +147,7 @@ final class Layout {
   /** The messages that it has not seen acknowledged stay in the stream, for the next one. */
   void dropConsumer(Part part, String consumer) {
     var unused =
-        link.find(
+        connection.find(
             "remove the consumer " + consumer + " of " + stream(part),
             CONSUMER_NOT_FOUND,
             js -> js.deleteConsumer(stream(part), consumer));
@@ -166,9 +168,9 @@ final class Layout {
     ConsumerInfo info =
         findOrCreate(
             () ->
-                link.find(
+                connection.find(
                     what, CONSUMER_NOT_FOUND, js -> js.getConsumerInfo(stream(part), consumer)),
-            () -> link.request(what, js -> js.addOrUpdateConsumer(stream(part), wanted)));
+            () -> connection.request(what, js -> js.addOrUpdateConsumer(stream(part), wanted)));
     ConsumerConfiguration found = info.getConsumerConfiguration();
     checkState(
         found.getMaxDeliver() <= 0 && found.getAckPolicy() == AckPolicy.Explicit,
@@ -183,8 +185,8 @@ final class Layout {
     StreamConfiguration wanted = settings.build();
     String what = "open the stream " + wanted.getName();
     return findOrCreate(
-            () -> link.find(what, STREAM_NOT_FOUND, js -> js.getStreamInfo(wanted.getName())),
-            () -> link.request(what, js -> js.addStream(wanted)))
+            () -> connection.find(what, STREAM_NOT_FOUND, js -> js.getStreamInfo(wanted.getName())),
+            () -> connection.request(what, js -> js.addStream(wanted)))
         .getConfiguration();
   }
 
@@ -202,7 +204,7 @@ final class Layout {
 
   /** Older replicas each decide whether the inbox is full, and come to hold different messages. */
   private void checkCanReplicate(int replicas) {
-    ServerInfo server = link.connection().getServerInfo();
+    ServerInfo server = connection.client().getServerInfo();
     checkState(
         replicas == 1 || !server.isOlderThanVersion(FIRST_TO_REPLICATE),
         "nats-server %s can lose accepted messages from a replicated inbox; upgrade it to %s or"

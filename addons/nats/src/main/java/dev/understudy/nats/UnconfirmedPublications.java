@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
  * One sender's unconfirmed publications, bounded in number and in bytes: more than the network can
  * soon carry would time out in the queue and be sent again. Confined to the sending thread.
  */
-final class Pipeline {
+final class UnconfirmedPublications {
   private static final int MAX_MESSAGES = 256;
   private static final int MAX_BYTES = 4 << 20;
 
@@ -21,11 +21,11 @@ final class Pipeline {
   private final Deque<Publication> unconfirmed = new ArrayDeque<>();
   private long bytes;
 
-  Pipeline(Wait wait) {
+  UnconfirmedPublications(Wait wait) {
     this.wait = wait;
   }
 
-  /** If this one fills the pipeline, waits until it is half empty. */
+  /** If this one reaches a bound, waits until they are down to half of it. */
   void add(Publication publication) throws InterruptedException {
     unconfirmed.add(publication);
     bytes += publication.size();

@@ -4,7 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.understudy.nats.Envelope.Answer;
-import dev.understudy.nats.Layout.Part;
+import dev.understudy.nats.InboxStreams.Part;
 import io.nats.client.Message;
 import java.time.Duration;
 import java.time.Instant;
@@ -24,20 +24,20 @@ import org.jspecify.annotations.Nullable;
  * acknowledges the job, so an answer survives whatever the job would have survived. Only the first
  * answer finds its call; that is why a job that ran twice counts once.
  */
-final class Calls implements Puller.Receiver {
+final class OpenCalls implements Puller.Receiver {
   private static final int BATCH = 256;
   private static final Duration WITHDRAW_TIMEOUT = Duration.ofSeconds(2);
 
-  private final Link link;
-  private final Layout layout;
+  private final BrokerConnection connection;
+  private final InboxStreams streams;
   private final String token = Envelope.newId();
   private final Map<String, CompletableFuture<Answer>> open = new ConcurrentHashMap<>();
   private final AtomicBoolean listening = new AtomicBoolean();
   private volatile @Nullable Throwable broken;
 
-  Calls(Link link, Layout layout) {
-    this.link = link;
-    this.layout = layout;
+  OpenCalls(BrokerConnection connection, InboxStreams streams) {
+    this.connection = connection;
+    this.streams = streams;
   }
 
   Call start(byte[] body, @Nullable Instant expires) {
@@ -46,7 +46,7 @@ final class Calls implements Puller.Receiver {
     open.put(envelope.id(), answer);
     Publication publication =
         Publication.start(
-            link, layout.inboxSubject(), envelope.toHeaders(), body, Publication.FOREVER);
+            connection, streams.inboxSubject(), envelope.toHeaders(), body, Publication.FOREVER);
     var unused =
         answer.whenComplete(
             (value, failure) -> {
@@ -59,7 +59,7 @@ final class Calls implements Puller.Receiver {
     if (cause != null) {
       call.fail(cause);
     } else if (!listening.getAndSet(true)) {
-      Puller.start(link, layout.stream(Part.REPLIES), token, this);
+      Puller.start(connection, streams.stream(Part.REPLIES), token, this);
     }
     return call;
   }
@@ -71,16 +71,19 @@ final class Calls implements Puller.Receiver {
     Future<?> alarm;
     try {
       alarm =
-          link.timer().schedule(() -> call.fail(timedOut(timeout)), nanos, TimeUnit.NANOSECONDS);
+          connection
+              .timer()
+              .schedule(() -> call.fail(timedOut(timeout)), nanos, TimeUnit.NANOSECONDS);
     } catch (RejectedExecutionException closed) {
-      return CompletableFuture.failedFuture(link.closedException());
+      return CompletableFuture.failedFuture(connection.closedException());
     }
     var unused =
         call.answer()
             .whenComplete(
                 (answer, failure) -> {
                   alarm.cancel(false);
-                  link.callBack(() -> complete(result, failure, () -> Call.decode(answer, codec)));
+                  connection.callBack(
+                      () -> complete(result, failure, () -> Call.decode(answer, codec)));
                 });
     var unusedToo =
         result.whenComplete(
@@ -92,13 +95,13 @@ final class Calls implements Puller.Receiver {
     try {
       Waits.until(checkNotNull(call.publication()).stored(), timeout);
     } catch (InterruptedException e) {
-      call.fail(Waits.interrupted("interrupted while asking inbox \"" + layout.name() + "\"", e));
+      call.fail(Waits.interrupted("interrupted while asking inbox \"" + streams.name() + "\"", e));
     }
     return result;
   }
 
   private TimeoutException timedOut(Duration timeout) {
-    return new TimeoutException("inbox \"" + layout.name() + "\" gave no reply within " + timeout);
+    return new TimeoutException("inbox \"" + streams.name() + "\" gave no reply within " + timeout);
   }
 
   private static <R> void complete(
@@ -116,9 +119,10 @@ final class Calls implements Puller.Receiver {
 
   /** jnats has this request only in a form that waits, and a map may have hundreds to withdraw. */
   private CompletableFuture<?> remove(long sequence) {
-    return link.connection()
+    return connection
+        .client()
         .requestWithTimeout(
-            "$JS.API.STREAM.MSG.DELETE." + layout.stream(Part.INBOX),
+            "$JS.API.STREAM.MSG.DELETE." + streams.stream(Part.INBOX),
             ("{\"seq\":" + sequence + ",\"no_erase\":true}").getBytes(UTF_8),
             WITHDRAW_TIMEOUT);
   }
@@ -139,22 +143,22 @@ final class Calls implements Puller.Receiver {
         call.complete(Answer.failure("the reply cannot be read: " + e.getMessage()));
       }
     }
-    Verdict.DONE.send(message);
+    Acknowledgement.DONE.send(message);
   }
 
   @Override
   public void prepare(boolean reconnected) {
     try {
       if (reconnected) {
-        // After a crash the old one could skip answers; see Strays.
-        layout.dropConsumer(Part.REPLIES, token);
+        // After a crash the old one could skip answers; see SkippedMessageCheck.
+        streams.dropConsumer(Part.REPLIES, token);
       }
-      layout.ensureCaller(token);
+      streams.ensureCaller(token);
     } catch (BrokerException e) {
-      if (Link.hasCode(e, Layout.STREAM_NOT_FOUND)) {
+      if (BrokerConnection.hasCode(e, InboxStreams.STREAM_NOT_FOUND)) {
         failAll(
             new BrokerException(
-                "inbox \"" + layout.name() + "\" was deleted, or the broker lost its data", e));
+                "inbox \"" + streams.name() + "\" was deleted, or the broker lost its data", e));
       }
       throw e;
     }

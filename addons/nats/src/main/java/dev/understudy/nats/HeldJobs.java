@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  * identity. Two jobs can decode to one object (a small Integer, an enum); either job then stands
  * for the other.
  *
- * <p>A job takes up a slot until it has its verdict and has also left the mailbox. Workers that
- * cannot start therefore stop the pulling, although their jobs are handed back.
+ * <p>A job takes up a slot until it has its acknowledgement and has also left the mailbox. Workers
+ * that cannot start therefore stop the pulling, although their jobs are handed back.
  */
-final class Holdings {
+final class HeldJobs {
   /** The most that is fetched ahead of the workers. */
   static final int MAX_AHEAD = 1024;
 
@@ -39,7 +39,7 @@ final class Holdings {
   private int finishedInWindow;
   private int finishedBefore;
 
-  Holdings(int workers) {
+  HeldJobs(int workers) {
     this.workers = workers;
   }
 
@@ -73,7 +73,10 @@ final class Holdings {
     return room > ahead / 2 ? room : 0;
   }
 
-  /** False for a second copy of a message that is still held; the first one's verdict covers it. */
+  /**
+   * False for a second copy of a message that is still held; the first one's acknowledgement covers
+   * it.
+   */
   synchronized boolean add(Job job) {
     return unsettled.putIfAbsent(job.sequence, job) == null;
   }
@@ -136,7 +139,9 @@ final class Holdings {
     return due;
   }
 
-  /** Call before the verdict is sent, or the next delivery could be taken for a second copy. */
+  /**
+   * Call before the acknowledgement is sent, or the next delivery could be taken for a second copy.
+   */
   synchronized void remove(Job job) {
     if (unsettled.remove(job.sequence, job) && job.state != State.RETURNED) {
       finishedInWindow++;

@@ -3,7 +3,7 @@ package dev.understudy.nats;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.google.common.primitives.Ints;
-import dev.understudy.nats.Layout.Part;
+import dev.understudy.nats.InboxStreams.Part;
 import io.nats.client.api.MessageInfo;
 import java.util.concurrent.CompletableFuture;
 
@@ -16,21 +16,22 @@ import java.util.concurrent.CompletableFuture;
  * A later one is recorded before it starts, so it counts even if it kills the JVM. A record that is
  * lost or has expired only grants more tries.
  */
-final class Tries {
-  private final Link link;
-  private final Layout layout;
+final class TryCounter {
+  private final BrokerConnection connection;
+  private final InboxStreams streams;
 
-  Tries(Link link, Layout layout) {
-    this.link = link;
-    this.layout = layout;
+  TryCounter(BrokerConnection connection, InboxStreams streams) {
+    this.connection = connection;
+    this.streams = streams;
   }
 
   /** How often a redelivered message was tried before. Waits for the broker. */
   int before(Job job) {
-    return link.find(
+    return connection
+        .find(
             "count the tries of message " + job,
-            Layout.MESSAGE_NOT_FOUND,
-            js -> js.getLastMessage(layout.stream(Part.TRIES), subject(job)))
+            InboxStreams.MESSAGE_NOT_FOUND,
+            js -> js.getLastMessage(streams.stream(Part.TRIES), subject(job)))
         .map(MessageInfo::getData)
         .map(digits -> Ints.tryParse(new String(digits, US_ASCII)))
         .orElse(1);
@@ -38,10 +39,10 @@ final class Tries {
 
   CompletableFuture<Long> record(Job job, int tries) {
     byte[] digits = Integer.toString(tries).getBytes(US_ASCII);
-    return Publication.start(link, subject(job), null, digits, Publication.FOREVER).stored();
+    return Publication.start(connection, subject(job), null, digits, Publication.FOREVER).stored();
   }
 
   private String subject(Job job) {
-    return layout.subject(Part.TRIES, job.key());
+    return streams.subject(Part.TRIES, job.key());
   }
 }

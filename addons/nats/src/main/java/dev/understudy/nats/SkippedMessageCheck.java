@@ -1,6 +1,6 @@
 package dev.understudy.nats;
 
-import dev.understudy.nats.Layout.Part;
+import dev.understudy.nats.InboxStreams.Part;
 import io.nats.client.api.ConsumerInfo;
 import io.nats.client.api.StreamState;
 import java.util.concurrent.TimeUnit;
@@ -18,23 +18,23 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Confined to a puller's thread.
  */
-final class Strays {
+final class SkippedMessageCheck {
   private static final Logger log = LoggerFactory.getLogger(Broker.class);
   private static final long MAX_PERIOD = TimeUnit.SECONDS.toNanos(30);
 
-  private final Link link;
-  private final Layout layout;
+  private final BrokerConnection connection;
+  private final InboxStreams streams;
   private final String stream;
   private final long period;
 
   private long lastCheck = System.nanoTime();
   private @Nullable ConsumerInfo earlier;
 
-  Strays(Link link, Layout layout) {
-    this.link = link;
-    this.layout = layout;
-    this.stream = layout.stream(Part.INBOX);
-    this.period = Math.min(layout.ackWait().toNanos(), MAX_PERIOD);
+  SkippedMessageCheck(BrokerConnection connection, InboxStreams streams) {
+    this.connection = connection;
+    this.streams = streams;
+    this.stream = streams.stream(Part.INBOX);
+    this.period = Math.min(streams.ackWait().toNanos(), MAX_PERIOD);
   }
 
   /** Waits for the broker if a check is due. */
@@ -53,20 +53,21 @@ final class Strays {
   private void check() {
     ConsumerInfo before = earlier;
     ConsumerInfo now =
-        link.request("check " + stream, js -> js.getConsumerInfo(stream, Layout.WORKERS));
+        connection.request(
+            "check " + stream, js -> js.getConsumerInfo(stream, InboxStreams.WORKERS));
     earlier = now;
     if (before == null || !before.getCreationTime().equals(now.getCreationTime())) {
       return;
     }
     // A message is removed a moment after its acknowledgement, so one look would prove nothing.
-    StreamState state = layout.state(Part.INBOX);
+    StreamState state = streams.state(Part.INBOX);
     if (hasPassed(before, state) && hasPassed(now, state)) {
       log.warn(
           "Inbox \"{}\" holds messages that the broker no longer delivers, as happens after its"
               + " crash; starting its deliveries afresh, so some jobs may run again",
-          layout.name());
-      layout.dropConsumer(Part.INBOX, Layout.WORKERS);
-      layout.ensureWorkers(layout.ackWait());
+          streams.name());
+      streams.dropConsumer(Part.INBOX, InboxStreams.WORKERS);
+      streams.ensureWorkers(streams.ackWait());
     }
   }
 
