@@ -8,7 +8,7 @@ import org.slf4j.LoggerFactory;
 
 /** What a receiver tells the broker about a message. */
 final class Acknowledgement {
-  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
 
   /** Remove it. */
   static final Acknowledgement DONE = new Acknowledgement(Message::ack);

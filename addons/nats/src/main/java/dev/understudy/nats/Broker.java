@@ -8,6 +8,7 @@ import io.nats.client.Nats;
 import io.nats.client.Options;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -55,7 +56,7 @@ public final class Broker implements AutoCloseable {
    */
   public <M> Inbox<M> inbox(InboxSpec<M> spec) {
     checkNotNull(spec, "spec must not be null");
-    return new Inbox<>(connection, spec, new InboxStreams(connection, spec), this::adopt);
+    return new Inbox<>(connection, spec, new InboxStreams(connection, spec.streams()), this::adopt);
   }
 
   private void adopt(Serving serving) {
@@ -166,7 +167,7 @@ public final class Broker implements AutoCloseable {
      */
     public Builder sendTimeout(Duration timeout) {
       checkArgument(
-          Waits.nanos(timeout, "the send timeout") > 0,
+          Timeouts.nanos(timeout, "the send timeout") > 0,
           "the send timeout must be above zero, got %s",
           timeout);
       sendTimeout = timeout;
@@ -182,7 +183,10 @@ public final class Broker implements AutoCloseable {
      */
     public Broker connect() {
       Options.Builder options = checkedOptions();
-      return Blocking.call(() -> new Broker(new BrokerConnection(address, options, sendTimeout)));
+      return Blocking.call(
+          () ->
+              new Broker(
+                  new BrokerConnection(address, options, sendTimeout, BrokerException::new)));
     }
 
     /** Opens no connection. */
@@ -191,7 +195,11 @@ public final class Broker implements AutoCloseable {
       address.checkProtected(secure || allowPlaintext, credentials != null || allowAnonymous);
       Options.Builder options = Options.builder();
       if (secure) {
-        options.sslContext(Tls.checkingNames(tls));
+        try {
+          options.sslContext(Tls.checkingNames(tls));
+        } catch (GeneralSecurityException e) {
+          throw new BrokerException("the JVM has no default TLS context: " + e, e);
+        }
       }
       if (credentials != null) {
         credentials.accept(options);

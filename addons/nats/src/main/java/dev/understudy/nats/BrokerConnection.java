@@ -16,7 +16,9 @@ import io.nats.client.Options;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -32,11 +34,15 @@ import org.slf4j.LoggerFactory;
 
 /** One connection that keeps reconnecting, and the threads that go with it. */
 final class BrokerConnection {
-  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  /** The whole module logs under the name of the class that users know. */
+  static final String LOGGER_NAME = "dev.understudy.nats.Broker";
+
+  private static final Logger log = LoggerFactory.getLogger(LOGGER_NAME);
   private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
 
   private final Address address;
   private final Duration sendTimeout;
+  private final ExceptionFactory exceptions;
   private final Connection client;
   private final ScheduledThreadPoolExecutor timer;
   private final ExecutorService callbacks;
@@ -53,9 +59,16 @@ final class BrokerConnection {
     T send(JetStreamManagement management) throws IOException, JetStreamApiException;
   }
 
-  BrokerConnection(Address address, Options.Builder options, Duration sendTimeout) {
+  /** The constructor of {@link BrokerException}, which only its own package can call. */
+  interface ExceptionFactory {
+    BrokerException create(String message, @Nullable Throwable cause);
+  }
+
+  BrokerConnection(
+      Address address, Options.Builder options, Duration sendTimeout, ExceptionFactory exceptions) {
     this.address = address;
     this.sendTimeout = sendTimeout;
+    this.exceptions = exceptions;
     Events events = new Events();
     options
         .servers(address.servers().stream().map(URI::toString).toArray(String[]::new))
@@ -94,7 +107,7 @@ final class BrokerConnection {
       if (!(cause instanceof AuthenticationException) && lastProblem != null) {
         cause = lastProblem;
       }
-      throw new BrokerException("cannot connect to " + address + ": " + cause, cause);
+      throw failure("cannot connect to " + address + ": " + cause, cause);
     } finally {
       dialer = null;
     }
@@ -141,13 +154,39 @@ final class BrokerConnection {
     return closed || client.getStatus() == Connection.Status.CLOSED;
   }
 
+  BrokerException failure(String message, @Nullable Throwable cause) {
+    return exceptions.create(message, cause);
+  }
+
+  /** For methods that, like a local {@code tell}, leave the interrupt flag set. */
+  BrokerException interrupted(String message, InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    return failure(message, cause);
+  }
+
   BrokerException closedException() {
+    return closedException(null);
+  }
+
+  BrokerException closedException(@Nullable Throwable cause) {
     String error = closed ? null : client.getLastError();
-    return new BrokerException(
+    return failure(
         "the connection to "
             + address
             + " is closed"
-            + (error == null || error.isEmpty() ? "" : "; the server last said: " + error));
+            + (error == null || error.isEmpty() ? "" : "; the server last said: " + error),
+        cause);
+  }
+
+  /** Waits for the future, and throws its failure as a {@link BrokerException} with this stack. */
+  <T> T await(CompletableFuture<T> future) throws InterruptedException {
+    Timeouts.awaitEnd(future, Timeouts.FOREVER);
+    try {
+      return future.get();
+    } catch (ExecutionException e) {
+      Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+      throw failure(String.valueOf(cause.getMessage()), cause);
+    }
   }
 
   /** Sends a request and waits for its answer. {@code what} completes "cannot ...". */
@@ -159,12 +198,12 @@ final class BrokerConnection {
     try {
       return request.send(client.jetStreamManagement());
     } catch (JetStreamApiException e) {
-      throw new BrokerException("cannot " + what + ": " + e.getMessage(), e);
+      throw failure("cannot " + what + ": " + e.getMessage(), e);
     } catch (IOException | IllegalStateException e) {
       if (isClosed()) {
         throw closedException();
       }
-      throw new BrokerException(
+      throw failure(
           "cannot " + what + ": no answer from " + address + "; is it up, with JetStream enabled?",
           e);
     }
@@ -224,8 +263,7 @@ final class BrokerConnection {
     } catch (InterruptedException e) {
       interrupted = true;
     } finally {
-      // Retries that are already scheduled still run, find the connection closed and fail their
-      // sends.
+      // Retries that are already scheduled still run, find this closed and fail their sends.
       timer.shutdown();
       callbacks.shutdown();
       if (interrupted) {

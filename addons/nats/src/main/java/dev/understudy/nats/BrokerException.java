@@ -6,10 +6,6 @@ import org.jspecify.annotations.Nullable;
 public final class BrokerException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  BrokerException(String message) {
-    super(message);
-  }
-
   BrokerException(String message, @Nullable Throwable cause) {
     super(message, cause);
   }

@@ -1,6 +1,5 @@
 package dev.understudy.nats;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.understudy.nats.Envelope.Answer;
 import java.util.concurrent.CompletableFuture;
@@ -65,17 +64,5 @@ final class Call {
   CompletableFuture<?> withdraw() {
     answer.cancel(false);
     return withdrawal;
-  }
-
-  /** Decodes an answer, or throws {@link RemoteFailureException}. Runs the user's codec. */
-  static <R> @Nullable R decode(Answer received, Codec<R> codec) {
-    if (received.outcome == Envelope.Outcome.FAILURE) {
-      throw new RemoteFailureException(new String(received.body, UTF_8), null);
-    }
-    try {
-      return received.outcome == Envelope.Outcome.NULL ? null : Codecs.decode(codec, received.body);
-    } catch (Exception e) {
-      throw new RemoteFailureException("the reply cannot be decoded: " + e, e);
-    }
   }
 }

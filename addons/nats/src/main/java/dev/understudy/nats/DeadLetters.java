@@ -72,10 +72,10 @@ public final class DeadLetters<M> {
             message.bytes(),
             Publication.FOREVER);
     try {
-      Waits.get(publication.stored());
+      connection.await(publication.stored());
     } catch (InterruptedException e) {
       publication.abandon();
-      throw Waits.interrupted("interrupted while replaying " + message, e);
+      throw connection.interrupted("interrupted while replaying " + message, e);
     }
     return discard(message);
   }

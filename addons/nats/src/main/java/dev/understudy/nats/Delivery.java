@@ -3,6 +3,8 @@ package dev.understudy.nats;
 import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
+import dev.understudy.actor.Actor;
+import dev.understudy.actor.Context;
 import dev.understudy.nats.Envelope.Answer;
 import dev.understudy.nats.Envelope.Outcome;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +18,7 @@ public final class Delivery {
   private final int count;
   private @Nullable Answer answer;
 
-  Delivery(BrokerConnection connection, Envelope envelope, int count) {
+  private Delivery(BrokerConnection connection, Envelope envelope, int count) {
     this.connection = connection;
     this.envelope = envelope;
     this.count = count;
@@ -34,13 +36,6 @@ public final class Delivery {
       throw new IllegalStateException("this thread is not handling a message from an inbox");
     }
     return delivery;
-  }
-
-  /** Makes a delivery the current one, and returns the one that was. */
-  static @Nullable Delivery swap(@Nullable Delivery next) {
-    Delivery previous = CURRENT.get();
-    CURRENT.set(next);
-    return previous;
   }
 
   /**
@@ -79,7 +74,38 @@ public final class Delivery {
     }
   }
 
-  @Nullable Answer answer() {
-    return answer;
+  /** Makes a delivery the current one for as long as its handler runs. */
+  static final class Scope implements DeliveryScope {
+    private final BrokerConnection connection;
+
+    Scope(BrokerConnection connection) {
+      this.connection = connection;
+    }
+
+    @Override
+    public <M> @Nullable Answer receiveJob(
+        Actor<M> worker, M message, Context<M> context, Envelope envelope, int count)
+        throws Exception {
+      Delivery delivery = new Delivery(connection, envelope, count);
+      receive(worker, message, context, delivery);
+      return delivery.answer;
+    }
+
+    @Override
+    public <M> void receiveLocal(Actor<M> worker, M message, Context<M> context) throws Exception {
+      receive(worker, message, context, null);
+    }
+
+    private static <M> void receive(
+        Actor<M> worker, M message, Context<M> context, @Nullable Delivery delivery)
+        throws Exception {
+      Delivery outer = CURRENT.get();
+      CURRENT.set(delivery);
+      try {
+        worker.receive(message, context);
+      } finally {
+        CURRENT.set(outer);
+      }
+    }
   }
 }

@@ -57,8 +57,8 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
 
   /** What a worker sends back: an encoded value, nothing, or a failure's description in UTF-8. */
   static final class Answer {
-    final Outcome outcome;
-    final byte[] body;
+    private final Outcome outcome;
+    private final byte[] body;
 
     Answer(Outcome outcome, byte[] body) {
       this.outcome = outcome;
@@ -67,6 +67,15 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
 
     static Answer failure(String description) {
       return new Answer(Outcome.FAILURE, shorten(description, MAX_DETAIL / 3).getBytes(UTF_8));
+    }
+
+    Outcome outcome() {
+      return outcome;
+    }
+
+    /** Not a copy. */
+    byte[] body() {
+      return body;
     }
   }
 

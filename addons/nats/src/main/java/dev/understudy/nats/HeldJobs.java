@@ -1,6 +1,5 @@
 package dev.understudy.nats;
 
-import dev.understudy.nats.Job.State;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -78,13 +77,13 @@ final class HeldJobs {
    * it.
    */
   synchronized boolean add(Job job) {
-    return unsettled.putIfAbsent(job.sequence, job) == null;
+    return unsettled.putIfAbsent(job.sequence(), job) == null;
   }
 
   /** Call before the message goes into the mailbox. False if the pool is stopping. */
   synchronized boolean enqueue(Object message, Job job) {
     if (open) {
-      job.state = State.WAITING;
+      job.waitForWorker();
       inMailbox.computeIfAbsent(message, key -> new ArrayDeque<>(1)).add(job);
     }
     return open;
@@ -103,12 +102,11 @@ final class HeldJobs {
     if (jobs.isEmpty()) {
       inMailbox.remove(message);
     }
-    if (job.state == State.RETURNED) {
+    if (!job.activate()) {
       returnedInMailbox--;
       notifyAll();
       return new Taken(null);
     }
-    job.state = State.ACTIVE;
     return new Taken(job);
   }
 
@@ -117,8 +115,7 @@ final class HeldJobs {
     long now = System.nanoTime();
     List<Job> reclaimed = new ArrayList<>();
     for (Job job : unsettled.values()) {
-      if (job.state == State.WAITING && now - job.arrived >= nanos) {
-        job.state = State.RETURNED;
+      if (job.returnIfWaiting(now, nanos)) {
         returnedInMailbox++;
         reclaimed.add(job);
       }
@@ -131,8 +128,7 @@ final class HeldJobs {
     long now = System.nanoTime();
     List<Job> due = new ArrayList<>();
     for (Job job : unsettled.values()) {
-      if (now - job.signalled >= nanos) {
-        job.signalled = now;
+      if (job.markSignalledIfDue(now, nanos)) {
         due.add(job);
       }
     }
@@ -143,7 +139,7 @@ final class HeldJobs {
    * Call before the acknowledgement is sent, or the next delivery could be taken for a second copy.
    */
   synchronized void remove(Job job) {
-    if (unsettled.remove(job.sequence, job) && job.state != State.RETURNED) {
+    if (unsettled.remove(job.sequence(), job) && !job.isReturned()) {
       finishedInWindow++;
     }
     if (room() > 0) {

@@ -2,11 +2,14 @@ package dev.understudy.nats;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.actor.SendResult;
+import dev.understudy.nats.Envelope.Answer;
+import dev.understudy.nats.Envelope.Outcome;
 import dev.understudy.nats.RemoteMap.Mode;
 import dev.understudy.pool.MapException;
 import dev.understudy.pool.MapOptions;
@@ -72,14 +75,14 @@ public final class Inbox<M> {
    */
   public void tellAll(Iterable<? extends M> messages) {
     checkNotNull(messages, "messages must not be null");
-    UnconfirmedPublications unconfirmed = new UnconfirmedPublications(Waits::get);
+    UnconfirmedPublications unconfirmed = new UnconfirmedPublications(connection::await);
     try {
       for (M message : messages) {
         unconfirmed.add(publish(message, Publication.FOREVER));
       }
       unconfirmed.confirmAll();
     } catch (InterruptedException e) {
-      throw Waits.interrupted(
+      throw connection.interrupted(
           "interrupted while sending to " + this + "; the message may or may not be stored", e);
     } finally {
       unconfirmed.abandon();
@@ -102,13 +105,13 @@ public final class Inbox<M> {
    * @throws InterruptedException if interrupted; the message may or may not be stored
    */
   public SendResult offer(M message, Duration wait) throws InterruptedException {
-    long nanos = Waits.nanos(wait, "the wait");
+    long nanos = Timeouts.nanos(wait, "the wait");
     if (connection.isClosed()) {
       return SendResult.CLOSED;
     }
     Publication publication = publish(message, nanos);
     try {
-      return Waits.get(publication.stored()) == Publication.FULL
+      return connection.await(publication.stored()) == Publication.FULL
           ? SendResult.FULL
           : SendResult.ACCEPTED;
     } finally {
@@ -129,6 +132,18 @@ public final class Inbox<M> {
     return Publication.checkSize(connection, Codecs.encode(spec.codec(), message));
   }
 
+  /** Decodes an answer, or throws {@link RemoteFailureException}. Runs the user's codec. */
+  private static <R> @Nullable R decode(Answer answer, Codec<R> codec) {
+    if (answer.outcome() == Outcome.FAILURE) {
+      throw new RemoteFailureException(new String(answer.body(), UTF_8), null);
+    }
+    try {
+      return answer.outcome() == Outcome.NULL ? null : Codecs.decode(codec, answer.body());
+    } catch (Exception e) {
+      throw new RemoteFailureException("the reply cannot be decoded: " + e, e);
+    }
+  }
+
   /**
    * Sends a message and returns its worker's {@linkplain Delivery#reply reply}. Waits for room as
    * {@link #tell} does; the timeout includes that wait. The future completes once, however often
@@ -142,7 +157,7 @@ public final class Inbox<M> {
    */
   public <R> CompletableFuture<R> ask(M message, Codec<R> replies, Duration timeout) {
     checkNotNull(replies, "replies must not be null");
-    return calls.ask(encode(message), replies, timeout);
+    return calls.ask(encode(message), answer -> decode(answer, replies), timeout);
   }
 
   /**
@@ -216,8 +231,16 @@ public final class Inbox<M> {
   }
 
   private <R> RemoteMap<M, R> newMap(int window, Mode mode, MapOptions options, Codec<R> results) {
+    checkArgument(window > 0, "the window must be at least 1, got %s", window);
+    checkNotNull(results, "the codec must not be null");
+    checkNotNull(options, "the options must not be null");
     return new RemoteMap<>(
-        toString(), item -> calls.start(encode(item), null), results, window, mode, options);
+        toString(),
+        item -> calls.start(encode(item), null),
+        answer -> decode(answer, results),
+        window,
+        mode,
+        options);
   }
 
   /**
@@ -241,9 +264,16 @@ public final class Inbox<M> {
     if (connection.isClosed()) {
       throw connection.closedException();
     }
+    JobRunner<M> runner =
+        new JobRunner<>(
+            connection,
+            streams,
+            spec.codec(),
+            spec.retries(),
+            size,
+            new Delivery.Scope(connection));
     Serving serving =
-        Serving.start(
-            parent, worker, size, streams.name(), new JobRunner<>(connection, streams, spec, size));
+        new Serving(ServingTree.start(connection, parent, worker, size, streams.name(), runner));
     owner.accept(serving);
     return serving;
   }

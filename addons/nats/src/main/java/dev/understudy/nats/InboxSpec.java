@@ -5,7 +5,6 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -97,7 +96,7 @@ public final class InboxSpec<M> {
    */
   public InboxSpec<M> withBackoff(Duration min, Duration max) {
     checkArgument(
-        Waits.nanos(min, "the minimum backoff") <= Waits.nanos(max, "the maximum backoff"),
+        Timeouts.nanos(min, "the minimum backoff") <= Timeouts.nanos(max, "the maximum backoff"),
         "the minimum backoff %s is above the maximum %s",
         min,
         max);
@@ -122,34 +121,19 @@ public final class InboxSpec<M> {
     return new InboxSpec<>(name, codec, copy);
   }
 
-  String name() {
-    return name;
-  }
-
   Codec<M> codec() {
     return codec;
   }
 
-  Optional<Integer> capacity() {
-    return Optional.ofNullable(settings.capacity);
+  StreamSpec streams() {
+    return new StreamSpec(
+        name,
+        Optional.ofNullable(settings.capacity),
+        Optional.ofNullable(settings.replicas),
+        Optional.ofNullable(settings.ackWait));
   }
 
-  Optional<Integer> replicas() {
-    return Optional.ofNullable(settings.replicas);
-  }
-
-  Optional<Duration> ackWait() {
-    return Optional.ofNullable(settings.ackWait);
-  }
-
-  int maxDeliveries() {
-    return settings.maxDeliveries;
-  }
-
-  /** The pause after the given delivery, counted from 1, has failed. */
-  Duration backoffAfter(int delivery) {
-    double jitter = 1 + ThreadLocalRandom.current().nextDouble(0.2);
-    double nanos = Math.scalb(settings.minBackoff.toNanos() * jitter, delivery - 1);
-    return Duration.ofNanos(Math.min((long) nanos, settings.maxBackoff.toNanos()));
+  RetrySpec retries() {
+    return new RetrySpec(settings.maxDeliveries, settings.minBackoff, settings.maxBackoff);
   }
 }

@@ -37,7 +37,7 @@ final class InboxStreams {
     DEAD("dead"),
     /** Answers that their callers have not yet fetched, under each caller's token. */
     REPLIES("replies"),
-    /** How often a message has been tried, under its key; see {@link TryCounter}. */
+    /** How often a message has been tried, under its key. */
     TRIES("tries");
 
     private final String word;
@@ -53,7 +53,7 @@ final class InboxStreams {
   private final Duration ackWait;
 
   /** Creates what is missing, and checks what exists. Never changes it: that could discard work. */
-  InboxStreams(BrokerConnection connection, InboxSpec<?> spec) {
+  InboxStreams(BrokerConnection connection, StreamSpec spec) {
     this.connection = connection;
     this.name = spec.name();
     this.inboxSubject = subject(Part.INBOX);
@@ -125,10 +125,7 @@ final class InboxStreams {
     return state(part).getMsgCount();
   }
 
-  /**
-   * The one consumer that all workers share. Its deliveries have no limit: {@link TryCounter}
-   * counts.
-   */
+  /** The one consumer that all workers share. Its deliveries have no limit: the pools count. */
   ConsumerConfiguration ensureWorkers(Duration wait) {
     return ensureConsumer(Part.INBOX, WORKERS, ConsumerConfiguration.builder().ackWait(wait));
   }

@@ -15,31 +15,90 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class Job {
-  enum State {
+  private enum State {
     ACTIVE,
     WAITING,
     RETURNED
   }
 
-  final Message message;
-  final long sequence;
-  final long arrived = System.nanoTime();
+  private final Message message;
+  private final long sequence;
+  private final long sent;
+  private final long arrived = System.nanoTime();
 
-  /** How often the broker has sent it, which includes the times it was never started. */
-  final long sent;
+  private @Nullable Envelope envelope; // set before the job is shared
 
-  /** Null if it is unreadable. Set before the job is shared. */
-  @Nullable Envelope envelope;
-
-  // Guarded by the HeldJobs that has it.
-  State state = State.ACTIVE;
-  long signalled = arrived;
+  // Guarded by the HeldJobs that has it, which alone calls the methods that use them.
+  private State state = State.ACTIVE;
+  private long signalled = arrived;
 
   Job(Message message) {
     NatsJetStreamMetaData meta = message.metaData();
     this.message = message;
     this.sequence = meta.streamSequence();
     this.sent = meta.deliveredCount();
+  }
+
+  Message message() {
+    return message;
+  }
+
+  long sequence() {
+    return sequence;
+  }
+
+  /** How often the broker has sent it, which includes the times it was never started. */
+  long sent() {
+    return sent;
+  }
+
+  /** Null if it is unreadable, or has not been read. */
+  @Nullable Envelope envelope() {
+    return envelope;
+  }
+
+  /** Throws {@link IllegalArgumentException} if it is unreadable. */
+  void readEnvelope() {
+    envelope = Envelope.read(message.getHeaders());
+  }
+
+  void readEnvelopeIfValid() {
+    envelope = Envelope.readIfValid(message.getHeaders());
+  }
+
+  void waitForWorker() {
+    state = State.WAITING;
+  }
+
+  /** A worker has found it in the mailbox. False if it was handed back meanwhile. */
+  boolean activate() {
+    if (state == State.RETURNED) {
+      return false;
+    }
+    state = State.ACTIVE;
+    return true;
+  }
+
+  /** Marks it as handed back, if it still waits for a worker this long after its arrival. */
+  boolean returnIfWaiting(long now, long nanos) {
+    boolean overdue = state == State.WAITING && now - arrived >= nanos;
+    if (overdue) {
+      state = State.RETURNED;
+    }
+    return overdue;
+  }
+
+  boolean isReturned() {
+    return state == State.RETURNED;
+  }
+
+  /** Marks it as signalled now, if the broker has not heard about it for this long. */
+  boolean markSignalledIfDue(long now, long nanos) {
+    boolean due = now - signalled >= nanos;
+    if (due) {
+      signalled = now;
+    }
+    return due;
   }
 
   /** Names this stored copy. The time tells it from one in an earlier inbox of the same name. */

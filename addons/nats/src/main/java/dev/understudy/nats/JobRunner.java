@@ -8,6 +8,7 @@ import dev.understudy.actor.SendResult;
 import dev.understudy.actor.Sink;
 import dev.understudy.blocking.Blocking;
 import dev.understudy.nats.DeadMessage.Reason;
+import dev.understudy.nats.Envelope.Answer;
 import io.nats.client.Message;
 import java.time.Duration;
 import java.time.Instant;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Takes each message from the broker through a local pool to its acknowledgement. It outlives the
- * workers and their restarts; {@link Serving} opens and closes it.
+ * workers and their restarts; {@link ServingTree} opens and closes it.
  */
 final class JobRunner<M> {
   /** A job that no worker has started after this long is better off in another JVM. */
@@ -34,7 +35,9 @@ final class JobRunner<M> {
 
   private final BrokerConnection connection;
   private final InboxStreams streams;
-  private final InboxSpec<M> spec;
+  private final Codec<M> codec;
+  private final RetrySpec spec;
+  private final DeliveryScope deliveries;
   private final TryCounter tries;
   private final Settlement settlement;
   private final HeldJobs held;
@@ -46,10 +49,18 @@ final class JobRunner<M> {
    */
   private final Semaphore lastDelivery = new Semaphore(1, true);
 
-  JobRunner(BrokerConnection connection, InboxStreams streams, InboxSpec<M> spec, int workers) {
+  JobRunner(
+      BrokerConnection connection,
+      InboxStreams streams,
+      Codec<M> codec,
+      RetrySpec spec,
+      int workers,
+      DeliveryScope deliveries) {
     this.connection = connection;
     this.streams = streams;
+    this.codec = codec;
     this.spec = spec;
+    this.deliveries = deliveries;
     this.tries = new TryCounter(connection, streams);
     this.settlement = new Settlement(connection, streams, spec, tries);
     this.held = new HeldJobs(workers);
@@ -62,7 +73,7 @@ final class JobRunner<M> {
     Runnable tick =
         () -> {
           held.reclaim(MAX_WAIT).forEach(this::handBack);
-          held.dueForSignal(silence).forEach(job -> Acknowledgement.WORKING.send(job.message));
+          held.dueForSignal(silence).forEach(job -> Acknowledgement.WORKING.send(job.message()));
         };
     return connection.timer().scheduleWithFixedDelay(tick, period, period, TimeUnit.NANOSECONDS);
   }
@@ -118,7 +129,7 @@ final class JobRunner<M> {
     held.setOpen(false);
     held.reclaim(0).forEach(this::handBack);
     try {
-      Waits.until(
+      Timeouts.awaitEnd(
           CompletableFuture.allOf(settling.values().toArray(new CompletableFuture<?>[0])),
           SETTLE_TIMEOUT);
     } finally {
@@ -131,7 +142,7 @@ final class JobRunner<M> {
     if (!held.add(job)) {
       return;
     }
-    M message = job.sent > spec.maxDeliveries() ? decodeSuspect(job) : decode(job);
+    M message = job.sent() > spec.maxDeliveries() ? decodeSuspect(job) : decode(job);
     if (message == null) {
       return;
     }
@@ -148,8 +159,8 @@ final class JobRunner<M> {
   /** Null if the job has been settled instead. */
   private @Nullable M decode(Job job) {
     try {
-      job.envelope = Envelope.read(job.message.getHeaders());
-      return Codecs.decode(spec.codec(), job.message.getData());
+      job.readEnvelope();
+      return Codecs.decode(codec, job.message().getData());
     } catch (Throwable e) {
       settle(job, settlement.dead(job, Reason.UNREADABLE, Settlement.describe(e), 1));
       return null;
@@ -163,14 +174,14 @@ final class JobRunner<M> {
     try {
       int before = tries.before(job);
       if (before >= spec.maxDeliveries()) {
-        job.envelope = Envelope.readIfValid(job.message.getHeaders());
+        job.readEnvelopeIfValid();
         settle(job, settlement.abandoned(job, before));
         return null;
       }
-      Waits.get(tries.record(job, before + 1));
+      connection.await(tries.record(job, before + 1));
       M message = decode(job);
       if (message != null) {
-        Waits.get(tries.record(job, before));
+        connection.await(tries.record(job, before));
       }
       return message;
     } catch (BrokerException | InterruptedException e) {
@@ -183,7 +194,7 @@ final class JobRunner<M> {
   void handle(Actor<M> worker, M message, Context<M> context) throws Exception {
     HeldJobs.Taken taken = held.take(message);
     if (taken == null) {
-      receive(worker, message, context, null);
+      deliveries.receiveLocal(worker, message, context);
       return;
     }
     Job job = taken.job();
@@ -193,9 +204,8 @@ final class JobRunner<M> {
     try {
       run(job, worker, message, context);
     } catch (Throwable e) {
-      // Out of memory, say, it may have got no acknowledgement. Still held, it would be kept alive
-      // for
-      // ever.
+      // Out of memory, say, it may have got no acknowledgement. Still held, it would be kept
+      // alive for ever.
       if (!settling.containsKey(job)) {
         held.remove(job);
       }
@@ -204,12 +214,12 @@ final class JobRunner<M> {
   }
 
   private void run(Job job, Actor<M> worker, M message, Context<M> context) throws Exception {
-    Envelope envelope = checkNotNull(job.envelope);
+    Envelope envelope = checkNotNull(job.envelope());
     boolean alone = false;
     int count = 1;
     try {
       try {
-        if (job.sent > 1) {
+        if (job.sent() > 1) {
           count = tries.before(job) + 1;
           if (count == spec.maxDeliveries() && count > 1) {
             Blocking.run(lastDelivery::acquire);
@@ -227,9 +237,9 @@ final class JobRunner<M> {
         Thread.currentThread().interrupt();
         return;
       }
-      Delivery delivery = new Delivery(connection, envelope, count);
+      Answer answer;
       try {
-        receive(worker, message, context, delivery);
+        answer = deliveries.receiveJob(worker, message, context, envelope, count);
       } catch (Throwable e) {
         settle(job, settlement.failed(job, count, e));
         throw e;
@@ -239,12 +249,11 @@ final class JobRunner<M> {
           job,
           Thread.currentThread().isInterrupted()
               ? settlement.failed(job, count, new InterruptedException("the handler was cut short"))
-              : settlement.handled(job, delivery.answer()));
+              : settlement.handled(job, answer));
     } finally {
       if (alone) {
         // Until its acknowledgement is sent, the next one could still take it down. That one
-        // records its
-        // try first, on the same connection, so the broker has the acknowledgement by then.
+        // records its try first, on the same connection, so the broker has it by then.
         var unused =
             settling
                 .getOrDefault(job, CompletableFuture.completedFuture(null))
@@ -265,25 +274,15 @@ final class JobRunner<M> {
               Reason.EXPIRED,
               "its caller stopped waiting at " + envelope.expires(),
               count - 1));
-    } else if (job.sent == 1) {
+    } else if (job.sent() == 1) {
       return true;
     } else if (held.isOpen()) {
-      Waits.get(tries.record(job, count));
+      connection.await(tries.record(job, count));
       return true;
     } else {
       handBack(job);
     }
     return false;
-  }
-
-  private void receive(Actor<M> worker, M message, Context<M> context, @Nullable Delivery delivery)
-      throws Exception {
-    Delivery outer = Delivery.swap(delivery);
-    try {
-      worker.receive(message, context);
-    } finally {
-      Delivery.swap(outer);
-    }
   }
 
   private void handBack(Job job) {
@@ -301,6 +300,6 @@ final class JobRunner<M> {
 
   private void conclude(Job job, Acknowledgement acknowledgement) {
     held.remove(job);
-    acknowledgement.send(job.message);
+    acknowledgement.send(job.message());
   }
 }

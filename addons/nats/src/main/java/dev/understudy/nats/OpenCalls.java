@@ -16,6 +16,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -64,8 +65,10 @@ final class OpenCalls implements Puller.Receiver {
     return call;
   }
 
-  <R> CompletableFuture<R> ask(byte[] body, Codec<R> codec, Duration timeout) {
-    long nanos = Waits.nanos(timeout, "the timeout");
+  /** {@code decoder} runs the user's codec, so it is called off the connection's threads. */
+  <R> CompletableFuture<R> ask(
+      byte[] body, Function<Answer, @Nullable R> decoder, Duration timeout) {
+    long nanos = Timeouts.nanos(timeout, "the timeout");
     Call call = start(body, Instant.now().plusNanos(nanos));
     CompletableFuture<R> result = new BlockingFuture<>();
     Future<?> alarm;
@@ -82,8 +85,7 @@ final class OpenCalls implements Puller.Receiver {
             .whenComplete(
                 (answer, failure) -> {
                   alarm.cancel(false);
-                  connection.callBack(
-                      () -> complete(result, failure, () -> Call.decode(answer, codec)));
+                  connection.callBack(() -> complete(result, failure, () -> decoder.apply(answer)));
                 });
     var unusedToo =
         result.whenComplete(
@@ -93,9 +95,10 @@ final class OpenCalls implements Puller.Receiver {
               }
             });
     try {
-      Waits.until(checkNotNull(call.publication()).stored(), timeout);
+      Timeouts.awaitEnd(checkNotNull(call.publication()).stored(), timeout);
     } catch (InterruptedException e) {
-      call.fail(Waits.interrupted("interrupted while asking inbox \"" + streams.name() + "\"", e));
+      call.fail(
+          connection.interrupted("interrupted while asking inbox \"" + streams.name() + "\"", e));
     }
     return result;
   }
@@ -150,14 +153,14 @@ final class OpenCalls implements Puller.Receiver {
   public void prepare(boolean reconnected) {
     try {
       if (reconnected) {
-        // After a crash the old one could skip answers; see SkippedMessageCheck.
+        // After a crash the old one could skip answers: the broker saves it apart from its stream.
         streams.dropConsumer(Part.REPLIES, token);
       }
       streams.ensureCaller(token);
     } catch (BrokerException e) {
       if (BrokerConnection.hasCode(e, InboxStreams.STREAM_NOT_FOUND)) {
         failAll(
-            new BrokerException(
+            connection.failure(
                 "inbox \"" + streams.name() + "\" was deleted, or the broker lost its data", e));
       }
       throw e;

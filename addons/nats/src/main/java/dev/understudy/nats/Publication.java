@@ -108,7 +108,7 @@ final class Publication {
     if (connection.isClosed()) {
       stored.completeExceptionally(connection.closedException());
     } else if (abandoned) {
-      stored.completeExceptionally(new BrokerException("gave up publishing to " + subject));
+      stored.completeExceptionally(connection.failure("gave up publishing to " + subject, null));
     } else if (!connection.isConnected()) {
       unanswered(null);
     } else {
@@ -176,7 +176,7 @@ final class Publication {
       return;
     }
     stored.completeExceptionally(
-        new BrokerException(
+        connection.failure(
             String.format(
                 "%s did not confirm a message to %s within %s, so it may or may not be stored; the"
                     + " broker is down or the inbox was deleted",
@@ -186,7 +186,7 @@ final class Publication {
 
   private void refused(Exception cause) {
     stored.completeExceptionally(
-        new BrokerException(
+        connection.failure(
             connection + " refused a message to " + subject + ": " + cause.getMessage(), cause));
   }
 

@@ -18,7 +18,7 @@ import org.slf4j.LoggerFactory;
  * for the last pull to end instead of dropping what is on its way.
  */
 final class Puller {
-  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
   private static final Duration PULL_LIFETIME = Duration.ofMillis(250);
   private static final int MAX_SILENT_PULLS = 3;
   private static final Duration POLL = Duration.ofMillis(100);
@@ -107,7 +107,7 @@ final class Puller {
       subscription.unsubscribe();
     } catch (IllegalStateException e) {
       // A closing connection ends its subscriptions before its status says so.
-      receiver.broken(connection.closedException().initCause(e));
+      receiver.broken(connection.closedException(e));
     } catch (Throwable e) {
       receiver.broken(e);
     }

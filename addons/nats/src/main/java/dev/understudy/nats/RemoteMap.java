@@ -1,6 +1,5 @@
 package dev.understudy.nats;
 
-import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.base.Suppliers;
@@ -53,7 +52,7 @@ final class RemoteMap<T, R> {
 
   private final String name;
   private final Function<? super T, Call> send;
-  private final Codec<R> codec;
+  private final Function<Answer, @Nullable R> decoder;
   private final int window;
   private final Mode mode;
   private final MapOptions options;
@@ -71,20 +70,20 @@ final class RemoteMap<T, R> {
 
   private record Item(long index, Call call) {}
 
+  /** What {@code send} or {@code decoder} throws is the failure of that item. */
   RemoteMap(
       String name,
       Function<? super T, Call> send,
-      Codec<R> codec,
+      Function<Answer, @Nullable R> decoder,
       int window,
       Mode mode,
       MapOptions options) {
-    checkArgument(window > 0, "the window must be at least 1, got %s", window);
     this.name = name;
     this.send = send;
-    this.codec = checkNotNull(codec, "the codec must not be null");
+    this.decoder = decoder;
     this.window = window;
     this.mode = mode;
-    this.options = checkNotNull(options, "the options must not be null");
+    this.options = options;
   }
 
   List<R> toList(List<? extends T> items) throws InterruptedException {
@@ -223,7 +222,7 @@ final class RemoteMap<T, R> {
     if (mode != Mode.ORDERED) {
       finished.add(item);
     }
-    boolean failed = answer == null || answer.outcome == Envelope.Outcome.FAILURE;
+    boolean failed = answer == null || answer.outcome() == Envelope.Outcome.FAILURE;
     boolean endsTheMap = mode != Mode.UNORDERED_PAST_FAILURES || failure instanceof BrokerException;
     if (failed
         && endsTheMap
@@ -234,16 +233,20 @@ final class RemoteMap<T, R> {
   }
 
   private Result<R> resultOf(Item item) {
+    Answer answer;
     try {
-      return Result.succeeded(Call.decode(item.call.answer().join(), codec));
-    } catch (RemoteFailureException e) {
-      return Result.failed(e);
+      answer = item.call.answer().join();
     } catch (CompletionException e) {
       Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
       if (cause instanceof BrokerException) {
         throw new MapException(name, String.valueOf(cause.getMessage()), cause);
       }
       return Result.failed(cause);
+    }
+    try {
+      return Result.succeeded(decoder.apply(answer));
+    } catch (RuntimeException e) {
+      return Result.failed(e);
     }
   }
 
@@ -264,7 +267,7 @@ final class RemoteMap<T, R> {
   }
 
   private void await(CompletableFuture<?> future) throws InterruptedException {
-    if (!Waits.until(future, remaining())) {
+    if (!Timeouts.awaitEnd(future, remaining())) {
       throw timedOut();
     }
   }
@@ -272,7 +275,7 @@ final class RemoteMap<T, R> {
   /** Throws once the deadline has passed. */
   private Duration remaining() {
     Duration left =
-        options.deadline().orElse(Waits.FOREVER).minusNanos(System.nanoTime() - started);
+        options.deadline().orElse(Timeouts.FOREVER).minusNanos(System.nanoTime() - started);
     if (left.isNegative()) {
       throw timedOut();
     }
@@ -280,7 +283,7 @@ final class RemoteMap<T, R> {
   }
 
   private MapException timedOut() {
-    String why = "its deadline of " + options.deadline().orElse(Waits.FOREVER) + " has passed";
+    String why = "its deadline of " + options.deadline().orElse(Timeouts.FOREVER) + " has passed";
     return new MapException(name, why, new TimeoutException(why));
   }
 
@@ -291,7 +294,7 @@ final class RemoteMap<T, R> {
     }
     closed = true;
     try {
-      Waits.until(withdraw(open.values()), WITHDRAW_WAIT);
+      Timeouts.awaitEnd(withdraw(open.values()), WITHDRAW_WAIT);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

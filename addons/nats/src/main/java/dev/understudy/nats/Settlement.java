@@ -16,7 +16,7 @@ import org.slf4j.LoggerFactory;
  * waits.
  */
 final class Settlement {
-  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
   private static final CompletableFuture<Acknowledgement> DONE =
       CompletableFuture.completedFuture(Acknowledgement.DONE);
   private static final Answer NO_REPLY = Answer.failure("the handler returned without a reply");
@@ -24,15 +24,14 @@ final class Settlement {
 
   private final BrokerConnection connection;
   private final InboxStreams streams;
-  private final InboxSpec<?> spec;
+  private final RetrySpec spec;
   private final TryCounter tries;
 
   // Guarded by this.
   private long lastLogged = System.nanoTime() - LOG_INTERVAL;
   private int unlogged;
 
-  Settlement(
-      BrokerConnection connection, InboxStreams streams, InboxSpec<?> spec, TryCounter tries) {
+  Settlement(BrokerConnection connection, InboxStreams streams, RetrySpec spec, TryCounter tries) {
     this.connection = connection;
     this.streams = streams;
     this.spec = spec;
@@ -59,7 +58,7 @@ final class Settlement {
 
   /** Hands back a job that was not started, without using up one of its tries. */
   CompletableFuture<Acknowledgement> returned(Job job) {
-    return job.sent == 1
+    return job.sent() == 1
         ? tries.record(job, 0).handle((sequence, failure) -> Acknowledgement.RETURNED)
         : CompletableFuture.completedFuture(Acknowledgement.RETURNED);
   }
@@ -70,8 +69,8 @@ final class Settlement {
       stored =
           store(
               streams.subject(Part.DEAD),
-              Envelope.toDead(job.message.getHeaders(), job.key(), reason, detail, count),
-              job.message.getData());
+              Envelope.toDead(job.message().getHeaders(), job.key(), reason, detail, count),
+              job.message().getData());
     } catch (IllegalArgumentException foreignHeaders) {
       stored = CompletableFuture.failedFuture(foreignHeaders);
     }
@@ -110,14 +109,14 @@ final class Settlement {
   }
 
   private CompletableFuture<Acknowledgement> answer(Job job, Answer answer) {
-    Envelope envelope = job.envelope;
+    Envelope envelope = job.envelope();
     if (envelope == null || envelope.replyTo() == null) {
       return DONE;
     }
     return store(
             streams.subject(Part.REPLIES, envelope.replyTo()),
-            envelope.toAnswer(answer.outcome),
-            answer.body)
+            envelope.toAnswer(answer.outcome()),
+            answer.body())
         .thenApply(sequence -> Acknowledgement.DONE);
   }
 

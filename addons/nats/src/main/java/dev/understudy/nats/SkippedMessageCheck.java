@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
  * <p>Confined to a puller's thread.
  */
 final class SkippedMessageCheck {
-  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
   private static final long MAX_PERIOD = TimeUnit.SECONDS.toNanos(30);
 
   private final BrokerConnection connection;

@@ -55,16 +55,12 @@ final class Tls {
   }
 
   /** Wraps a context, or the JVM's default one for null, so that its sockets check the name. */
-  static SSLContext checkingNames(@Nullable SSLContext given) {
-    try {
-      SSLContext context = given == null ? SSLContext.getDefault() : given;
-      return new SSLContext(
-          new Spi(new Sockets(context.getSocketFactory())),
-          context.getProvider(),
-          context.getProtocol()) {};
-    } catch (GeneralSecurityException e) {
-      throw new BrokerException("the JVM has no default TLS context: " + e, e);
-    }
+  static SSLContext checkingNames(@Nullable SSLContext given) throws GeneralSecurityException {
+    SSLContext context = given == null ? SSLContext.getDefault() : given;
+    return new SSLContext(
+        new Spi(new Sockets(context.getSocketFactory())),
+        context.getProvider(),
+        context.getProtocol()) {};
   }
 
   /**

@@ -173,7 +173,7 @@ class DeadLettersTest {
   @Test
   void decodingARepeatedMessageCountsAsATryUntilItReturns() throws Exception {
     BrokerConnection connection = bed.connection();
-    InboxStreams streams = new InboxStreams(connection, jobs());
+    InboxStreams streams = new InboxStreams(connection, jobs().streams());
     bed.inbox(jobs()).tell("a");
     var first =
         connection

@@ -74,7 +74,7 @@ class SendingTest {
   @Test
   void aPublishThatTimesOutIsRepeatedAndStoredOnce() throws Exception {
     BrokerConnection connection = bed.connection();
-    InboxStreams streams = new InboxStreams(connection, jobs());
+    InboxStreams streams = new InboxStreams(connection, jobs().streams());
     long before = connection.client().getStatistics().getRequestsSent();
     Publication publication;
     Testbed.signal(bed.server().process(), "STOP");
@@ -112,7 +112,7 @@ class SendingTest {
   @Test
   void anIdThatWasRefusedIsNotTakenForADuplicate() throws Exception {
     BrokerConnection connection = bed.connection();
-    InboxStreams streams = new InboxStreams(connection, jobs().withCapacity(1));
+    InboxStreams streams = new InboxStreams(connection, jobs().withCapacity(1).streams());
     Headers refused = Envelope.create().toHeaders();
     assertEquals(1, publish(connection, streams, Envelope.create().toHeaders()).stored().get());
     assertEquals(Publication.FULL, publish(connection, streams, refused).stored().get());

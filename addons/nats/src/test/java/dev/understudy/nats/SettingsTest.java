@@ -123,8 +123,8 @@ class SettingsTest {
 
   @Test
   void backoffDoublesAndStaysWithinItsCap() {
-    InboxSpec<String> spec =
-        Testbed.jobs().withBackoff(Duration.ofSeconds(1), Duration.ofMinutes(1));
+    RetrySpec spec =
+        Testbed.jobs().withBackoff(Duration.ofSeconds(1), Duration.ofMinutes(1)).retries();
     for (int delivery = 1; delivery <= 6; delivery++) {
       long millis = spec.backoffAfter(delivery).toMillis();
       long base = 1000L << (delivery - 1);

@@ -110,7 +110,8 @@ final class Testbed implements BeforeEachCallback, AfterEachCallback {
   /** A bare connection, to see and to write what the public API would not. */
   BrokerConnection connection() {
     BrokerConnection connection =
-        new BrokerConnection(Address.parse(server.url()), Options.builder(), LONG);
+        new BrokerConnection(
+            Address.parse(server.url()), Options.builder(), LONG, BrokerException::new);
     own(connection::close);
     return connection;
   }
