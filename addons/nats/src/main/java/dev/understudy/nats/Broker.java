@@ -4,6 +4,11 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.blocking.Blocking;
+import dev.understudy.nats.connection.Address;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.connection.Timeouts;
+import dev.understudy.nats.connection.Tls;
+import dev.understudy.nats.stream.InboxStreams;
 import io.nats.client.Nats;
 import io.nats.client.Options;
 import java.nio.file.Files;

@@ -1,5 +1,8 @@
 package dev.understudy.nats;
 
+import dev.understudy.nats.format.Codecs;
+import dev.understudy.nats.format.JsonCodec;
+
 /**
  * Turns values into bytes and back. Called from many threads at once. The bytes outlive the
  * process, so a codec has to read what its earlier versions wrote.

@@ -2,7 +2,11 @@ package dev.understudy.nats;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
-import dev.understudy.nats.InboxStreams.Part;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.InboxStreams.Part;
+import dev.understudy.nats.stream.Publication;
 import java.util.Optional;
 import java.util.stream.Stream;
 

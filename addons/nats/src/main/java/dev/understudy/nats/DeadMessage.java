@@ -2,6 +2,8 @@ package dev.understudy.nats;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.nats.format.Codecs;
+import dev.understudy.nats.format.Envelope;
 import io.nats.client.api.MessageInfo;
 import io.nats.client.impl.Headers;
 import java.time.Instant;

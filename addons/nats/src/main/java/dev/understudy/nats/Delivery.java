@@ -5,8 +5,13 @@ import static com.google.common.base.Preconditions.checkState;
 
 import dev.understudy.actor.Actor;
 import dev.understudy.actor.Context;
-import dev.understudy.nats.Envelope.Answer;
-import dev.understudy.nats.Envelope.Outcome;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.format.Codecs;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.format.Envelope.Answer;
+import dev.understudy.nats.format.Envelope.Outcome;
+import dev.understudy.nats.serving.DeliveryScope;
+import dev.understudy.nats.stream.Publication;
 import org.jspecify.annotations.Nullable;
 
 /** The inbox message that a handler is working on. Use it on the handler's thread. */

@@ -3,6 +3,10 @@ package dev.understudy.nats;
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.nats.connection.Timeouts;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.serving.RetrySpec;
+import dev.understudy.nats.stream.StreamSpec;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Consumer;

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import dev.understudy.nats.format.Codecs;
 import java.nio.charset.CharacterCodingException;
 import java.time.Instant;
 import java.util.List;

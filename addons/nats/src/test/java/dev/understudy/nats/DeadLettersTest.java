@@ -11,6 +11,11 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.nats.DeadMessage.Reason;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.serving.Job;
+import dev.understudy.nats.serving.TryCounter;
+import dev.understudy.nats.stream.InboxStreams;
 import io.nats.client.api.StreamConfiguration;
 import java.time.Duration;
 import java.util.List;

@@ -8,7 +8,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.common.io.Resources;
 import dev.understudy.nats.DeadMessage.Reason;
-import dev.understudy.nats.Envelope.Outcome;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.format.Envelope.Outcome;
 import io.nats.client.impl.Headers;
 import java.io.IOException;
 import java.time.Instant;

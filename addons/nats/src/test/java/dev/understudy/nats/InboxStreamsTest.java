@@ -3,6 +3,7 @@ package dev.understudy.nats;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import dev.understudy.nats.connection.BrokerConnection;
 import io.nats.client.api.MessageInfo;
 import java.time.Instant;
 import java.util.List;

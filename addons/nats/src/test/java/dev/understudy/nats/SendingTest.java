@@ -11,6 +11,10 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.google.common.collect.Iterables;
 import dev.understudy.actor.SendResult;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.Publication;
 import io.nats.client.api.RetentionPolicy;
 import io.nats.client.api.StreamConfiguration;
 import io.nats.client.impl.Headers;

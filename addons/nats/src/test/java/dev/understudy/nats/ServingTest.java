@@ -18,6 +18,8 @@ import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.stream.InboxStreams;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import io.nats.client.api.ConsumerInfo;

@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.common.base.Throwables;
+import dev.understudy.nats.connection.Address;
+import dev.understudy.nats.serving.RetrySpec;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

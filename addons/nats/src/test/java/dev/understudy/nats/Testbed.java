@@ -12,6 +12,8 @@ import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.nats.connection.Address;
+import dev.understudy.nats.connection.BrokerConnection;
 import io.nats.client.Options;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;

@@ -7,6 +7,7 @@ import com.google.common.io.RecursiveDeleteOption;
 import com.google.common.math.Quantiles;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
+import dev.understudy.nats.stream.InboxStreams;
 import io.nats.client.Connection;
 import io.nats.client.JetStream;
 import io.nats.client.MessageConsumer;

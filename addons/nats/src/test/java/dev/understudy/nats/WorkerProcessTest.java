@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.SendResult;
 import dev.understudy.nats.WorkerJvm.Start;
+import dev.understudy.nats.connection.BrokerConnection;
 import dev.understudy.pool.MapOptions;
 import java.time.Duration;
 import java.util.List;

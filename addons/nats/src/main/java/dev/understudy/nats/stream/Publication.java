@@ -1,8 +1,11 @@
-package dev.understudy.nats;
+package dev.understudy.nats.stream;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
 import com.google.common.collect.Comparators;
+import dev.understudy.nats.BrokerException;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.format.Envelope;
 import io.nats.client.JetStreamApiException;
 import io.nats.client.Message;
 import io.nats.client.api.PublishAck;
@@ -22,12 +25,12 @@ import org.jspecify.annotations.Nullable;
  * <p>One attempt is in flight or scheduled at a time, and the plain fields pass from each to the
  * next through the future or the timer.
  */
-final class Publication {
+public final class Publication {
   /** In place of a sequence number: there was no room, and the message is not stored. */
-  static final long FULL = -1;
+  public static final long FULL = -1;
 
   /** Waits for room without limit. */
-  static final long FOREVER = Long.MAX_VALUE;
+  public static final long FOREVER = Long.MAX_VALUE;
 
   private static final Duration MIN_PATIENCE = Duration.ofSeconds(2);
   private static final Duration MAX_PATIENCE = Duration.ofSeconds(16);
@@ -65,7 +68,7 @@ final class Publication {
   }
 
   /** Starts publishing; {@code roomWait} is how many nanoseconds to keep trying a full stream. */
-  static Publication start(
+  public static Publication start(
       BrokerConnection connection,
       String subject,
       @Nullable Headers headers,
@@ -77,7 +80,7 @@ final class Publication {
   }
 
   /** Refuses a body that, with the headers it may come to need, the server would not take. */
-  static byte[] checkSize(BrokerConnection connection, byte[] body) {
+  public static byte[] checkSize(BrokerConnection connection, byte[] body) {
     long maxPayload = connection.client().getMaxPayload();
     checkArgument(
         body.length <= maxPayload - Envelope.HEADROOM,
@@ -91,7 +94,7 @@ final class Publication {
   }
 
   /** The sequence number, {@link #FULL}, or a {@link BrokerException}. */
-  CompletableFuture<Long> stored() {
+  public CompletableFuture<Long> stored() {
     return stored;
   }
 
@@ -100,7 +103,7 @@ final class Publication {
   }
 
   /** Makes no further attempt. One that is in flight may still succeed. */
-  void abandon() {
+  public void abandon() {
     abandoned = true;
   }
 

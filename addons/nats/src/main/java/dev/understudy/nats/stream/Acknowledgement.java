@@ -1,5 +1,6 @@
-package dev.understudy.nats;
+package dev.understudy.nats.stream;
 
+import dev.understudy.nats.connection.BrokerConnection;
 import io.nats.client.Message;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -7,17 +8,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** What a receiver tells the broker about a message. */
-final class Acknowledgement {
+public final class Acknowledgement {
   private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
 
   /** Remove it. */
-  static final Acknowledgement DONE = new Acknowledgement(Message::ack);
+  public static final Acknowledgement DONE = new Acknowledgement(Message::ack);
 
   /** Deliver it again now. */
-  static final Acknowledgement RETURNED = new Acknowledgement(Message::nak);
+  public static final Acknowledgement RETURNED = new Acknowledgement(Message::nak);
 
   /** Keep waiting. */
-  static final Acknowledgement WORKING = new Acknowledgement(Message::inProgress);
+  public static final Acknowledgement WORKING = new Acknowledgement(Message::inProgress);
 
   private final Consumer<Message> signal;
 
@@ -25,7 +26,7 @@ final class Acknowledgement {
     this.signal = signal;
   }
 
-  static Acknowledgement retryAfter(Duration delay) {
+  public static Acknowledgement retryAfter(Duration delay) {
     return new Acknowledgement(message -> message.nakWithDelay(delay));
   }
 
@@ -33,7 +34,7 @@ final class Acknowledgement {
    * An acknowledgement that is lost costs a second delivery at worst, so none is confirmed or
    * repeated.
    */
-  void send(Message message) {
+  public void send(Message message) {
     try {
       BrokerConnection.despiteInterrupt(() -> signal.accept(message));
     } catch (IllegalStateException closedOrCongested) {

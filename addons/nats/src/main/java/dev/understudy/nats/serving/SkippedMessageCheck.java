@@ -1,6 +1,9 @@
-package dev.understudy.nats;
+package dev.understudy.nats.serving;
 
-import dev.understudy.nats.InboxStreams.Part;
+import dev.understudy.nats.BrokerException;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.InboxStreams.Part;
 import io.nats.client.api.ConsumerInfo;
 import io.nats.client.api.StreamState;
 import java.util.concurrent.TimeUnit;

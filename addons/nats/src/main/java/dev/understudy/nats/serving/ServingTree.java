@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.serving;
 
 import com.google.common.math.IntMath;
 import dev.understudy.actor.Actor;
@@ -9,6 +9,8 @@ import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Overflow;
 import dev.understudy.actor.Parent;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.stream.Puller;
 import dev.understudy.pool.Pool;
 import dev.understudy.pool.Routing;
 import dev.understudy.supervisor.Directive;
@@ -24,10 +26,10 @@ import org.jspecify.annotations.Nullable;
  * that is the whole shutdown protocol: the feeder hands back what has not started, the pool
  * finishes what has, and until then the keeper tells the broker that those jobs are alive.
  */
-final class ServingTree {
+public final class ServingTree {
   private ServingTree() {}
 
-  static <M> Supervisor start(
+  public static <M> Supervisor start(
       BrokerConnection connection,
       Parent parent,
       ActorSpec<M> worker,

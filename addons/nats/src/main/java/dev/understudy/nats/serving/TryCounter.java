@@ -1,9 +1,12 @@
-package dev.understudy.nats;
+package dev.understudy.nats.serving;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.google.common.primitives.Ints;
-import dev.understudy.nats.InboxStreams.Part;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.InboxStreams.Part;
+import dev.understudy.nats.stream.Publication;
 import io.nats.client.api.MessageInfo;
 import java.util.concurrent.CompletableFuture;
 
@@ -16,17 +19,17 @@ import java.util.concurrent.CompletableFuture;
  * A later one is recorded before it starts, so it counts even if it kills the JVM. A record that is
  * lost or has expired only grants more tries.
  */
-final class TryCounter {
+public final class TryCounter {
   private final BrokerConnection connection;
   private final InboxStreams streams;
 
-  TryCounter(BrokerConnection connection, InboxStreams streams) {
+  public TryCounter(BrokerConnection connection, InboxStreams streams) {
     this.connection = connection;
     this.streams = streams;
   }
 
   /** How often a redelivered message was tried before. Waits for the broker. */
-  int before(Job job) {
+  public int before(Job job) {
     return connection
         .find(
             "count the tries of message " + job,
@@ -37,7 +40,7 @@ final class TryCounter {
         .orElse(1);
   }
 
-  CompletableFuture<Long> record(Job job, int tries) {
+  public CompletableFuture<Long> record(Job job, int tries) {
     byte[] digits = Integer.toString(tries).getBytes(US_ASCII);
     return Publication.start(connection, subject(job), null, digits, Publication.FOREVER).stored();
   }

@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.stream;
 
 import java.time.Duration;
 import java.util.Optional;
@@ -7,7 +7,7 @@ import java.util.Optional;
  * The settings that belong to an inbox, and that the broker stores. An empty one takes what is
  * stored, or the default.
  */
-record StreamSpec(
+public record StreamSpec(
     String name,
     Optional<Integer> capacity,
     Optional<Integer> replicas,

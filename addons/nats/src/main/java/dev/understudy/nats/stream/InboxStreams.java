@@ -1,7 +1,9 @@
-package dev.understudy.nats;
+package dev.understudy.nats.stream;
 
 import static com.google.common.base.Preconditions.checkState;
 
+import dev.understudy.nats.BrokerException;
+import dev.understudy.nats.connection.BrokerConnection;
 import io.nats.client.JetStreamApiException;
 import io.nats.client.api.AckPolicy;
 import io.nats.client.api.ConsumerConfiguration;
@@ -18,10 +20,10 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** The streams and consumers that make up one inbox on the broker. */
-final class InboxStreams {
-  static final String WORKERS = "workers";
-  static final int STREAM_NOT_FOUND = 10059;
-  static final int MESSAGE_NOT_FOUND = 10037;
+public final class InboxStreams {
+  public static final String WORKERS = "workers";
+  public static final int STREAM_NOT_FOUND = 10059;
+  public static final int MESSAGE_NOT_FOUND = 10037;
   private static final int CONSUMER_NOT_FOUND = 10014;
 
   private static final int DEFAULT_CAPACITY = 100_000;
@@ -31,7 +33,7 @@ final class InboxStreams {
   private static final String FIRST_TO_REPLICATE = "2.10.14";
 
   /** An inbox's streams. Each is named {@code understudy-<part>-<inbox>}. */
-  enum Part {
+  public enum Part {
     /** The queued and running messages. */
     INBOX("inbox"),
     DEAD("dead"),
@@ -53,7 +55,7 @@ final class InboxStreams {
   private final Duration ackWait;
 
   /** Creates what is missing, and checks what exists. Never changes it: that could discard work. */
-  InboxStreams(BrokerConnection connection, StreamSpec spec) {
+  public InboxStreams(BrokerConnection connection, StreamSpec spec) {
     this.connection = connection;
     this.name = spec.name();
     this.inboxSubject = subject(Part.INBOX);
@@ -83,19 +85,19 @@ final class InboxStreams {
     checkAgrees("acknowledgement wait", spec.ackWait(), ackWait);
   }
 
-  String name() {
+  public String name() {
     return name;
   }
 
-  Duration ackWait() {
+  public Duration ackWait() {
     return ackWait;
   }
 
-  String inboxSubject() {
+  public String inboxSubject() {
     return inboxSubject;
   }
 
-  String stream(Part part) {
+  public String stream(Part part) {
     return "understudy-" + part.word + "-" + name;
   }
 
@@ -107,31 +109,31 @@ final class InboxStreams {
         .replicas(replicas);
   }
 
-  String subject(Part part) {
+  public String subject(Part part) {
     return "understudy." + name + "." + part.word;
   }
 
-  String subject(Part part, String token) {
+  public String subject(Part part, String token) {
     return subject(part) + "." + token;
   }
 
-  StreamState state(Part part) {
+  public StreamState state(Part part) {
     return connection
         .request("read the state of " + stream(part), js -> js.getStreamInfo(stream(part)))
         .getStreamState();
   }
 
-  long count(Part part) {
+  public long count(Part part) {
     return state(part).getMsgCount();
   }
 
   /** The one consumer that all workers share. Its deliveries have no limit: the pools count. */
-  ConsumerConfiguration ensureWorkers(Duration wait) {
+  public ConsumerConfiguration ensureWorkers(Duration wait) {
     return ensureConsumer(Part.INBOX, WORKERS, ConsumerConfiguration.builder().ackWait(wait));
   }
 
   /** The broker removes a silent caller's consumer but keeps its answers, so it can come back. */
-  void ensureCaller(String token) {
+  public void ensureCaller(String token) {
     ensureConsumer(
         Part.REPLIES,
         token,
@@ -142,7 +144,7 @@ final class InboxStreams {
   }
 
   /** The messages that it has not seen acknowledged stay in the stream, for the next one. */
-  void dropConsumer(Part part, String consumer) {
+  public void dropConsumer(Part part, String consumer) {
     var unused =
         connection.find(
             "remove the consumer " + consumer + " of " + stream(part),

@@ -1,10 +1,15 @@
-package dev.understudy.nats;
+package dev.understudy.nats.call;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.base.Suppliers;
 import dev.understudy.blocking.Blocking;
-import dev.understudy.nats.Envelope.Answer;
+import dev.understudy.nats.BrokerException;
+import dev.understudy.nats.connection.Timeouts;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.format.Envelope.Answer;
+import dev.understudy.nats.stream.Publication;
+import dev.understudy.nats.stream.UnconfirmedPublications;
 import dev.understudy.pool.MapException;
 import dev.understudy.pool.MapOptions;
 import dev.understudy.pool.Result;
@@ -39,12 +44,12 @@ import org.jspecify.annotations.Nullable;
  * item, until a window's worth have been read and not given out. Confined to that thread, except
  * for the concurrent and volatile fields.
  */
-final class RemoteMap<T, R> {
-  static final int LIST_WINDOW = 1024;
+public final class RemoteMap<T, R> {
+  public static final int LIST_WINDOW = 1024;
   private static final Duration WITHDRAW_WAIT = Duration.ofSeconds(2);
 
   /** In which order items are given out, and what one's failure does to the later ones. */
-  enum Mode {
+  public enum Mode {
     ORDERED,
     UNORDERED,
     UNORDERED_PAST_FAILURES
@@ -71,7 +76,7 @@ final class RemoteMap<T, R> {
   private record Item(long index, Call call) {}
 
   /** What {@code send} or {@code decoder} throws is the failure of that item. */
-  RemoteMap(
+  public RemoteMap(
       String name,
       Function<? super T, Call> send,
       Function<Answer, @Nullable R> decoder,
@@ -86,13 +91,13 @@ final class RemoteMap<T, R> {
     this.options = options;
   }
 
-  List<R> toList(List<? extends T> items) throws InterruptedException {
+  public List<R> toList(List<? extends T> items) throws InterruptedException {
     List<R> results = new ArrayList<>(Collections.nCopies(items.size(), null));
     forEach(items.iterator(), item -> results.set((int) item.index, valueOf(item)));
     return Collections.unmodifiableList(results);
   }
 
-  List<Result<R>> toResults(List<? extends T> items) throws InterruptedException {
+  public List<Result<R>> toResults(List<? extends T> items) throws InterruptedException {
     List<Result<R>> results = new ArrayList<>(Collections.nCopies(items.size(), null));
     try {
       forEach(items.iterator(), item -> results.set((int) item.index, resultOf(item)));
@@ -117,7 +122,7 @@ final class RemoteMap<T, R> {
     }
   }
 
-  Stream<R> toStream(Stream<? extends T> items) {
+  public Stream<R> toStream(Stream<? extends T> items) {
     Supplier<Iterator<? extends T>> input = Suppliers.memoize(items::iterator);
     int characteristics = mode == Mode.ORDERED ? Spliterator.ORDERED : 0;
     Spliterator<R> results =

@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.serving;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
@@ -7,8 +7,17 @@ import dev.understudy.actor.Context;
 import dev.understudy.actor.SendResult;
 import dev.understudy.actor.Sink;
 import dev.understudy.blocking.Blocking;
+import dev.understudy.nats.BrokerException;
+import dev.understudy.nats.Codec;
 import dev.understudy.nats.DeadMessage.Reason;
-import dev.understudy.nats.Envelope.Answer;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.connection.Timeouts;
+import dev.understudy.nats.format.Codecs;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.format.Envelope.Answer;
+import dev.understudy.nats.stream.Acknowledgement;
+import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.Puller;
 import io.nats.client.Message;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * Takes each message from the broker through a local pool to its acknowledgement. It outlives the
  * workers and their restarts; {@link ServingTree} opens and closes it.
  */
-final class JobRunner<M> {
+public final class JobRunner<M> {
   /** A job that no worker has started after this long is better off in another JVM. */
   private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(1);
 
@@ -36,7 +45,7 @@ final class JobRunner<M> {
   private final BrokerConnection connection;
   private final InboxStreams streams;
   private final Codec<M> codec;
-  private final RetrySpec spec;
+  private final RetrySpec retries;
   private final DeliveryScope deliveries;
   private final TryCounter tries;
   private final Settlement settlement;
@@ -49,20 +58,20 @@ final class JobRunner<M> {
    */
   private final Semaphore lastDelivery = new Semaphore(1, true);
 
-  JobRunner(
+  public JobRunner(
       BrokerConnection connection,
       InboxStreams streams,
       Codec<M> codec,
-      RetrySpec spec,
+      RetrySpec retries,
       int workers,
       DeliveryScope deliveries) {
     this.connection = connection;
     this.streams = streams;
     this.codec = codec;
-    this.spec = spec;
+    this.retries = retries;
     this.deliveries = deliveries;
     this.tries = new TryCounter(connection, streams);
-    this.settlement = new Settlement(connection, streams, spec, tries);
+    this.settlement = new Settlement(connection, streams, retries, tries);
     this.held = new HeldJobs(workers);
   }
 
@@ -142,7 +151,7 @@ final class JobRunner<M> {
     if (!held.add(job)) {
       return;
     }
-    M message = job.sent() > spec.maxDeliveries() ? decodeSuspect(job) : decode(job);
+    M message = job.sent() > retries.maxDeliveries() ? decodeSuspect(job) : decode(job);
     if (message == null) {
       return;
     }
@@ -173,7 +182,7 @@ final class JobRunner<M> {
   private @Nullable M decodeSuspect(Job job) {
     try {
       int before = tries.before(job);
-      if (before >= spec.maxDeliveries()) {
+      if (before >= retries.maxDeliveries()) {
         job.readEnvelopeIfValid();
         settle(job, settlement.abandoned(job, before));
         return null;
@@ -221,7 +230,7 @@ final class JobRunner<M> {
       try {
         if (job.sent() > 1) {
           count = tries.before(job) + 1;
-          if (count == spec.maxDeliveries() && count > 1) {
+          if (count == retries.maxDeliveries() && count > 1) {
             Blocking.run(lastDelivery::acquire);
             alone = true;
           }
@@ -264,7 +273,7 @@ final class JobRunner<M> {
 
   /** Records the try, or settles a job that is not to run after all and returns false. */
   private boolean begin(Job job, Envelope envelope, int count) throws InterruptedException {
-    if (count > spec.maxDeliveries()) {
+    if (count > retries.maxDeliveries()) {
       settle(job, settlement.abandoned(job, count - 1));
     } else if (envelope.expires() != null && Instant.now().isAfter(envelope.expires())) {
       settle(

@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.stream;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -8,12 +8,12 @@ import java.util.concurrent.CompletableFuture;
  * One sender's unconfirmed publications, bounded in number and in bytes: more than the network can
  * soon carry would time out in the queue and be sent again. Confined to the sending thread.
  */
-final class UnconfirmedPublications {
+public final class UnconfirmedPublications {
   private static final int MAX_MESSAGES = 256;
   private static final int MAX_BYTES = 4 << 20;
 
   /** How the sender waits for one confirmation. */
-  interface Wait {
+  public interface Wait {
     void await(CompletableFuture<Long> stored) throws InterruptedException;
   }
 
@@ -21,12 +21,12 @@ final class UnconfirmedPublications {
   private final Deque<Publication> unconfirmed = new ArrayDeque<>();
   private long bytes;
 
-  UnconfirmedPublications(Wait wait) {
+  public UnconfirmedPublications(Wait wait) {
     this.wait = wait;
   }
 
   /** If this one reaches a bound, waits until they are down to half of it. */
-  void add(Publication publication) throws InterruptedException {
+  public void add(Publication publication) throws InterruptedException {
     unconfirmed.add(publication);
     bytes += publication.size();
     if (unconfirmed.size() >= MAX_MESSAGES || bytes >= MAX_BYTES) {
@@ -34,11 +34,11 @@ final class UnconfirmedPublications {
     }
   }
 
-  void confirmAll() throws InterruptedException {
+  public void confirmAll() throws InterruptedException {
     confirmDownTo(0, 0);
   }
 
-  void abandon() {
+  public void abandon() {
     unconfirmed.forEach(Publication::abandon);
   }
 

@@ -1,10 +1,11 @@
-package dev.understudy.nats;
+package dev.understudy.nats.connection;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.blocking.Blocking;
+import dev.understudy.nats.BrokerException;
 import io.nats.client.AuthenticationException;
 import io.nats.client.Connection;
 import io.nats.client.ConnectionListener;
@@ -33,9 +34,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One connection that keeps reconnecting, and the threads that go with it. */
-final class BrokerConnection {
+public final class BrokerConnection {
   /** The whole module logs under the name of the class that users know. */
-  static final String LOGGER_NAME = "dev.understudy.nats.Broker";
+  public static final String LOGGER_NAME = "dev.understudy.nats.Broker";
 
   private static final Logger log = LoggerFactory.getLogger(LOGGER_NAME);
   private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
@@ -55,16 +56,16 @@ final class BrokerConnection {
   private volatile @Nullable Thread dialer;
 
   /** A request to JetStream's management API. */
-  interface Request<T> {
+  public interface Request<T> {
     T send(JetStreamManagement management) throws IOException, JetStreamApiException;
   }
 
   /** The constructor of {@link BrokerException}, which only its own package can call. */
-  interface ExceptionFactory {
+  public interface ExceptionFactory {
     BrokerException create(String message, @Nullable Throwable cause);
   }
 
-  BrokerConnection(
+  public BrokerConnection(
       Address address, Options.Builder options, Duration sendTimeout, ExceptionFactory exceptions) {
     this.address = address;
     this.sendTimeout = sendTimeout;
@@ -113,28 +114,28 @@ final class BrokerConnection {
     }
   }
 
-  static ThreadFactory threads(String job) {
+  public static ThreadFactory threads(String job) {
     return new ThreadFactoryBuilder()
         .setNameFormat("understudy-nats-" + job + "-%d")
         .setDaemon(true)
         .build();
   }
 
-  Connection client() {
+  public Connection client() {
     return client;
   }
 
-  Duration sendTimeout() {
+  public Duration sendTimeout() {
     return sendTimeout;
   }
 
   /** For the library's own short tasks. Rejects new ones once closed. */
-  ScheduledExecutorService timer() {
+  public ScheduledExecutorService timer() {
     return timer;
   }
 
   /** Runs a user's code, such as a stage chained on a future, off the connection's threads. */
-  void callBack(Runnable task) {
+  public void callBack(Runnable task) {
     try {
       callbacks.execute(task);
     } catch (RejectedExecutionException closed) {
@@ -142,33 +143,33 @@ final class BrokerConnection {
     }
   }
 
-  boolean isConnected() {
+  public boolean isConnected() {
     return client.getStatus() == Connection.Status.CONNECTED;
   }
 
-  long reconnects() {
+  public long reconnects() {
     return client.getStatistics().getReconnects();
   }
 
-  boolean isClosed() {
+  public boolean isClosed() {
     return closed || client.getStatus() == Connection.Status.CLOSED;
   }
 
-  BrokerException failure(String message, @Nullable Throwable cause) {
+  public BrokerException failure(String message, @Nullable Throwable cause) {
     return exceptions.create(message, cause);
   }
 
   /** For methods that, like a local {@code tell}, leave the interrupt flag set. */
-  BrokerException interrupted(String message, InterruptedException cause) {
+  public BrokerException interrupted(String message, InterruptedException cause) {
     Thread.currentThread().interrupt();
     return failure(message, cause);
   }
 
-  BrokerException closedException() {
+  public BrokerException closedException() {
     return closedException(null);
   }
 
-  BrokerException closedException(@Nullable Throwable cause) {
+  public BrokerException closedException(@Nullable Throwable cause) {
     String error = closed ? null : client.getLastError();
     return failure(
         "the connection to "
@@ -179,7 +180,7 @@ final class BrokerConnection {
   }
 
   /** Waits for the future, and throws its failure as a {@link BrokerException} with this stack. */
-  <T> T await(CompletableFuture<T> future) throws InterruptedException {
+  public <T> T await(CompletableFuture<T> future) throws InterruptedException {
     Timeouts.awaitEnd(future, Timeouts.FOREVER);
     try {
       return future.get();
@@ -190,7 +191,7 @@ final class BrokerConnection {
   }
 
   /** Sends a request and waits for its answer. {@code what} completes "cannot ...". */
-  <T> T request(String what, Request<T> request) {
+  public <T> T request(String what, Request<T> request) {
     return Blocking.call(() -> send(what, request));
   }
 
@@ -210,7 +211,7 @@ final class BrokerConnection {
   }
 
   /** As {@link #request}, but empty if the server answers with the given "not found" code. */
-  <T> Optional<T> find(String what, int notFound, Request<T> request) {
+  public <T> Optional<T> find(String what, int notFound, Request<T> request) {
     try {
       return Optional.of(request(what, request));
     } catch (BrokerException e) {
@@ -221,12 +222,12 @@ final class BrokerConnection {
     }
   }
 
-  static boolean hasCode(BrokerException failure, int code) {
+  public static boolean hasCode(BrokerException failure, int code) {
     return failure.getCause() instanceof JetStreamApiException e && e.getApiErrorCode() == code;
   }
 
   /** jnats drops what an interrupted thread sends, and a handler may have left the flag set. */
-  static void despiteInterrupt(Runnable send) {
+  public static void despiteInterrupt(Runnable send) {
     boolean interrupted = Thread.interrupted();
     try {
       send.run();
@@ -241,7 +242,7 @@ final class BrokerConnection {
    * Waits until the server has read everything sent so far, if it can be reached. One at a time,
    * since jnats takes several unanswered pings for a dead connection.
    */
-  synchronized void flush() throws InterruptedException {
+  public synchronized void flush() throws InterruptedException {
     try {
       if (isConnected()) {
         client.flush(FLUSH_TIMEOUT);
@@ -251,7 +252,7 @@ final class BrokerConnection {
     }
   }
 
-  void close() {
+  public void close() {
     boolean interrupted = Thread.interrupted();
     try {
       try {

@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.call;
 
 import dev.understudy.blocking.Blocking;
 import java.util.concurrent.CompletableFuture;

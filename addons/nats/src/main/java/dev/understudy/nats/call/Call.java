@@ -1,13 +1,13 @@
-package dev.understudy.nats;
+package dev.understudy.nats.call;
 
-
-import dev.understudy.nats.Envelope.Answer;
+import dev.understudy.nats.format.Envelope.Answer;
+import dev.understudy.nats.stream.Publication;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A message whose sender waits for an answer: an ask, or an item of a map. */
-final class Call {
+public final class Call {
   private final @Nullable Publication publication;
   private final CompletableFuture<Answer> answer;
   private final CompletableFuture<?> withdrawal;

@@ -1,5 +1,6 @@
-package dev.understudy.nats;
+package dev.understudy.nats.serving;
 
+import dev.understudy.nats.format.Envelope;
 import io.nats.client.Message;
 import io.nats.client.impl.NatsJetStreamMetaData;
 import java.time.Instant;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * WAITING -> RETURNED  handed back; the worker that finds it in the mailbox skips it
  * </pre>
  */
-final class Job {
+public final class Job {
   private enum State {
     ACTIVE,
     WAITING,
@@ -32,7 +33,7 @@ final class Job {
   private State state = State.ACTIVE;
   private long signalled = arrived;
 
-  Job(Message message) {
+  public Job(Message message) {
     NatsJetStreamMetaData meta = message.metaData();
     this.message = message;
     this.sequence = meta.streamSequence();

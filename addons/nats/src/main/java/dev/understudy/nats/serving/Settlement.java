@@ -1,8 +1,13 @@
-package dev.understudy.nats;
+package dev.understudy.nats.serving;
 
 import dev.understudy.nats.DeadMessage.Reason;
-import dev.understudy.nats.Envelope.Answer;
-import dev.understudy.nats.InboxStreams.Part;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.format.Envelope.Answer;
+import dev.understudy.nats.stream.Acknowledgement;
+import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.InboxStreams.Part;
+import dev.understudy.nats.stream.Publication;
 import io.nats.client.impl.Headers;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -24,17 +29,18 @@ final class Settlement {
 
   private final BrokerConnection connection;
   private final InboxStreams streams;
-  private final RetrySpec spec;
+  private final RetrySpec retries;
   private final TryCounter tries;
 
   // Guarded by this.
   private long lastLogged = System.nanoTime() - LOG_INTERVAL;
   private int unlogged;
 
-  Settlement(BrokerConnection connection, InboxStreams streams, RetrySpec spec, TryCounter tries) {
+  Settlement(
+      BrokerConnection connection, InboxStreams streams, RetrySpec retries, TryCounter tries) {
     this.connection = connection;
     this.streams = streams;
-    this.spec = spec;
+    this.retries = retries;
     this.tries = tries;
   }
 
@@ -43,8 +49,8 @@ final class Settlement {
   }
 
   CompletableFuture<Acknowledgement> failed(Job job, int count, Throwable cause) {
-    return count < spec.maxDeliveries()
-        ? CompletableFuture.completedFuture(Acknowledgement.retryAfter(spec.backoffAfter(count)))
+    return count < retries.maxDeliveries()
+        ? CompletableFuture.completedFuture(Acknowledgement.retryAfter(retries.backoffAfter(count)))
         : dead(job, Reason.FAILED, describe(cause), count);
   }
 

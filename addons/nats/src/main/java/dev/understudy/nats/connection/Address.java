@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.connection;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  * @param servers each as {@code scheme://host:port}
  * @param userInfo {@code user:password} or a token, from the first server that has one
  */
-record Address(ImmutableList<URI> servers, @Nullable String userInfo) {
+public record Address(ImmutableList<URI> servers, @Nullable String userInfo) {
   private static final int DEFAULT_PORT = 4222;
   private static final String FORM =
       "expected nats://host:port or tls://host:port, several separated by commas, with any special"
           + " characters in a password percent-encoded";
 
-  static Address parse(String url) {
+  public static Address parse(String url) {
     checkNotNull(url, "url must not be null");
     ImmutableList.Builder<URI> servers = ImmutableList.builder();
     String userInfo = null;
@@ -67,12 +67,12 @@ record Address(ImmutableList<URI> servers, @Nullable String userInfo) {
   }
 
   /** One {@code tls://} server is enough: the connection then uses TLS with all of them. */
-  boolean asksForTls() {
+  public boolean asksForTls() {
     return servers.stream().anyMatch(server -> server.getScheme().equals("tls"));
   }
 
   /** Each argument is true if the connection has that protection or the user has waived it. */
-  void checkProtected(boolean tls, boolean credentials) {
+  public void checkProtected(boolean tls, boolean credentials) {
     for (URI server : servers) {
       if (!isLoopback(server.getHost())) {
         checkArgument(

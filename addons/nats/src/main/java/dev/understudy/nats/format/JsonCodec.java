@@ -1,8 +1,9 @@
-package dev.understudy.nats;
+package dev.understudy.nats.format;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.nats.Codec;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.ObjectWriter;
@@ -10,7 +11,7 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.type.TypeFactory;
 
 /** JSON through Jackson, with no way from a name in a message to a class. */
-final class JsonCodec<T> implements Codec<T> {
+public final class JsonCodec<T> implements Codec<T> {
   private static final JsonMapper MAPPER =
       JsonMapper.builder()
           .typeFactory(new NoClassLookup())
@@ -20,7 +21,7 @@ final class JsonCodec<T> implements Codec<T> {
   private final ObjectReader reader;
   private final ObjectWriter writer;
 
-  JsonCodec(Class<T> type) {
+  public JsonCodec(Class<T> type) {
     checkNotNull(type, "type must not be null");
     checkArgument(
         type.getTypeParameters().length == 0,

@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.connection;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -29,11 +29,11 @@ import org.jspecify.annotations.Nullable;
  * TLS that checks the server's name. jnats checks the certificate's chain only, so it would accept
  * any certificate from a trusted authority, whoever it was issued to.
  */
-final class Tls {
+public final class Tls {
   private Tls() {}
 
   /** Returns a context that trusts the certificates in a PEM file, and no others. */
-  static SSLContext trusting(Path pem) {
+  public static SSLContext trusting(Path pem) {
     try (InputStream in = Files.newInputStream(pem)) {
       KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
       store.load(null, null);
@@ -55,7 +55,8 @@ final class Tls {
   }
 
   /** Wraps a context, or the JVM's default one for null, so that its sockets check the name. */
-  static SSLContext checkingNames(@Nullable SSLContext given) throws GeneralSecurityException {
+  public static SSLContext checkingNames(@Nullable SSLContext given)
+      throws GeneralSecurityException {
     SSLContext context = given == null ? SSLContext.getDefault() : given;
     return new SSLContext(
         new Spi(new Sockets(context.getSocketFactory())),

@@ -1,10 +1,18 @@
-package dev.understudy.nats;
+package dev.understudy.nats.call;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.understudy.nats.Envelope.Answer;
-import dev.understudy.nats.InboxStreams.Part;
+import dev.understudy.nats.BrokerException;
+import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.connection.Timeouts;
+import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.format.Envelope.Answer;
+import dev.understudy.nats.stream.Acknowledgement;
+import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.InboxStreams.Part;
+import dev.understudy.nats.stream.Publication;
+import dev.understudy.nats.stream.Puller;
 import io.nats.client.Message;
 import java.time.Duration;
 import java.time.Instant;
@@ -25,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * acknowledges the job, so an answer survives whatever the job would have survived. Only the first
  * answer finds its call; that is why a job that ran twice counts once.
  */
-final class OpenCalls implements Puller.Receiver {
+public final class OpenCalls implements Puller.Receiver {
   private static final int BATCH = 256;
   private static final Duration WITHDRAW_TIMEOUT = Duration.ofSeconds(2);
 
@@ -36,12 +44,12 @@ final class OpenCalls implements Puller.Receiver {
   private final AtomicBoolean listening = new AtomicBoolean();
   private volatile @Nullable Throwable broken;
 
-  OpenCalls(BrokerConnection connection, InboxStreams streams) {
+  public OpenCalls(BrokerConnection connection, InboxStreams streams) {
     this.connection = connection;
     this.streams = streams;
   }
 
-  Call start(byte[] body, @Nullable Instant expires) {
+  public Call start(byte[] body, @Nullable Instant expires) {
     Envelope envelope = new Envelope(Envelope.newId(), token, expires);
     CompletableFuture<Answer> answer = new CompletableFuture<>();
     open.put(envelope.id(), answer);
@@ -66,7 +74,7 @@ final class OpenCalls implements Puller.Receiver {
   }
 
   /** {@code decoder} runs the user's codec, so it is called off the connection's threads. */
-  <R> CompletableFuture<R> ask(
+  public <R> CompletableFuture<R> ask(
       byte[] body, Function<Answer, @Nullable R> decoder, Duration timeout) {
     long nanos = Timeouts.nanos(timeout, "the timeout");
     Call call = start(body, Instant.now().plusNanos(nanos));

@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.serving;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -1,15 +1,16 @@
-package dev.understudy.nats;
+package dev.understudy.nats.format;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.understudy.nats.Codec;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 
 /** The plain codecs, and the checks around every call of a codec. */
-final class Codecs {
-  static final Codec<String> STRING =
+public final class Codecs {
+  public static final Codec<String> STRING =
       new Codec<>() {
         @Override
         public byte[] encode(String value) throws CharacterCodingException {
@@ -25,7 +26,7 @@ final class Codecs {
         }
       };
 
-  static final Codec<byte[]> BYTES =
+  public static final Codec<byte[]> BYTES =
       new Codec<>() {
         @Override
         public byte[] encode(byte[] value) {
@@ -40,7 +41,7 @@ final class Codecs {
 
   private Codecs() {}
 
-  static <T> byte[] encode(Codec<T> codec, T value) {
+  public static <T> byte[] encode(Codec<T> codec, T value) {
     checkNotNull(value, "message must not be null");
     try {
       return checkNotNull(codec.encode(value), "the codec returned null");
@@ -50,7 +51,7 @@ final class Codecs {
     }
   }
 
-  static <T> T decode(Codec<T> codec, byte[] bytes) throws Exception {
+  public static <T> T decode(Codec<T> codec, byte[] bytes) throws Exception {
     return checkNotNull(codec.decode(bytes), "the codec returned null");
   }
 }

@@ -1,4 +1,4 @@
-package dev.understudy.nats;
+package dev.understudy.nats.format;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -8,6 +8,7 @@ import com.google.common.base.CharMatcher;
 import com.google.common.base.Enums;
 import com.google.common.primitives.Ints;
 import com.google.common.primitives.Longs;
+import dev.understudy.nats.DeadMessage;
 import io.nats.client.NUID;
 import io.nats.client.impl.Headers;
 import java.net.URLDecoder;
@@ -25,9 +26,9 @@ import org.jspecify.annotations.Nullable;
  * @param replyTo the caller that waits for an answer, if one does
  * @param expires when that caller stops waiting, if it ever does
  */
-record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) {
+public record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) {
   /** The room that a sender leaves for headers, enough for those of a dead letter. */
-  static final int HEADROOM = 2048;
+  public static final int HEADROOM = 2048;
 
   private static final String VERSION = "1";
   private static final String FORMAT = "Understudy-Format";
@@ -49,46 +50,46 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
           .precomputed();
 
   /** How a call ended. */
-  enum Outcome {
+  public enum Outcome {
     VALUE,
     NULL,
     FAILURE
   }
 
   /** What a worker sends back: an encoded value, nothing, or a failure's description in UTF-8. */
-  static final class Answer {
+  public static final class Answer {
     private final Outcome outcome;
     private final byte[] body;
 
-    Answer(Outcome outcome, byte[] body) {
+    public Answer(Outcome outcome, byte[] body) {
       this.outcome = outcome;
       this.body = body;
     }
 
-    static Answer failure(String description) {
+    public static Answer failure(String description) {
       return new Answer(Outcome.FAILURE, shorten(description, MAX_DETAIL / 3).getBytes(UTF_8));
     }
 
-    Outcome outcome() {
+    public Outcome outcome() {
       return outcome;
     }
 
     /** Not a copy. */
-    byte[] body() {
+    public byte[] body() {
       return body;
     }
   }
 
-  static String newId() {
+  public static String newId() {
     return NUID.nextGlobal();
   }
 
-  static Envelope create() {
+  public static Envelope create() {
     return new Envelope(newId(), null, null);
   }
 
   /** Throws {@link IllegalArgumentException}, with the reason, for anything but this format. */
-  static Envelope read(@Nullable Headers headers) {
+  public static Envelope read(@Nullable Headers headers) {
     String version = get(headers, FORMAT);
     checkArgument(version != null, "the message has no %s header", FORMAT);
     checkArgument(
@@ -107,7 +108,7 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
         id, token(headers, REPLY_TO), millis == null ? null : Instant.ofEpochMilli(millis));
   }
 
-  static @Nullable Envelope readIfValid(@Nullable Headers headers) {
+  public static @Nullable Envelope readIfValid(@Nullable Headers headers) {
     try {
       return read(headers);
     } catch (IllegalArgumentException unreadable) {
@@ -115,7 +116,7 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
     }
   }
 
-  Headers toHeaders() {
+  public Headers toHeaders() {
     Headers headers = headers(id, id);
     if (replyTo != null) {
       headers.put(REPLY_TO, replyTo);
@@ -127,11 +128,11 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
   }
 
   /** The headers of the answer to this message. */
-  Headers toAnswer(Outcome outcome) {
+  public Headers toAnswer(Outcome outcome) {
     return headers(id, newId()).put(OUTCOME, outcome.name());
   }
 
-  static Outcome outcome(@Nullable Headers answer) {
+  public static Outcome outcome(@Nullable Headers answer) {
     return Outcome.valueOf(String.valueOf(get(answer, OUTCOME)));
   }
 
@@ -139,7 +140,7 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
    * The headers of a dead letter. It keeps the original's format, whatever that was, so that a
    * replay does not pass a newer message off as this version's.
    */
-  static Headers toDead(
+  public static Headers toDead(
       @Nullable Headers original,
       String key,
       DeadMessage.Reason reason,
@@ -152,26 +153,26 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
   }
 
   /** The headers of a replayed dead letter. Its caller, if it had one, was told of the failure. */
-  static Headers toReplay(@Nullable Headers dead, String key) {
+  public static Headers toReplay(@Nullable Headers dead, String key) {
     Headers headers = carryOver(dead, key);
     headers.remove(REASON, DETAIL, DELIVERIES, REPLY_TO, EXPIRES);
     return headers;
   }
 
-  static String idOrEmpty(@Nullable Headers headers) {
+  public static String idOrEmpty(@Nullable Headers headers) {
     return Objects.requireNonNullElse(get(headers, ID), "");
   }
 
-  static DeadMessage.Reason reason(@Nullable Headers dead) {
+  public static DeadMessage.Reason reason(@Nullable Headers dead) {
     return Enums.getIfPresent(DeadMessage.Reason.class, String.valueOf(get(dead, REASON)))
         .or(DeadMessage.Reason.UNREADABLE);
   }
 
-  static String detail(@Nullable Headers dead) {
+  public static String detail(@Nullable Headers dead) {
     return URLDecoder.decode(Objects.requireNonNullElse(get(dead, DETAIL), ""), UTF_8);
   }
 
-  static int deliveries(@Nullable Headers dead) {
+  public static int deliveries(@Nullable Headers dead) {
     return Objects.requireNonNullElse(Ints.tryParse(String.valueOf(get(dead, DELIVERIES))), 0);
   }
 
@@ -198,7 +199,7 @@ record Envelope(String id, @Nullable String replyTo, @Nullable Instant expires) 
   }
 
   /** Names and ids end up in subjects and logs, so they must not hold dots, wildcards or spaces. */
-  static boolean isToken(String text) {
+  public static boolean isToken(String text) {
     return !text.isEmpty() && text.length() <= 64 && TOKEN_LETTER.matchesAllOf(text);
   }
 

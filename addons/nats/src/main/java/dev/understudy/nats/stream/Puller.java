@@ -1,5 +1,7 @@
-package dev.understudy.nats;
+package dev.understudy.nats.stream;
 
+import dev.understudy.nats.BrokerException;
+import dev.understudy.nats.connection.BrokerConnection;
 import io.nats.client.Message;
 import io.nats.client.PullRequestOptions;
 import io.nats.client.Subscription;
@@ -17,7 +19,7 @@ import org.slf4j.LoggerFactory;
  * <p>A pull is short-lived, so a frozen JVM soon stops attracting messages, and stopping can wait
  * for the last pull to end instead of dropping what is on its way.
  */
-final class Puller {
+public final class Puller {
   private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
   private static final Duration PULL_LIFETIME = Duration.ofMillis(250);
   private static final int MAX_SILENT_PULLS = 3;
@@ -29,7 +31,7 @@ final class Puller {
   private static final int FIRST_BATCH = 8;
 
   /** Called on the puller's thread. */
-  interface Receiver {
+  public interface Receiver {
     /**
      * Makes sure that the consumer exists: at the start, and after each pull that went wrong.
      *
@@ -72,7 +74,7 @@ final class Puller {
     this.thread = BrokerConnection.threads("pull-" + stream).newThread(this::run);
   }
 
-  static Puller start(
+  public static Puller start(
       BrokerConnection connection, String stream, String consumer, Receiver receiver) {
     Puller puller = new Puller(connection, stream, consumer, receiver);
     puller.thread.start();
@@ -80,11 +82,11 @@ final class Puller {
   }
 
   /** Asks for nothing more. What the last pull still brings goes to the receiver. */
-  void stop() {
+  public void stop() {
     stopped.countDown();
   }
 
-  void awaitEnd() throws InterruptedException {
+  public void awaitEnd() throws InterruptedException {
     thread.join();
   }
 
