@@ -28,7 +28,7 @@
   </developers>
 
   <modules>
-    <module>bom</module>
+    <module>addons/bom</module>
     <module>core</module>
     <module>supervisor</module>
     <module>addons/testkit</module>
@@ -39,8 +39,8 @@
     <module>examples</module>
     <module>examples/spring-service</module>
     <module>benchmarks</module>
-    <module>proof</module>
-    <module>consumer</module>
+    <module>checks/proof</module>
+    <module>checks/consumer</module>
   </modules>
 
   <properties>
@@ -222,7 +222,7 @@
             </goals>
             <configuration>
               <sources>
-                <source>${maven.multiModuleProjectDirectory}/src/fixtures/java</source>
+                <source>${maven.multiModuleProjectDirectory}/checks/fixtures/java</source>
               </sources>
             </configuration>
           </execution>
@@ -302,6 +302,7 @@
               <java>
                 <includes>
                   <include>src/**/*.java</include>
+                  <include>checks/fixtures/**/*.java</include>
                 </includes>
                 <googleJavaFormat>
                   <version>${java-format.version}</version>
@@ -369,7 +370,7 @@
       </build>
     </profile>
 
-    <!-- Used by tools/compare-api, which names a folder of the earlier jars. -->
+    <!-- Used by checks/compare-api, which names a folder of the earlier jars. -->
     <profile>
       <id>compare-api</id>
       <activation>

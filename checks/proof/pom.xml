@@ -7,6 +7,7 @@
     <groupId>dev.understudy</groupId>
     <artifactId>understudy-parent</artifactId>
     <version>0.1.0</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>understudy-proof</artifactId>
