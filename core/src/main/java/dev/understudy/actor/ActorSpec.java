@@ -20,10 +20,10 @@ import org.jspecify.annotations.Nullable;
 public final class ActorSpec<M> {
   final @Nullable String name;
   final Callable<? extends Actor<M>> factory;
-  final Settings settings;
+  final ActorSettings settings;
 
   private ActorSpec(
-      @Nullable String name, Callable<? extends Actor<M>> factory, Settings settings) {
+      @Nullable String name, Callable<? extends Actor<M>> factory, ActorSettings settings) {
     this.name = name;
     this.factory = checkNotNull(factory, "the actor's factory must not be null");
     this.settings = settings;
@@ -35,12 +35,12 @@ public final class ActorSpec<M> {
    * @param factory builds each instance, on the actor's lane: the first, and one for each restart
    */
   public static <M> ActorSpec<M> of(Callable<? extends Actor<M>> factory) {
-    return new ActorSpec<>(null, factory, Settings.DEFAULT);
+    return new ActorSpec<>(null, factory, ActorSettings.DEFAULT);
   }
 
   /** Returns the spec of a named actor. See {@link #withName} and {@link #of(Callable)}. */
   public static <M> ActorSpec<M> of(String name, Callable<? extends Actor<M>> factory) {
-    return new ActorSpec<>(Names.check(name), factory, Settings.DEFAULT);
+    return new ActorSpec<>(Names.check(name), factory, ActorSettings.DEFAULT);
   }
 
   /** Returns the name, unless the actor is anonymous. */
@@ -93,7 +93,7 @@ public final class ActorSpec<M> {
   }
 
   /**
-   * Limits each call of the handler. One that takes longer is interrupted and, once it returns,
+   * TimeLimits each call of the handler. One that takes longer is interrupted and, once it returns,
    * fails with a {@link TimeoutException}. Calls are sampled, so this may come up to half the
    * timeout late. Default: none.
    */
@@ -112,7 +112,7 @@ public final class ActorSpec<M> {
     return checkNotNull(factory.call(), "the actor's factory returned null");
   }
 
-  private ActorSpec<M> with(Settings changed) {
+  private ActorSpec<M> with(ActorSettings changed) {
     return new ActorSpec<>(name, factory, changed);
   }
 }

@@ -26,12 +26,12 @@ public final class ActorSystem implements Parent, AutoCloseable {
     Bridge.install(new Internals());
   }
 
-  final Root root;
-  private final Engine engine;
+  final RootNode root;
+  private final Services services;
 
   private ActorSystem(Builder settings) {
-    engine = new Engine(this, settings);
-    root = new Root(engine, settings.name);
+    services = new Services(this, settings);
+    root = new RootNode(services, settings.name);
   }
 
   /** Returns a system with the default settings. It keeps the JVM alive until it is closed. */
@@ -61,19 +61,19 @@ public final class ActorSystem implements Parent, AutoCloseable {
 
   /** Adds a listener for later events. */
   public void addListener(Listener listener) {
-    engine.reporter.listeners.add(checkNotNull(listener, "listener must not be null"));
+    services.reporter.listeners.add(checkNotNull(listener, "listener must not be null"));
   }
 
   /** Removes a listener, if it is there. A call to it that has begun is not waited for. */
   public void removeListener(Listener listener) {
-    engine.reporter.listeners.remove(listener);
+    services.reporter.listeners.remove(listener);
   }
 
   /** Returns the counts since the system was built, those of ended actors included. */
   public Totals totals() {
-    Reporter reporter = engine.reporter;
+    Reporter reporter = services.reporter;
     return new Totals(
-        engine.lanes.handled(),
+        services.lanes.handled(),
         reporter.failed.sum(),
         reporter.deadLettered.sum(),
         reporter.restarts.sum(),
@@ -93,7 +93,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
    */
   @Override
   public void close() {
-    engine.closing.close();
+    services.closing.close();
   }
 
   /**
@@ -102,11 +102,11 @@ public final class ActorSystem implements Parent, AutoCloseable {
    * system's own threads it does not wait, and reports what is known so far, which is not clean.
    */
   public ShutdownReport shutdown(Duration deadline) {
-    return engine.closing.shutdown(Durations.nanos(deadline, "the deadline"));
+    return services.closing.shutdown(Durations.nanos(deadline, "the deadline"));
   }
 
   private void closeOnExit(Duration deadline) {
-    Thread hook = engine.threads.newThread("shutdown", () -> shutdown(deadline));
+    Thread hook = services.threads.newThread("shutdown", () -> shutdown(deadline));
     try {
       JvmExit.addHook(root, hook);
     } catch (IllegalStateException e) {
@@ -244,7 +244,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
      */
     public ActorSystem build() {
       ActorSystem system = new ActorSystem(this);
-      system.engine.open(daemon);
+      system.services.open(daemon);
       if (hookDeadline != null) {
         system.closeOnExit(hookDeadline);
       }

@@ -6,7 +6,7 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -28,32 +28,32 @@ final class Ask<R extends @Nullable Object> extends Envelope {
   }
 
   static <M, R extends @Nullable Object> CompletableFuture<R> send(
-      Inbox<M> inbox, Function<Reply<R>, ? extends M> request, Duration timeout) {
+      Destination<M> target, Function<Reply<R>, ? extends M> request, Duration timeout) {
     checkNotNull(request, "the request function must not be null");
     long nanos = Durations.nanos(timeout, "an ask's timeout");
-    Headroom.require();
-    Engine engine = inbox.node().engine;
-    Answer<R> answer = new Answer<>(inbox, timeout);
+    StackCheck.require();
+    Services services = target.node().services;
+    Answer<R> answer = new Answer<>(target, timeout);
     Ask<R> ask =
         new Ask<>(
-            inbox.node(),
+            target.node(),
             answer,
             checkNotNull(request.apply(answer.reply), "the request must not be null"));
-    engine.capture(ask);
-    if (engine.waits.callbacksAreBehind()) {
+    services.capture(ask);
+    if (services.waits.callbacksAreBehind()) {
       // Half of the time is left for the answer, which other people's callbacks must not cost.
-      long began = engine.timers.now();
-      engine.waits.awaitCallbackRoom(engine.timers.after(nanos / 2));
-      nanos = Math.max(nanos / 2, nanos - (engine.timers.now() - began));
+      long began = services.timers.now();
+      services.waits.awaitCallbackRoom(services.timers.after(nanos / 2));
+      nanos = Math.max(nanos / 2, nanos - (services.timers.now() - began));
     }
-    SendResult result = inbox.put(ask, inbox.settings().capacity());
+    SendResult result = target.put(ask, target.settings().capacity());
     // The alarm is set while the actor already works, and before any wait for room.
-    long deadline = engine.timers.after(nanos);
+    long deadline = services.timers.after(nanos);
     if (result != SendResult.CLOSED) {
-      answer.expireAt(engine.timers, deadline);
+      answer.expireAt(services.timers, deadline);
     }
     if (result != SendResult.ACCEPTED) {
-      boolean unused = Sending.insist(inbox, ask, result, deadline);
+      boolean unused = Sending.insist(target, ask, result, deadline);
     }
     return answer;
   }
@@ -70,9 +70,9 @@ final class Ask<R extends @Nullable Object> extends Envelope {
   }
 
   @Override
-  boolean admit(Cell<?> cell) {
+  boolean admit(ActorCell<?> cell) {
     if (answer.isSettled()) {
-      cell.engine.reporter.deadLetter(
+      cell.services.reporter.deadLetter(
           asked,
           this,
           answer.expired ? DeadLetter.Reason.EXPIRED : DeadLetter.Reason.CANCELLED,
@@ -93,7 +93,7 @@ final class Ask<R extends @Nullable Object> extends Envelope {
   @Override
   void handled() {
     // The reply was kept or forwarded, and anybody may complete it now, unless one was named.
-    if (!answer.isSettled() && answer.debtor() == Party.current()) {
+    if (!answer.isSettled() && answer.debtor() == Participant.current()) {
       answer.owedBy(null);
     }
   }
@@ -113,12 +113,12 @@ final class Ask<R extends @Nullable Object> extends Envelope {
 
     @Nullable Node asked; // dropped once settled; a stale read only names the actor
     final Duration timeout;
-    final Slip reply = new Slip();
+    final ReplySide reply = new ReplySide();
     volatile boolean expired;
 
-    Answer(Inbox<?> inbox, Duration timeout) {
-      super(inbox.node().engine.waits, inbox.party());
-      this.asked = inbox.node();
+    Answer(Destination<?> target, Duration timeout) {
+      super(target.node().services.waits, target.participant());
+      this.asked = target.node();
       this.timeout = timeout;
     }
 
@@ -158,16 +158,16 @@ final class Ask<R extends @Nullable Object> extends Envelope {
     }
 
     /** The replier's side, which is also the alarm. */
-    private final class Slip extends Alarm implements Reply<R> {
+    private final class ReplySide extends Alarm implements Reply<R> {
       @Override
       public boolean complete(R value) {
-        Headroom.require();
+        StackCheck.require();
         return fulfil(value);
       }
 
       @Override
       public boolean fail(Throwable cause) {
-        Headroom.require();
+        StackCheck.require();
         return Answer.this.fail(checkNotNull(cause, "the cause must not be null"));
       }
 

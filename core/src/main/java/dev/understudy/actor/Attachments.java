@@ -11,22 +11,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The timers, watches and pipes of one instance, which end with it. */
 final class Attachments {
-  final Cell<?> cell;
+  final ActorCell<?> cell;
 
   /** Synchronized, because any thread may cancel a timer. */
-  final Set<Tick> ticks = Collections.synchronizedSet(new LinkedHashSet<>(2));
+  final Set<ActorTimer> ticks = Collections.synchronizedSet(new LinkedHashSet<>(2));
 
   // Confined to the turn.
-  final Map<Node, Notice> watches = new LinkedHashMap<>(4);
+  final Map<Node, Watch> watches = new LinkedHashMap<>(4);
   boolean closed;
   private @Nullable Pipes pipes;
 
-  Attachments(Cell<?> cell) {
+  Attachments(ActorCell<?> cell) {
     this.cell = cell;
   }
 
   /** Returns the pipes of the cell's instance, if it has opened any. For the turn. */
-  static @Nullable Pipes pipesOf(Cell<?> cell) {
+  static @Nullable Pipes pipesOf(ActorCell<?> cell) {
     Extras extras = cell.extras;
     return extras == null || extras.attachments == null ? null : extras.attachments.pipes;
   }
@@ -39,7 +39,7 @@ final class Attachments {
   }
 
   /** Ends the cell's. What its pipes and one-shot timers had yet to deliver is reported. */
-  static void end(Cell<?> cell, DeadLetter.Reason reason) {
+  static void end(ActorCell<?> cell, DeadLetter.Reason reason) {
     Extras extras = cell.extras;
     if (extras != null && extras.attachments != null) {
       extras.attachments.close(reason);
@@ -49,7 +49,7 @@ final class Attachments {
 
   private void close(DeadLetter.Reason reason) {
     closed = true;
-    watches.values().forEach(Notice::withdraw);
+    watches.values().forEach(Watch::withdraw);
     watches.clear();
     if (pipes != null) {
       pipes.close(reason);

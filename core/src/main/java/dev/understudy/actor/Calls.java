@@ -17,8 +17,8 @@ final class Calls {
 
   /** Runs the body with the propagated context, and returns what it threw, if anything. */
   static @Nullable Throwable make(
-      Cell<?> cell, Runner runner, Object about, Propagation.Body body) {
-    Propagation propagation = cell.engine.propagation;
+      ActorCell<?> cell, Runner runner, Object about, Propagation.Body body) {
+    Propagation propagation = cell.services.propagation;
     Throwable thrown = null;
     runner.beginCall(about);
     try {
@@ -34,13 +34,13 @@ final class Calls {
   }
 
   /** Ends the call, and returns the failure that it counts as, if any. */
-  static @Nullable Throwable end(Cell<?> cell, Runner runner, @Nullable Throwable thrown) {
+  static @Nullable Throwable end(ActorCell<?> cell, Runner runner, @Nullable Throwable thrown) {
     runner.endCall();
     return cell.has(Signals.OVERDUE | Signals.JUDGED) ? review(cell, runner, thrown) : thrown;
   }
 
   private static @Nullable Throwable review(
-      Cell<?> cell, Runner runner, @Nullable Throwable thrown) {
+      ActorCell<?> cell, Runner runner, @Nullable Throwable thrown) {
     Extras extras = cell.extras();
     // The monitor abandons a call under this lock, and only while the call has not ended.
     synchronized (cell) {
@@ -62,7 +62,7 @@ final class Calls {
   }
 
   /** Makes the call fail with the cause when it returns. For the monitor. */
-  static void condemn(Cell<?> cell, Call call, Throwable cause) {
+  static void condemn(ActorCell<?> cell, Call call, Throwable cause) {
     cell.extras().verdict = new Verdict(call, cause);
     cell.signal(Signals.JUDGED);
   }

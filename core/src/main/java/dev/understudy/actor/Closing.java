@@ -33,7 +33,7 @@ final class Closing {
   /** Longer than the grace periods of one actor. Counted in looks, to discount a JVM's pause. */
   private static final int STILL_LOOKS = 6;
 
-  private final Engine engine;
+  private final Services services;
   private final AtomicLong deadline = new AtomicLong(Durations.FOREVER); // the earliest so far
   private final AtomicReference<ShutdownReport.@Nullable Losses> atStart = new AtomicReference<>();
   private final AtomicReference<ShutdownReport.@Nullable Losses> atEnd = new AtomicReference<>();
@@ -41,23 +41,23 @@ final class Closing {
   private final CountDownLatch lingered = new CountDownLatch(1);
   private volatile List<String> leftBehind = List.of();
 
-  Closing(Engine engine) {
-    this.engine = engine;
+  Closing(Services services) {
+    this.services = services;
   }
 
   /** The root has been told to stop. */
   void begin() {
-    atStart.compareAndSet(null, engine.reporter.losses());
+    atStart.compareAndSet(null, services.reporter.losses());
   }
 
   /** The tree has ended, and the open asks have failed. */
   void end() {
-    atEnd.compareAndSet(null, engine.reporter.losses());
+    atEnd.compareAndSet(null, services.reporter.losses());
     ended.countDown();
   }
 
   void close() {
-    Root root = engine.system.root;
+    RootNode root = services.system.root;
     root.stop();
     if (Termination.await(root)) {
       awaitRest(() -> Uninterruptibles.awaitUninterruptibly(lingered), GRACE);
@@ -65,16 +65,16 @@ final class Closing {
   }
 
   ShutdownReport shutdown(long nanos) {
-    Root root = engine.system.root;
-    long due = engine.timers.after(nanos);
+    RootNode root = services.system.root;
+    long due = services.timers.after(nanos);
     deadline.accumulateAndGet(due, Math::min);
-    if (engine.isSimulated()) {
+    if (services.isSimulated()) {
       root.stop();
     } else {
-      engine.reporter.listeners.shielded(root::stop);
+      services.reporter.listeners.shielded(root::stop);
     }
     Deadlines.set(root, nanos);
-    if (!engine.isSimulated()) {
+    if (!services.isSimulated()) {
       awaitRest(() -> awaitUntil(due), LAST_STEPS);
     } else if (Termination.await(root)) {
       awaitRest(() -> {}, 0);
@@ -84,20 +84,20 @@ final class Closing {
 
   /** Runs the wait if this thread may be held, and then waits for the threads and the log. */
   private void awaitRest(Runnable wait, long nanos) {
-    if (engine.isSimulated()) {
+    if (services.isSimulated()) {
       // One more turn behind the callbacks of the asks that the end has failed.
-      engine.system.root.termination().thenRunAsync(() -> {}).join();
+      services.system.root.termination().thenRunAsync(() -> {}).join();
       lingered.countDown();
       return;
     }
     Runner runner = Runner.current();
-    if (runner != null && runner.belongsTo(engine.threads)) {
+    if (runner != null && runner.belongsTo(services.threads)) {
       return;
     }
     try {
       if (runner == null || runner.beginSection()) {
         wait.run();
-        engine.threads.join(engine.timers.after(nanos));
+        services.threads.join(services.timers.after(nanos));
         Log.flush(nanos);
       }
     } finally {
@@ -108,9 +108,9 @@ final class Closing {
   }
 
   private void awaitUntil(long due) {
-    Root root = engine.system.root;
-    while (!await(ended, Math.min(due - engine.timers.now(), REMINDER))
-        && engine.timers.now() < due) {
+    RootNode root = services.system.root;
+    while (!await(ended, Math.min(due - services.timers.now(), REMINDER))
+        && services.timers.now() < due) {
       log.warn("Closing {} still waits for {}", root.path(), Snapshots.describe(straggler(root)));
     }
     long fewest = Long.MAX_VALUE;
@@ -123,7 +123,7 @@ final class Closing {
         WriteOff.everything(root, STILL_LOOKS * LOOK);
       }
     }
-    long left = Math.min(due - engine.timers.now(), Durations.FOREVER - 2 * GRACE);
+    long left = Math.min(due - services.timers.now(), Durations.FOREVER - 2 * GRACE);
     boolean unused = await(lingered, Math.max(left, 0) + 2 * GRACE);
   }
 
@@ -141,7 +141,7 @@ final class Closing {
     return last;
   }
 
-  private static long living(Root root) {
+  private static long living(RootNode root) {
     long[] count = {0};
     root.visit(
         node -> {
@@ -153,15 +153,15 @@ final class Closing {
 
   /** Keeps the timer thread, once the timers have closed, for as long as user code is owed time. */
   void linger() {
-    long graceEnd = engine.timers.after(GRACE);
-    long remindAt = engine.timers.after(REMINDER);
+    long graceEnd = services.timers.after(GRACE);
+    long remindAt = services.timers.after(REMINDER);
     for (long nap = FIRST_NAP; ; nap = Math.min(2 * nap, LONGEST_NAP)) {
       try {
-        long now = engine.timers.now();
+        long now = services.timers.now();
         boolean done = isAllDone();
         if (done || now >= Math.max(deadline.get(), graceEnd)) {
           leftBehind = done ? List.of() : unfinished();
-          leftBehind.forEach(what -> log.warn("{} has ended. {}", engine.system, what));
+          leftBehind.forEach(what -> log.warn("{} has ended. {}", services.system, what));
           lingered.countDown();
           return;
         } else if (now >= remindAt) {
@@ -173,7 +173,7 @@ final class Closing {
         if (nap == LONGEST_NAP) {
           // Chained code that blocks must still be replaced, or what is queued behind it never
           // runs.
-          engine.monitor.sample();
+          services.monitor.sample();
         }
       } catch (Throwable e) {
         Survival.goOnAfter(e);
@@ -182,21 +182,21 @@ final class Closing {
   }
 
   private boolean isAllDone() {
-    return engine.reporter.listeners.unfinished() == 0
-        && engine.lanes.callbacks instanceof Scheduler lane
+    return services.reporter.listeners.unfinished() == 0
+        && services.lanes.callbacks instanceof Scheduler lane
         && lane.isIdleBut(Closing::isGivenUp);
   }
 
   private static boolean isGivenUp(Runner runner) {
     Call call = runner.call();
     return call != null
-        && ((call.task() instanceof Cell<?> cell && !cell.hasTurns())
+        && ((call.task() instanceof ActorCell<?> cell && !cell.hasTurns())
             || JvmExit.holds(runner.thread()));
   }
 
   private List<String> unfinished() {
     List<String> left = new ArrayList<>();
-    if (engine.lanes.callbacks instanceof Scheduler lane) {
+    if (services.lanes.callbacks instanceof Scheduler lane) {
       for (Runner runner : lane.occupied()) {
         if (runner.call() != null && !isGivenUp(runner)) {
           Thread thread = runner.thread();
@@ -210,7 +210,7 @@ final class Closing {
         left.add("Chained code had not begun");
       }
     }
-    int untold = engine.reporter.listeners.unfinished();
+    int untold = services.reporter.listeners.unfinished();
     if (untold > 0) {
       left.add(untold + " calls of listeners had not returned");
     }
@@ -220,10 +220,10 @@ final class Closing {
   private ShutdownReport report() {
     ShutdownReport.Losses start = atStart.get();
     ShutdownReport.Losses last = atEnd.get();
-    ShutdownReport.Losses losses = last == null ? engine.reporter.losses() : last;
+    ShutdownReport.Losses losses = last == null ? services.reporter.losses() : last;
     return new ShutdownReport(
         start == null ? losses : losses.since(start),
-        List.copyOf(engine.reporter.abandoned),
+        List.copyOf(services.reporter.abandoned),
         lingered.getCount() == 0 ? leftBehind : List.of("The system had not ended yet"));
   }
 }

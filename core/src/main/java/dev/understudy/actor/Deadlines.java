@@ -26,7 +26,7 @@ final class Deadlines {
       expire(node);
       return;
     }
-    Alarm alarm = node.engine.timers.schedule(nanos, () -> expire(node));
+    Alarm alarm = node.services.timers.schedule(nanos, () -> expire(node));
     node.observe(exit -> alarm.unset());
   }
 
@@ -37,15 +37,15 @@ final class Deadlines {
           // The signal ends such a wait before the monitor can see it.
           Wait wait = each.currentWait();
           if (wait != null && wait.isInPlace()) {
-            node.engine.reporter.cutShort();
+            node.services.reporter.cutShort();
           }
           return each.expire();
         });
-    node.engine.monitor.press(node);
+    node.services.monitor.press(node);
   }
 
   /** Applies the stop timeout to a halt: the instance becomes overdue, and the mailbox is kept. */
-  static void limitHalt(Cell<?> cell) {
+  static void limitHalt(ActorCell<?> cell) {
     long nanos = cell.settings.stopNanos();
     if (nanos == Durations.FOREVER) {
       return;
@@ -61,18 +61,18 @@ final class Deadlines {
               }
               cell.signal(Signals.OVERDUE);
             }
-            cell.engine.monitor.press(cell);
+            cell.services.monitor.press(cell);
           }
         };
     extras.haltLimit = alarm;
-    cell.engine.timers.set(alarm, cell.engine.timers.after(nanos));
-    if (cell.phase == Cell.Phase.ENDED) {
+    cell.services.timers.set(alarm, cell.services.timers.after(nanos));
+    if (cell.phase == ActorCell.Phase.ENDED) {
       alarm.unset();
     }
   }
 
   /** Lifts the limit on a halt. For the turn. */
-  static void haltEnded(Cell<?> cell) {
+  static void haltEnded(ActorCell<?> cell) {
     Extras extras = cell.extras();
     Alarm alarm = extras.haltLimit;
     if (alarm == null) {
@@ -94,7 +94,7 @@ final class Deadlines {
    *
    * @param call the stuck call, or null if the queued turn has been recalled
    */
-  static void abandon(Cell<?> cell, @Nullable Call call, Stall stall) {
+  static void abandon(ActorCell<?> cell, @Nullable Call call, Stall stall) {
     Extras extras = cell.extras();
     synchronized (cell) {
       if (call != null && !call.isRunning()) {
@@ -112,7 +112,7 @@ final class Deadlines {
       extras.cause = extras.cause == null ? cause : extras.cause;
     }
     cell.dispatcher.release();
-    cell.dispatcher = cell.engine.lanes.rescue;
+    cell.dispatcher = cell.services.lanes.rescue;
     cell.unhindered = false;
     cell.signal(Signals.END);
     // The stall is heard of first, unless a listener takes too long over it.
@@ -123,12 +123,12 @@ final class Deadlines {
             cell.dispatcher.dispatch(cell);
           }
         };
-    cell.engine.reporter.abandoned.add(stall);
-    Alarm impatience = cell.engine.timers.schedule(LISTENER_NANOS, resume);
+    cell.services.reporter.abandoned.add(stall);
+    Alarm impatience = cell.services.timers.schedule(LISTENER_NANOS, resume);
     cell.dispatcher.dispatch(
         Task.of(
             () -> {
-              cell.engine.reporter.stall(stall);
+              cell.services.reporter.stall(stall);
               impatience.unset();
               resume.run();
             }));

@@ -21,7 +21,7 @@ abstract class Envelope {
    * Returns whether the handler should get this, and reports it if it is a dead letter instead.
    * Asked before each attempt.
    */
-  boolean admit(Cell<?> cell) {
+  boolean admit(ActorCell<?> cell) {
     return true;
   }
 

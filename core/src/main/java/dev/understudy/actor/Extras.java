@@ -6,12 +6,12 @@ import dev.understudy.runtime.waiting.Wait;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** The state of a {@link Cell} that most actors never need, and so do not pay for. */
+/** The state of a {@link ActorCell} that most actors never need, and so do not pay for. */
 final class Extras {
-  final Tally tally = new Tally();
+  final NodeCounts counts = new NodeCounts();
 
   // Confined to the turn.
-  @Nullable Debts debts;
+  @Nullable Overdrafts overdrafts;
   @Nullable Attachments attachments;
   Failures.@Nullable Fault fault; // waits for the parent's decision
   @Nullable Object retry; // the item to try again first

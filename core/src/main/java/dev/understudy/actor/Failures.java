@@ -19,7 +19,7 @@ final class Failures {
   private Failures() {}
 
   /** Returns false if the call was abandoned. */
-  static boolean inHandler(Cell<?> cell, Runner runner, Object item, Throwable thrown) {
+  static boolean inHandler(ActorCell<?> cell, Runner runner, Object item, Throwable thrown) {
     if (thrown == Calls.ABANDONED) {
       return false;
     }
@@ -27,20 +27,20 @@ final class Failures {
     return !cell.extras().renewing || Lifecycle.renew(cell, runner);
   }
 
-  static void outsideHandler(Cell<?> cell, Throwable cause, boolean resumable) {
+  static void outsideHandler(ActorCell<?> cell, Throwable cause, boolean resumable) {
     fail(cell, new Fault(cause, null), resumable);
   }
 
-  private static void fail(Cell<?> cell, Fault fault, boolean resumable) {
+  private static void fail(ActorCell<?> cell, Fault fault, boolean resumable) {
     Extras extras = cell.extras();
     extras.fault = fault;
     // What the interrupt at a deadline brings about is reported, but is not why the actor ends.
     extras.cause = cell.has(Signals.EXPIRED) ? null : fault.cause;
-    if (extras.debts != null) {
-      extras.debts.leaveLine();
+    if (extras.overdrafts != null) {
+      extras.overdrafts.leaveLine();
     }
     cell.unhindered = false;
-    cell.phase = Cell.Phase.FAILED;
+    cell.phase = ActorCell.Phase.FAILED;
     cell.parent().childFailed(cell, fault.cause, resumable);
     if (!extras.renewing && !cell.has(Signals.RESUME | Signals.HALT | Signals.END)) {
       WaitGraph.check(cell);
@@ -48,9 +48,9 @@ final class Failures {
   }
 
   /** Reports a failure of {@code onStop}, and returns the exit as it is then. */
-  static Exit inOnStop(Cell<?> cell, Exit exit, Throwable thrown) {
+  static Exit inOnStop(ActorCell<?> cell, Exit exit, Throwable thrown) {
     boolean restarting = exit.reason() == Exit.Reason.RESTARTING;
-    cell.engine.reporter.failure(
+    cell.services.reporter.failure(
         cell,
         thrown,
         null,
@@ -61,7 +61,7 @@ final class Failures {
   }
 
   /** Reports the pending failure if the signals carry a decision. */
-  static void settle(Cell<?> cell, int signals) {
+  static void settle(ActorCell<?> cell, int signals) {
     Extras extras = cell.extras;
     Fault fault = extras == null ? null : extras.fault;
     if (extras == null || fault == null || (signals & DECIDING) == 0) {
@@ -84,7 +84,7 @@ final class Failures {
       extras.attempting = null;
       extras.retry = retry ? item : null;
     }
-    cell.engine.reporter.failure(cell, fault.cause, item, decision, retry, "");
+    cell.services.reporter.failure(cell, fault.cause, item, decision, retry, "");
   }
 
   private static boolean mayRetry(Object item, Failure.Decision decision, int signals) {
@@ -110,7 +110,7 @@ final class Failures {
   }
 
   /** Returns the item that has attempts left, if any. Called before each item off the fast path. */
-  static @Nullable Object takeRetry(Cell<?> cell) {
+  static @Nullable Object takeRetry(ActorCell<?> cell) {
     Extras extras = cell.extras;
     if (extras == null) {
       return null;
@@ -126,7 +126,7 @@ final class Failures {
   }
 
   /** Returns why the cell's instance is down, if it failed. */
-  static @Nullable Throwable cause(Cell<?> cell) {
+  static @Nullable Throwable cause(ActorCell<?> cell) {
     Extras extras = cell.extras;
     return extras == null ? null : extras.cause;
   }

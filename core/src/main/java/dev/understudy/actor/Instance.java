@@ -4,7 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import java.time.Duration;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
@@ -14,15 +14,15 @@ import org.jspecify.annotations.Nullable;
 /** One instance of an actor, and the context that it is given. */
 final class Instance<M> implements Context<M> {
   final Actor<M> actor;
-  private final Cell<M> cell;
+  private final ActorCell<M> cell;
 
-  Instance(Cell<M> cell, Actor<M> actor) {
+  Instance(ActorCell<M> cell, Actor<M> actor) {
     this.cell = cell;
     this.actor = actor;
   }
 
-  Cell<M> cellInTurn() {
-    if (Party.current() != cell || cell.instance != this) {
+  ActorCell<M> cellInTurn() {
+    if (Participant.current() != cell || cell.instance != this) {
       throw new IllegalStateException(
           String.format(
               "the Context of %s was used outside that instance's turn, on thread \"%s\"; keep"
@@ -33,9 +33,9 @@ final class Instance<M> implements Context<M> {
   }
 
   /** Returns the cell, for adding a child. */
-  Cell<M> cellAsParent() {
+  ActorCell<M> cellAsParent() {
     checkState(
-        cellInTurn().phase != Cell.Phase.STOPPING, "cannot add a child to %s in onStop", cell);
+        cellInTurn().phase != ActorCell.Phase.STOPPING, "cannot add a child to %s in onStop", cell);
     return cell;
   }
 
@@ -54,7 +54,7 @@ final class Instance<M> implements Context<M> {
 
   @Override
   public ActorSystem system() {
-    return cellInTurn().engine.system;
+    return cellInTurn().services.system;
   }
 
   @Override
@@ -66,19 +66,19 @@ final class Instance<M> implements Context<M> {
   public void watch(ActorRef<?> other, Function<Exit, ? extends M> notice) {
     checkNotNull(other, "the actor to watch must not be null");
     checkNotNull(notice, "the notice function must not be null");
-    new Notice(attachments(), Node.behind(other), notice).begin();
+    new Watch(attachments(), Node.behind(other), notice).begin();
   }
 
   @Override
   public Cancellable after(Duration delay, M message) {
     long nanos = Durations.nanos(delay, "the delay");
-    return new Tick(attachments(), message, 0).begin(nanos);
+    return new ActorTimer(attachments(), message, 0).begin(nanos);
   }
 
   @Override
   public Cancellable every(Duration period, M message) {
     long nanos = Durations.positiveNanos(period, "the period");
-    return new Tick(attachments(), message, nanos).begin(nanos);
+    return new ActorTimer(attachments(), message, nanos).begin(nanos);
   }
 
   @Override

@@ -2,7 +2,7 @@ package dev.understudy.actor;
 
 import dev.understudy.runtime.waiting.Waits;
 import dev.understudy.spi.Kernel;
-import dev.understudy.spi.Overseer;
+import dev.understudy.spi.RestartLogic;
 import dev.understudy.spi.Simulator;
 import dev.understudy.spi.Subtree;
 import java.util.function.Function;
@@ -10,12 +10,12 @@ import java.util.function.Function;
 /** What the supervisor and test kit modules may do that users may not. */
 final class Internals implements Kernel {
   @Override
-  public Subtree subtree(Object parent, String name, Function<Subtree, Overseer> overseer) {
+  public Subtree subtree(Object parent, String name, Function<Subtree, RestartLogic> logic) {
     Node node =
         parent instanceof Instance<?> context ? context.cellAsParent() : Node.behind(parent);
-    Branch branch = new Branch(node, name, overseer);
-    node.adopt(branch, null);
-    return branch;
+    SupervisorNode supervisor = new SupervisorNode(node, name, logic);
+    node.adopt(supervisor, null);
+    return supervisor;
   }
 
   @Override
@@ -25,7 +25,7 @@ final class Internals implements Kernel {
 
   @Override
   public void crash(Object ref, Throwable cause) {
-    if (!(Node.behind(ref) instanceof Cell<?> cell)) {
+    if (!(Node.behind(ref) instanceof ActorCell<?> cell)) {
       throw new IllegalArgumentException(ref + " is a pool; crash one of its workers instead");
     }
     cell.inflict(cause);
@@ -33,6 +33,6 @@ final class Internals implements Kernel {
 
   @Override
   public Waits waits(Object system) {
-    return ((ActorSystem) system).root.engine.waits;
+    return ((ActorSystem) system).root.services.waits;
   }
 }

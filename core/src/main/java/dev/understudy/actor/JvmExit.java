@@ -7,14 +7,14 @@ final class JvmExit {
   private volatile boolean begun;
 
   /** Calls the action when the exit begins, unless the root has ended by then. */
-  void watch(Root root, Runnable action) {
+  void watch(RootNode root, Runnable action) {
     Runnable begin =
         () -> {
           begun = true;
           action.run();
         };
     try {
-      addHook(root, root.engine.threads.newThread("exit", begin));
+      addHook(root, root.services.threads.newThread("exit", begin));
     } catch (IllegalStateException exiting) {
       begin.run();
     } catch (SecurityException e) {
@@ -23,7 +23,7 @@ final class JvmExit {
   }
 
   /** Adds a shutdown hook until the root ends. Throws if the JVM is exiting already. */
-  static void addHook(Root root, Thread hook) {
+  static void addHook(RootNode root, Thread hook) {
     Runtime.getRuntime().addShutdownHook(hook);
     root.observe(exit -> removeHook(hook));
   }

@@ -3,11 +3,11 @@ package dev.understudy.actor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.scheduling.Dispatcher;
+import dev.understudy.runtime.scheduling.ExecutorDispatcher;
 import dev.understudy.runtime.scheduling.ForeignExecutor;
-import dev.understudy.runtime.scheduling.Hosted;
+import dev.understudy.runtime.scheduling.LaneThread;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Scheduler;
-import dev.understudy.runtime.scheduling.Strand;
 import dev.understudy.runtime.scheduling.Threads;
 import dev.understudy.runtime.scheduling.VirtualThreads;
 import dev.understudy.spi.Simulator;
@@ -45,8 +45,8 @@ final class Lanes {
   private final Dispatcher compute;
   private final Supplier<Dispatcher> blocking;
   private final Map<Lane, Pins> pinned = new WeakHashMap<>(); // guarded by itself
-  private final Scheduler couriers;
-  private final Map<Lane, Guests> executors = new HashMap<>(); // guarded by itself
+  private final Scheduler callers;
+  private final Map<Lane, ExecutorUsers> executors = new HashMap<>(); // guarded by itself
   private final AtomicInteger numbers = new AtomicInteger();
 
   Lanes(Threads threads, int parallelism, int cap, @Nullable Simulator simulator) {
@@ -58,40 +58,46 @@ final class Lanes {
     callbacks = scheduler("callback", Math.max(2, parallelism), cap, false);
     control = scheduler("control", 1, cap, false);
     rescue = scheduler("rescue", SPARE_THREADS, cap, false);
-    couriers = new Scheduler(threads, "courier", SPARE_THREADS, cap, false);
-    couriers.leaveUnwatched();
+    callers = new Scheduler(threads, "hand-over", SPARE_THREADS, cap, false);
+    callers.leaveUnwatched();
     Executor virtual = VirtualThreads.executor(threads, "blocking").orElse(null);
     if (virtual == null) {
       Dispatcher pool = scheduler("blocking", cap, cap, false);
       blocking = () -> pool;
     } else {
-      blocking = () -> new Hosted(threads, virtual, Hosted.Kind.THREAD_PER_TURN, null, () -> {});
+      blocking =
+          () ->
+              new ExecutorDispatcher(
+                  threads, virtual, ExecutorDispatcher.Kind.THREAD_PER_TURN, null, () -> {});
     }
   }
 
   private Dispatcher scheduler(String role, int parallelism, int cap, boolean handsOff) {
     if (simulator != null) {
-      return new Hosted(threads, simulator::enqueue, Hosted.Kind.BORROWED, null, () -> {});
+      return new ExecutorDispatcher(
+          threads, simulator::enqueue, ExecutorDispatcher.Kind.BORROWED, null, () -> {});
     }
     Scheduler scheduler = new Scheduler(threads, role, parallelism, cap, handsOff);
     schedulers.add(scheduler);
     return scheduler;
   }
 
-  /** All actors on one executor share a courier, so that it holds one thread at most. */
+  /** All actors on one executor share a serial caller, so that it holds one thread at most. */
   private Dispatcher borrow(Lane lane) {
     synchronized (executors) {
-      Guests guests =
+      ExecutorUsers users =
           executors.computeIfAbsent(
-              lane, key -> new Guests(new ForeignExecutor(checkNotNull(key.executor), couriers)));
-      guests.count++;
-      return new Hosted(threads, guests.executor, Hosted.Kind.BORROWED, lane, () -> giveBack(lane));
+              lane,
+              key -> new ExecutorUsers(new ForeignExecutor(checkNotNull(key.executor), callers)));
+      users.count++;
+      return new ExecutorDispatcher(
+          threads, users.executor, ExecutorDispatcher.Kind.BORROWED, lane, () -> giveBack(lane));
     }
   }
 
   private void giveBack(Lane lane) {
     synchronized (executors) {
-      executors.computeIfPresent(lane, (key, guests) -> --guests.count == 0 ? null : guests);
+      executors.computeIfPresent(lane, (key, users) -> --users.count == 0 ? null : users);
     }
   }
 
@@ -100,11 +106,11 @@ final class Lanes {
     if (simulator != null) {
       return shared;
     }
-    Cell<?> pin = pinnedAncestor(parent);
+    ActorCell<?> pin = pinnedAncestor(parent);
     if (pin != null && (lane == null || lane.equals(laneOf(pin)))) {
-      Strand strand = (Strand) ((Hosted) pin.dispatcher).executor();
-      if (strand.tryJoin()) {
-        return on(strand, laneOf(pin), Hosted.Kind.BORROWED);
+      LaneThread laneThread = (LaneThread) ((ExecutorDispatcher) pin.dispatcher).executor();
+      if (laneThread.tryJoin()) {
+        return on(laneThread, laneOf(pin), ExecutorDispatcher.Kind.BORROWED);
       }
     }
     if (lane == null) {
@@ -115,39 +121,43 @@ final class Lanes {
       case COMPUTE -> compute;
       case BLOCKING -> blocking.get();
       case DEDICATED ->
-          on(strand(name == null ? "dedicated" : name, lane), lane, Hosted.Kind.DEDICATED);
-      case PINNED -> on(deal(lane), lane, Hosted.Kind.BORROWED);
+          on(
+              laneThread(name == null ? "dedicated" : name, lane),
+              lane,
+              ExecutorDispatcher.Kind.DEDICATED);
+      case PINNED -> on(deal(lane), lane, ExecutorDispatcher.Kind.BORROWED);
       case EXECUTOR -> borrow(lane);
     };
   }
 
-  private static @Nullable Cell<?> pinnedAncestor(Node parent) {
-    Node node = parent instanceof Branch branch ? branch.nearestActor : parent;
-    return node instanceof Cell<?> cell && isPinned(cell) ? cell : null;
+  private static @Nullable ActorCell<?> pinnedAncestor(Node parent) {
+    Node node = parent instanceof SupervisorNode supervisor ? supervisor.nearestActor : parent;
+    return node instanceof ActorCell<?> cell && isPinned(cell) ? cell : null;
   }
 
-  private static boolean isPinned(Cell<?> cell) {
-    return cell.dispatcher instanceof Hosted hosted && hosted.isPinned();
+  private static boolean isPinned(ActorCell<?> cell) {
+    return cell.dispatcher instanceof ExecutorDispatcher onExecutor && onExecutor.isPinned();
   }
 
   /** Returns the lane that an actor runs on, which it may have inherited. */
-  static Lane laneOf(Cell<?> cell) {
+  static Lane laneOf(ActorCell<?> cell) {
     Lane lane = cell.settings.lane();
     if (lane != null) {
       return lane;
     }
-    return cell.dispatcher instanceof Hosted hosted && hosted.label() instanceof Lane inherited
+    return cell.dispatcher instanceof ExecutorDispatcher onExecutor
+            && onExecutor.label() instanceof Lane inherited
         ? inherited
         : Lane.shared();
   }
 
-  private Dispatcher on(Strand strand, Lane lane, Hosted.Kind kind) {
-    return new Hosted(threads, strand, kind, lane, strand::leave);
+  private Dispatcher on(LaneThread laneThread, Lane lane, ExecutorDispatcher.Kind kind) {
+    return new ExecutorDispatcher(threads, laneThread, kind, lane, laneThread::leave);
   }
 
-  private Strand strand(String role, Lane lane) {
+  private LaneThread laneThread(String role, Lane lane) {
     ThreadFactory custom = lane.factory;
-    return Strand.start(
+    return LaneThread.start(
         threads,
         body ->
             custom == null
@@ -155,32 +165,32 @@ final class Lanes {
                 : threads.origin().newThread(custom, body));
   }
 
-  private Strand deal(Lane lane) {
+  private LaneThread deal(Lane lane) {
     synchronized (pinned) {
       Pins pins = pinned.computeIfAbsent(lane, key -> new Pins());
       int index = pins.next;
       pins.next = (index + 1) % lane.threads;
-      Strand strand = pins.strands.get(index);
-      if (strand == null || !strand.tryJoin()) {
-        strand = strand("pinned", lane);
-        pins.strands.put(index, strand);
+      LaneThread laneThread = pins.laneThreads.get(index);
+      if (laneThread == null || !laneThread.tryJoin()) {
+        laneThread = laneThread("pinned", lane);
+        pins.laneThreads.put(index, laneThread);
       }
-      return strand;
+      return laneThread;
     }
   }
 
   /** Returns every thread that may be in a call. */
   List<Runner> runners() {
-    List<Runner> runners = new ArrayList<>(threads.hostedTurns(true));
-    runners.addAll(threads.hostedTurns(false));
+    List<Runner> runners = new ArrayList<>(threads.executorTurns(true));
+    runners.addAll(threads.executorTurns(false));
     schedulers.forEach(scheduler -> runners.addAll(scheduler.runners()));
     return runners;
   }
 
   boolean isIdle() {
     return schedulers.stream().allMatch(Scheduler::isIdle)
-        && threads.hostedTurns(true).isEmpty()
-        && threads.hostedTurns(false).isEmpty();
+        && threads.executorTurns(true).isEmpty()
+        && threads.executorTurns(false).isEmpty();
   }
 
   List<Scheduler> schedulers() {
@@ -207,22 +217,22 @@ final class Lanes {
 
   void close() {
     schedulers.forEach(Scheduler::close);
-    couriers.close();
+    callers.close();
   }
 
   /** The actors on one executor. */
-  private static final class Guests {
+  private static final class ExecutorUsers {
     final ForeignExecutor executor;
     int count;
 
-    Guests(ForeignExecutor executor) {
+    ExecutorUsers(ForeignExecutor executor) {
       this.executor = executor;
     }
   }
 
   /** The threads of one pinned lane. */
   private static final class Pins {
-    final Map<Integer, Strand> strands = new HashMap<>();
+    final Map<Integer, LaneThread> laneThreads = new HashMap<>();
     int next;
   }
 }

@@ -3,9 +3,9 @@ package dev.understudy.actor;
 import com.google.common.collect.Maps;
 import dev.understudy.event.Listener;
 import dev.understudy.runtime.log.Log;
-import dev.understudy.runtime.scheduling.Courier;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.SerialCaller;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Calls a system's listeners, which may block, throw or exit. As a rule the thread that found the
  * event calls them, and is {@linkplain #tellings on record} meanwhile. Where a deadline is at
- * stake, a {@link Courier} for each listener does so instead.
+ * stake, a {@link SerialCaller} for each listener does so instead.
  */
 final class Listeners {
   private static final Log log = Log.of(ActorSystem.class);
@@ -32,15 +32,16 @@ final class Listeners {
   private static final ThreadLocal<@Nullable Listeners> SHIELDED = new ThreadLocal<>();
 
   private final List<Listener> all;
-  private final Dispatcher courierLane;
+  private final Dispatcher callerLane;
   private final LogLimit thrownLog;
-  private final Set<Telling> tellings = ConcurrentHashMap.newKeySet();
-  private final Map<Listener, Courier> couriers = Maps.newIdentityHashMap(); // guarded by itself
+  private final Set<ListenerCall> callsInProgress = ConcurrentHashMap.newKeySet();
+  private final Map<Listener, SerialCaller> callers =
+      Maps.newIdentityHashMap(); // guarded by itself
   private volatile boolean overdue;
 
-  Listeners(List<Listener> first, Dispatcher courierLane, LogLimit thrownLog) {
+  Listeners(List<Listener> first, Dispatcher callerLane, LogLimit thrownLog) {
     this.all = new CopyOnWriteArrayList<>(first);
-    this.courierLane = courierLane;
+    this.callerLane = callerLane;
     this.thrownLog = thrownLog;
   }
 
@@ -50,8 +51,8 @@ final class Listeners {
 
   void remove(Listener listener) {
     all.remove(listener);
-    synchronized (couriers) {
-      couriers.remove(listener);
+    synchronized (callers) {
+      callers.remove(listener);
     }
   }
 
@@ -60,7 +61,7 @@ final class Listeners {
     overdue = true;
   }
 
-  /** Runs the action, and leaves the events that it causes on this thread to the couriers. */
+  /** Runs the action, and leaves the events that it causes on this thread to the serial callers. */
   void shielded(Runnable action) {
     Listeners outer = SHIELDED.get();
     SHIELDED.set(this);
@@ -72,14 +73,14 @@ final class Listeners {
   }
 
   /** Returns the calls of listeners that keep a turn or a supervisor from going on. */
-  Set<Telling> tellings() {
-    return tellings;
+  Set<ListenerCall> callsInProgress() {
+    return callsInProgress;
   }
 
-  /** Returns how many calls the couriers have yet to finish. */
+  /** Returns how many calls the serial callers have yet to finish. */
   int unfinished() {
-    synchronized (couriers) {
-      return couriers.values().stream().mapToInt(Courier::unfinished).sum();
+    synchronized (callers) {
+      return callers.values().stream().mapToInt(SerialCaller::unfinished).sum();
     }
   }
 
@@ -89,7 +90,7 @@ final class Listeners {
    * @param supervisor the one whose own event this is, if any
    * @param afterwards what follows, even if a listener never returns and its node is written off
    */
-  void tell(Consumer<Listener> event, @Nullable Branch supervisor, Runnable afterwards) {
+  void tell(Consumer<Listener> event, @Nullable SupervisorNode supervisor, Runnable afterwards) {
     if (all.isEmpty()) {
       afterwards.run();
       return;
@@ -97,19 +98,19 @@ final class Listeners {
     Runner runner = Runner.current();
     Node held = CALLING.get().isEmpty() ? heldBy(runner) : null;
     if (SHIELDED.get() == this || (overdue && (held != null || supervisor != null))) {
-      all.forEach(listener -> courierOf(listener).execute(() -> call(listener, event)));
+      all.forEach(listener -> callerOf(listener).execute(() -> call(listener, event)));
       afterwards.run();
     } else if (held == null && supervisor == null) {
       callAll(runner, event);
       afterwards.run();
     } else {
-      Telling telling = new Telling(runner, held, supervisor, afterwards);
-      tellings.add(telling);
+      ListenerCall listenerCall = new ListenerCall(runner, held, supervisor, afterwards);
+      callsInProgress.add(listenerCall);
       try {
         callAll(runner, event);
       } finally {
-        tellings.remove(telling);
-        telling.end();
+        callsInProgress.remove(listenerCall);
+        listenerCall.end();
       }
     }
   }
@@ -118,15 +119,15 @@ final class Listeners {
   private @Nullable Node heldBy(@Nullable Runner runner) {
     return runner != null
             && runner.task() instanceof Node node
-            && node.engine.reporter.listeners == this
-            && (node instanceof Branch || runner.call() == null)
+            && node.services.reporter.listeners == this
+            && (node instanceof SupervisorNode || runner.call() == null)
         ? node
         : null;
   }
 
-  private Courier courierOf(Listener listener) {
-    synchronized (couriers) {
-      return couriers.computeIfAbsent(listener, key -> new Courier(courierLane));
+  private SerialCaller callerOf(Listener listener) {
+    synchronized (callers) {
+      return callers.computeIfAbsent(listener, key -> new SerialCaller(callerLane));
     }
   }
 

@@ -2,8 +2,8 @@ package dev.understudy.actor;
 
 import com.google.common.collect.Sets;
 import dev.understudy.runtime.scheduling.Call;
-import dev.understudy.runtime.scheduling.Hosted;
-import dev.understudy.runtime.scheduling.HostedTurn;
+import dev.understudy.runtime.scheduling.ExecutorDispatcher;
+import dev.understudy.runtime.scheduling.ExecutorTurn;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Scheduler;
 import dev.understudy.runtime.scheduling.Task;
@@ -18,7 +18,7 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * Samples the calls, queued turns and listeners that have a limit, from the timer thread, for as
  * long as there are any. It ends long slices, and shows what it sees to {@link Stalls} and {@link
- * Limits}. No message pays for this: a call is timed from when it is first seen.
+ * TimeLimits}. No message pays for this: a call is timed from when it is first seen.
  *
  * <p>Time is counted in samples, each worth at most two periods, so a pause of the whole JVM adds
  * next to nothing. The sightings are confined to the timer thread.
@@ -27,9 +27,9 @@ final class Monitor {
   private static final long MAX_PERIOD = TimeUnit.MILLISECONDS.toNanos(50);
   private static final long MIN_PERIOD = TimeUnit.MILLISECONDS.toNanos(1);
 
-  private final Engine engine;
+  private final Services services;
   private final Stalls stalls;
-  private final Limits limits;
+  private final TimeLimits limits;
   private final JvmExit jvmExit = new JvmExit();
   private final AtomicLong period = new AtomicLong(MAX_PERIOD);
 
@@ -37,21 +37,21 @@ final class Monitor {
   private final Set<Node> overdue = Sets.newConcurrentHashSet();
 
   private Map<Runner, Sighting> running = Map.of();
-  private Map<Cell<?>, Sighting> queued = Map.of();
-  private Map<Telling, Sighting> telling = Map.of();
+  private Map<ActorCell<?>, Sighting> queued = Map.of();
+  private Map<ListenerCall, Sighting> listenerCall = Map.of();
   private long sampledAt;
   private long activity;
 
-  Monitor(Engine engine, Stalls stalls) {
-    this.engine = engine;
+  Monitor(Services services, Stalls stalls) {
+    this.services = services;
     this.stalls = stalls;
-    this.limits = new Limits(engine, jvmExit);
+    this.limits = new TimeLimits(services, jvmExit);
     expect(stalls.shortestThreshold());
   }
 
   /** Begins to watch a system on real threads. */
-  void open(Root root) {
-    engine.threads.watchWith(this::wake, this::hasLimit);
+  void open(RootNode root) {
+    services.threads.watchWith(this::wake, this::hasLimit);
     jvmExit.watch(root, this::hurry);
   }
 
@@ -64,7 +64,7 @@ final class Monitor {
 
   /** The node has become overdue, and is watched with all below it until that is over. */
   void press(Node node) {
-    if (!engine.isSimulated()) {
+    if (!services.isSimulated()) {
       overdue.add(node);
       hurry();
     }
@@ -81,27 +81,27 @@ final class Monitor {
   }
 
   private void wake() {
-    engine.timers.pulseBy(engine.timers.after(period.get()));
+    services.timers.pulseBy(services.timers.after(period.get()));
   }
 
   private void hurry() {
-    engine.timers.pulseBy(0);
+    services.timers.pulseBy(0);
   }
 
   /** For the timer thread. */
   void sample() {
-    long now = engine.timers.now();
+    long now = services.timers.now();
     long elapsed = Math.min(now - sampledAt, 2 * period.get());
     sampledAt = now;
-    engine.threads.stopWatching();
-    overdue.removeIf(node -> !Limits.isOverdue(node));
-    Set<HostedTurn> turns = hostedTurns();
+    services.threads.stopWatching();
+    overdue.removeIf(node -> !TimeLimits.isOverdue(node));
+    Set<ExecutorTurn> turns = executorTurns();
     sampleCalls(turns, elapsed);
     sampleQueues(turns, elapsed);
     sampleListeners(elapsed);
     boolean busy = !turns.isEmpty() || !overdue.isEmpty() || jvmExit.hasBegun();
-    turns.forEach(HostedTurn::preempt);
-    for (Scheduler scheduler : engine.lanes.schedulers()) {
+    turns.forEach(ExecutorTurn::preempt);
+    for (Scheduler scheduler : services.lanes.schedulers()) {
       if (!scheduler.isIdle()) {
         scheduler.preempt(this::isHeld);
         busy |= !scheduler.isQuiet(this::hasLimit) || isNextLimited(scheduler);
@@ -109,9 +109,9 @@ final class Monitor {
     }
     // Under a trickle of messages, stopping and starting again would wake this thread twice.
     long before = activity;
-    activity = engine.lanes.activity();
-    if ((busy || activity != before) && engine.threads.keepWatching()) {
-      engine.timers.pulseBy(now + period.get());
+    activity = services.lanes.activity();
+    if ((busy || activity != before) && services.threads.keepWatching()) {
+      services.timers.pulseBy(now + period.get());
     }
   }
 
@@ -121,17 +121,17 @@ final class Monitor {
   }
 
   private boolean isNextLimited(Scheduler scheduler) {
-    return scheduler.nextWaiting() instanceof Cell<?> cell && stalls.appliesTo(cell);
+    return scheduler.nextWaiting() instanceof ActorCell<?> cell && stalls.appliesTo(cell);
   }
 
   private boolean hasLimit(Task task) {
-    return !(task instanceof Cell<?> cell)
+    return !(task instanceof ActorCell<?> cell)
         || cell.settings.handlerNanos() != Durations.FOREVER
         || stalls.appliesTo(cell);
   }
 
   private boolean hasLimit(Call call) {
-    if (!(call.task() instanceof Cell<?> cell)) {
+    if (!(call.task() instanceof ActorCell<?> cell)) {
       return !call.runner().isInSection();
     }
     return cell.hasTurns()
@@ -142,17 +142,18 @@ final class Monitor {
   }
 
   /** Returns the turns with a limit on lanes that have no scheduler, and visits no others. */
-  private Set<HostedTurn> hostedTurns() {
-    Set<HostedTurn> turns = new HashSet<>(engine.threads.hostedTurns(true));
-    Set<HostedTurn> unlimited = engine.threads.hostedTurns(false);
-    if (jvmExit.hasBegun() || overdue.contains(engine.system.root)) {
+  private Set<ExecutorTurn> executorTurns() {
+    Set<ExecutorTurn> turns = new HashSet<>(services.threads.executorTurns(true));
+    Set<ExecutorTurn> unlimited = services.threads.executorTurns(false);
+    if (jvmExit.hasBegun() || overdue.contains(services.system.root)) {
       turns.addAll(unlimited);
     } else if (!unlimited.isEmpty()) {
       for (Node top : overdue) {
         top.visit(
             node -> {
-              if (node instanceof Cell<?> cell && cell.dispatcher instanceof Hosted hosted) {
-                HostedTurn turn = hosted.latest();
+              if (node instanceof ActorCell<?> cell
+                  && cell.dispatcher instanceof ExecutorDispatcher onExecutor) {
+                ExecutorTurn turn = onExecutor.latest();
                 if (turn != null) {
                   turns.add(turn);
                 }
@@ -164,12 +165,12 @@ final class Monitor {
     return turns;
   }
 
-  private void sampleCalls(Set<HostedTurn> turns, long elapsed) {
+  private void sampleCalls(Set<ExecutorTurn> turns, long elapsed) {
     Map<Runner, Sighting> seen = new HashMap<>();
     for (Runner runner : turns) {
       sampleCall(runner, seen, elapsed);
     }
-    for (Scheduler scheduler : engine.lanes.schedulers()) {
+    for (Scheduler scheduler : services.lanes.schedulers()) {
       for (Runner runner : scheduler.occupied()) {
         sampleCall(runner, seen, elapsed);
       }
@@ -179,7 +180,7 @@ final class Monitor {
 
   private void sampleCall(Runner runner, Map<Runner, Sighting> seen, long elapsed) {
     Call call = runner.call();
-    if (call == null || (call.task() instanceof Cell<?> cell && !cell.hasTurns())) {
+    if (call == null || (call.task() instanceof ActorCell<?> cell && !cell.hasTurns())) {
       return;
     }
     Sighting last = running.get(runner);
@@ -187,21 +188,21 @@ final class Monitor {
       Sighting sighting = Sighting.next(last, call.step(), elapsed);
       seen.put(runner, sighting);
       stalls.checkCall(call, sighting, elapsed);
-      if (call.task() instanceof Cell<?> cell) {
+      if (call.task() instanceof ActorCell<?> cell) {
         limits.checkCall(cell, call, sighting);
       }
     }
   }
 
-  private void sampleQueues(Set<HostedTurn> turns, long elapsed) {
-    Map<Cell<?>, Sighting> seen = new HashMap<>();
-    for (HostedTurn turn : turns) {
-      if (turn.waiting() instanceof Cell<?> cell) {
+  private void sampleQueues(Set<ExecutorTurn> turns, long elapsed) {
+    Map<ActorCell<?>, Sighting> seen = new HashMap<>();
+    for (ExecutorTurn turn : turns) {
+      if (turn.waiting() instanceof ActorCell<?> cell) {
         limits.checkQueued(cell, sampleQueued(cell, seen, elapsed));
       }
     }
-    for (Scheduler scheduler : engine.lanes.schedulers()) {
-      if (scheduler.nextWaiting() instanceof Cell<?> cell) {
+    for (Scheduler scheduler : services.lanes.schedulers()) {
+      if (scheduler.nextWaiting() instanceof ActorCell<?> cell) {
         Sighting sighting = sampleQueued(cell, seen, elapsed);
         if (!overdue.isEmpty()) {
           limits.checkQueue(scheduler, sighting);
@@ -211,7 +212,7 @@ final class Monitor {
     queued = seen;
   }
 
-  private Sighting sampleQueued(Cell<?> cell, Map<Cell<?>, Sighting> seen, long elapsed) {
+  private Sighting sampleQueued(ActorCell<?> cell, Map<ActorCell<?>, Sighting> seen, long elapsed) {
     Sighting sighting = Sighting.next(queued.get(cell), cell.mailbox.handled(), elapsed);
     seen.put(cell, sighting);
     stalls.checkQueued(cell, sighting);
@@ -219,15 +220,15 @@ final class Monitor {
   }
 
   private void sampleListeners(long elapsed) {
-    Map<Telling, Sighting> seen = new HashMap<>();
-    for (Telling each : engine.reporter.listeners.tellings()) {
-      Sighting sighting = Sighting.next(telling.get(each), 0, elapsed);
+    Map<ListenerCall, Sighting> seen = new HashMap<>();
+    for (ListenerCall each : services.reporter.listeners.callsInProgress()) {
+      Sighting sighting = Sighting.next(listenerCall.get(each), 0, elapsed);
       seen.put(each, sighting);
       if (sighting.age > 0) {
         each.replaceThread();
         limits.checkListener(each, sighting);
       }
     }
-    telling = seen;
+    listenerCall = seen;
   }
 }

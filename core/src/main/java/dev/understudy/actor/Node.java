@@ -4,7 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.spi.Bridge;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -19,14 +19,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A place in the tree: an actor ({@link Cell}), a supervisor ({@link Branch}) or the {@link Root}.
- * Commands go down through {@link Child}; reports come up through the {@code child...} methods,
- * whose defaults are those of a parent without a policy. Neither recurses, so depth costs no stack.
+ * A place in the tree: an actor ({@link ActorCell}), a supervisor ({@link SupervisorNode}) or the
+ * {@link RootNode}. Commands go down through {@link ChildNode}; reports come up through the {@code
+ * child...} methods, whose defaults are those of a parent without a policy. Neither recurses, so
+ * depth costs no stack.
  */
-abstract class Node extends Party {
+abstract class Node extends Participant {
   private static final int BRIEF_LEVELS = 12;
 
-  final Engine engine;
+  final Services services;
   final @Nullable Node parent;
   final @Nullable String name;
 
@@ -42,16 +43,16 @@ abstract class Node extends Party {
   private volatile @Nullable Children children;
   private volatile @Nullable Object ending; // the set of observers, and then the exit
 
-  Node(Engine engine, @Nullable Node parent, @Nullable String name) {
-    this.engine = engine;
+  Node(Services services, @Nullable Node parent, @Nullable String name) {
+    this.services = services;
     this.parent = parent;
     this.name = name;
   }
 
   /** Returns the node behind a reference, a context, a system or a facade. */
   static Node behind(Object handle) {
-    if (handle instanceof Inbox<?> inbox) {
-      return inbox.node();
+    if (handle instanceof Destination<?> target) {
+      return target.node();
     } else if (handle instanceof Instance<?> instance) {
       return instance.cellInTurn();
     } else if (handle instanceof ActorSystem system) {
@@ -125,8 +126,8 @@ abstract class Node extends Party {
     }
   }
 
-  final <M> Cell<M> spawnCell(ActorSpec<M> spec, @Nullable Object tag) {
-    Cell<M> cell = new Cell<>(this, checkNotNull(spec, "spec must not be null"));
+  final <M> ActorCell<M> spawnCell(ActorSpec<M> spec, @Nullable Object tag) {
+    ActorCell<M> cell = new ActorCell<>(this, checkNotNull(spec, "spec must not be null"));
     try {
       adopt(cell, tag);
     } catch (IllegalArgumentException | IllegalStateException e) {
@@ -136,7 +137,7 @@ abstract class Node extends Party {
     return cell;
   }
 
-  void adopt(Child child, @Nullable Object tag) {
+  void adopt(ChildNode child, @Nullable Object tag) {
     children().add(child);
     child.start();
   }
@@ -157,7 +158,7 @@ abstract class Node extends Party {
   /** Returns whether this node does nothing until its parent says so. */
   abstract boolean isDown();
 
-  abstract Tally tally();
+  abstract NodeCounts counts();
 
   /** An ancestor has begun to drain its children. */
   void onDoomed() {}
@@ -168,28 +169,28 @@ abstract class Node extends Party {
   }
 
   /** Returns the queue that this node's children share. */
-  @Nullable Intake<?> sharedIntake() {
+  @Nullable SharedQueue<?> sharedQueue() {
     return null;
   }
 
-  void childStarted(Child child) {}
+  void childStarted(ChildNode child) {}
 
-  void childFailed(Child child, Throwable cause, boolean resumable) {
+  void childFailed(ChildNode child, Throwable cause, boolean resumable) {
     child.end();
   }
 
-  void childHalted(Child child) {}
+  void childHalted(ChildNode child) {}
 
   /** The child was told to stop while it is down. */
-  void childClosed(Child child) {}
+  void childClosed(ChildNode child) {}
 
   /** The child has ended, and must be removed from the children. */
-  abstract void childEnded(Child child, Exit exit);
+  abstract void childEnded(ChildNode child, Exit exit);
 
   @Override
-  protected List<? extends Party> heldUpBy() {
+  protected List<? extends Participant> heldUpBy() {
     Node next = awaiting();
-    for (Node node = this; next == null && node.isDown(); node = Outage.above(node)) {
+    for (Node node = this; next == null && node.isDown(); node = DownChain.above(node)) {
       Node sibling = node.parent().awaiting();
       if (sibling == node) {
         break;
@@ -205,7 +206,7 @@ abstract class Node extends Party {
 
   @Override
   protected @Nullable Timers timers() {
-    return engine.isSimulated() ? null : engine.timers;
+    return services.isSimulated() ? null : services.timers;
   }
 
   final @Nullable Exit exit() {
@@ -273,7 +274,7 @@ abstract class Node extends Party {
       observers.all.forEach(observer -> observer.accept(exit));
     }
     if (parent != null) {
-      parent.childEnded((Child) this, exit);
+      parent.childEnded((ChildNode) this, exit);
     }
   }
 

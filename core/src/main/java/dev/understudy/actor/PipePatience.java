@@ -3,7 +3,7 @@ package dev.understudy.actor;
 import com.google.common.math.LongMath;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.waiting.AwaitableFuture;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.runtime.waiting.Wait;
 import java.util.HashSet;
@@ -49,16 +49,16 @@ final class PipePatience {
     }
   }
 
-  private final Cell<?> cell;
+  private final ActorCell<?> cell;
   private final @Nullable AwaitableFuture<?> future; // null unless the stage is the library's
   private final Chain chain;
   private final boolean endless;
   private long since; // negative if it was opened before the stop
 
-  PipePatience(Cell<?> cell, CompletionStage<?> stage, Chain before) {
+  PipePatience(ActorCell<?> cell, CompletionStage<?> stage, Chain before) {
     this.cell = cell;
     this.future = stage instanceof AwaitableFuture<?> ours ? ours : null;
-    since = cell.isClosing() ? cell.engine.timers.now() : -1;
+    since = cell.isClosing() ? cell.services.timers.now() : -1;
     chain = since < 0 ? Chain.NONE : before.extend(since);
     endless = chain.isEndless(since);
   }
@@ -73,7 +73,7 @@ final class PipePatience {
   }
 
   /** Returns who has to act for the result to come, if that is known. */
-  @Nullable Party debtor() {
+  @Nullable Participant debtor() {
     Promise<?> source = source();
     return source == null ? null : source.debtor();
   }
@@ -85,7 +85,7 @@ final class PipePatience {
   /** Returns when to ask again, which is no later than now if the wait is over. */
   long nextLook(long now, long stopBegan) {
     Promise<?> source = source();
-    Party debtor = source == null ? null : source.debtor();
+    Participant debtor = source == null ? null : source.debtor();
     if (endless || (debtor != null && isHopeless(debtor, source instanceof Termination))) {
       return now;
     }
@@ -102,21 +102,21 @@ final class PipePatience {
     return nanos == Durations.FOREVER ? 0 : nanos;
   }
 
-  private boolean isHopeless(Party debtor, boolean forItsEnd) {
+  private boolean isHopeless(Participant debtor, boolean forItsEnd) {
     // The end of somebody who is not stopping is awaited no more than a watch is.
     if (forItsEnd && debtor instanceof Node node && (!isStopping(node) || isAncestor(node))) {
       return true;
     }
-    Set<Party> seen = new HashSet<>();
-    Party party = debtor;
-    while (party != null && party != cell && seen.add(party)) {
-      party = holderOf(party);
+    Set<Participant> seen = new HashSet<>();
+    Participant participant = debtor;
+    while (participant != null && participant != cell && seen.add(participant)) {
+      participant = holderOf(participant);
     }
-    return party == cell;
+    return participant == cell;
   }
 
   private static boolean isStopping(Node node) {
-    return node instanceof Cell<?> actor ? actor.isClosed() : node.children().isSealed();
+    return node instanceof ActorCell<?> actor ? actor.isClosed() : node.children().isSealed();
   }
 
   private boolean isAncestor(Node node) {
@@ -127,18 +127,18 @@ final class PipePatience {
     return above != null;
   }
 
-  /** Returns the one without whom the party cannot move, if there is one. */
-  private @Nullable Party holderOf(Party party) {
-    Wait wait = party.currentWait();
-    Party awaited = wait == null ? null : wait.blockedOn();
-    if (awaited != null || !(party instanceof Node node)) {
+  /** Returns the one without whom the participant cannot move, if there is one. */
+  private @Nullable Participant holderOf(Participant participant) {
+    Wait wait = participant.currentWait();
+    Participant awaited = wait == null ? null : wait.blockedOn();
+    if (awaited != null || !(participant instanceof Node node)) {
       return awaited;
     }
     // A pool waits for all its workers, and names only the newest.
     if (node == cell.parent && node.children().stopsTogether() && node.children().isSealed()) {
       return cell;
     }
-    List<? extends Party> holders = node.heldUpBy();
+    List<? extends Participant> holders = node.heldUpBy();
     return holders.size() == 1 ? holders.get(0) : null;
   }
 }

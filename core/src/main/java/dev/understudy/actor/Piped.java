@@ -71,7 +71,7 @@ final class Piped<T extends @Nullable Object> extends Envelope {
   }
 
   /** Lets go of the instance, which has ended before handling this, and sees to the dead letter. */
-  void lose(Cell<?> cell, DeadLetter.Reason reason) {
+  void lose(ActorCell<?> cell, DeadLetter.Reason reason) {
     toMessage = null;
     context = null;
     Orphan late = new Orphan(cell, reason);
@@ -80,19 +80,19 @@ final class Piped<T extends @Nullable Object> extends Envelope {
       late.begin();
     } else {
       state.set(State.SETTLED);
-      cell.engine.reporter.deadLetter(cell, new Letter(outcome()), reason, null);
+      cell.services.reporter.deadLetter(cell, new Letter(outcome()), reason, null);
     }
   }
 
   @Override
-  boolean admit(Cell<?> cell) {
+  boolean admit(ActorCell<?> cell) {
     // Once it has been taken, its further attempts go to whichever instance is there.
     if (state.compareAndSet(State.ARRIVED, State.SETTLED)) {
       admitted = true;
       owner.taken(this);
     } else if (admitted && message == null && Attachments.pipesOf(cell) != owner) {
       // Its function threw, and a restart has overtaken the attempt that the instance was to make.
-      cell.engine.reporter.deadLetter(cell, this, DeadLetter.Reason.RESTARTED, null);
+      cell.services.reporter.deadLetter(cell, this, DeadLetter.Reason.RESTARTED, null);
       return false;
     }
     return admitted;
@@ -138,16 +138,16 @@ final class Piped<T extends @Nullable Object> extends Envelope {
 
   /** The dead letter of a pipe that was still open when its instance ended. */
   private final class Orphan extends Alarm {
-    private final Cell<?> cell;
+    private final ActorCell<?> cell;
     private final DeadLetter.Reason reason;
 
-    Orphan(Cell<?> cell, DeadLetter.Reason reason) {
+    Orphan(ActorCell<?> cell, DeadLetter.Reason reason) {
       this.cell = cell;
       this.reason = reason == DeadLetter.Reason.ENDED ? DeadLetter.Reason.CLOSED : reason;
     }
 
     void begin() {
-      cell.engine.timers.set(this, cell.engine.timers.after(ORPHAN_NANOS));
+      cell.services.timers.set(this, cell.services.timers.after(ORPHAN_NANOS));
       // An outcome that came meanwhile found no alarm to unset.
       if (state.get() == State.SETTLED) {
         unset();
@@ -157,7 +157,7 @@ final class Piped<T extends @Nullable Object> extends Envelope {
     void report(Envelope letter) {
       if (state.compareAndSet(State.ORPHANED, State.SETTLED)) {
         unset();
-        cell.engine.reporter.deadLetter(cell, letter, reason, null);
+        cell.services.reporter.deadLetter(cell, letter, reason, null);
       }
     }
 
@@ -165,7 +165,7 @@ final class Piped<T extends @Nullable Object> extends Envelope {
     protected void fire() {
       // It stays set until it is reported, or a system that ends meanwhile would not count it.
       begin();
-      cell.engine.lanes.control.dispatch(Task.of(this::orphaned));
+      cell.services.lanes.control.dispatch(Task.of(this::orphaned));
     }
 
     @Override

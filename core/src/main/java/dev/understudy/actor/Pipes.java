@@ -4,7 +4,7 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Alarm;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -22,9 +22,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class Pipes {
   /** What a drain is waiting for: how many results, and who owes the oldest, if that is known. */
-  record Awaited(int count, @Nullable Party debtor) {}
+  record Awaited(int count, @Nullable Participant debtor) {}
 
-  private final Cell<?> cell;
+  private final ActorCell<?> cell;
   private final Map<Piped<?>, PipePatience> open = new LinkedHashMap<>(4);
   private final Set<Piped<?>> awaited = new LinkedHashSet<>(4); // those not given up on
   private final Queue<Piped<?>> late = new ConcurrentLinkedQueue<>();
@@ -32,7 +32,7 @@ final class Pipes {
   private PipePatience.Chain lastTaken = PipePatience.Chain.NONE;
   private long stopBegan = -1;
 
-  Pipes(Cell<?> cell) {
+  Pipes(ActorCell<?> cell) {
     this.cell = cell;
     this.nextLook = Alarm.of(() -> cell.signal(Signals.POKE));
   }
@@ -40,7 +40,7 @@ final class Pipes {
   <T extends @Nullable Object> void open(
       CompletionStage<T> stage, BiFunction<@Nullable T, @Nullable Throwable, ?> toMessage) {
     Piped<T> piped = new Piped<>(this, toMessage);
-    cell.engine.capture(piped);
+    cell.services.capture(piped);
     CompletionStage<T> unused = stage.whenComplete(piped::arrive);
     // Only now, so that a stage that refuses the callback is not waited for.
     open.put(piped, new PipePatience(cell, stage, chain()));
@@ -94,7 +94,7 @@ final class Pipes {
   /** Returns whether a result is still waited for. If so, the cell is poked to ask again. */
   boolean holdUpDrain() {
     Extras extras = cell.extras();
-    long now = cell.engine.timers.now();
+    long now = cell.services.timers.now();
     if (stopBegan < 0) {
       stopBegan = extras.doomedAt == 0 ? now : extras.doomedAt;
     }
@@ -105,7 +105,7 @@ final class Pipes {
       PipePatience patience = open.get(oldest);
       long until = patience == null ? now : patience.nextLook(now, stopBegan);
       if (patience != null && until > now) {
-        cell.engine.timers.set(nextLook, until);
+        cell.services.timers.set(nextLook, until);
         extras.awaitedPipes = new Awaited(awaited.size(), patience.debtor());
         return true;
       } else if (oldest.hasArrived()) {

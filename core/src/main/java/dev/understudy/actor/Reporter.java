@@ -36,9 +36,9 @@ final class Reporter {
   private final LogLimit letterLog;
   private final LogLimit stallLog;
 
-  Reporter(Timers timers, List<Listener> first, Dispatcher courierLane) {
+  Reporter(Timers timers, List<Listener> first, Dispatcher callerLane) {
     listeners =
-        new Listeners(first, courierLane, new LogLimit(timers, log, "exceptions from listeners"));
+        new Listeners(first, callerLane, new LogLimit(timers, log, "exceptions from listeners"));
     failureLog = new LogLimit(timers, log, "failures");
     letterLog = new LogLimit(timers, log, "dead letters");
     stallLog = new LogLimit(timers, log, "stalls");
@@ -55,19 +55,19 @@ final class Reporter {
     Failure failure =
         new Events.Failed(node, cause, Optional.ofNullable(message), decision, willRetry);
     boolean lost = item != null && !willRetry && Envelope.isInLedger(item);
-    node.tally().lastFailure = cause;
+    node.counts().lastFailure = cause;
     failures.increment();
     if (lost) {
-      node.tally().failed++;
+      node.counts().failed++;
       failed.increment();
     }
     if (failureLog.admit()) {
       log.error("{}", why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
     }
-    Flight.failure(failure);
+    JfrEvents.failure(failure);
     listeners.tell(
         listener -> listener.onFailure(failure),
-        item == null && node instanceof Branch supervisor ? supervisor : null,
+        item == null && node instanceof SupervisorNode supervisor ? supervisor : null,
         // Last, so that whoever waits on the future finds the failure reported.
         () -> {
           if (lost && item instanceof Envelope envelope) {
@@ -84,16 +84,16 @@ final class Reporter {
       return;
     }
     Events.Undelivered letter = Events.undelivered(node, item, reason);
-    node.tally().deadLettered.incrementAndGet();
+    node.counts().deadLettered.incrementAndGet();
     deadLettered.increment();
     if (letterLog.admit()) {
       log.warn("{}", letter);
     }
-    Flight.deadLetter(letter);
+    JfrEvents.deadLetter(letter);
     boolean atEnd = reason == DeadLetter.Reason.DEADLINE || reason == DeadLetter.Reason.ENDED;
     listeners.tell(
         listener -> listener.onDeadLetter(letter),
-        atEnd && node instanceof Branch pool ? pool : null,
+        atEnd && node instanceof SupervisorNode pool ? pool : null,
         () -> {
           if (item instanceof Envelope envelope) {
             envelope.lost(letter.why(), cause);
@@ -117,9 +117,9 @@ final class Reporter {
   }
 
   void restart(Node node) {
-    node.tally().restarts++;
+    node.counts().restarts++;
     restarts.increment();
-    Flight.restart(node);
+    JfrEvents.restart(node);
   }
 
   void stall(Stall stall) {
@@ -127,7 +127,7 @@ final class Reporter {
     if (stallLog.admit()) {
       log.warn("{}{}", stall, StallReport.frames(stall.stack()));
     }
-    Flight.stall(stall);
+    JfrEvents.stall(stall);
     listeners.tell(listener -> listener.onStall(stall), null, () -> {});
   }
 }

@@ -8,22 +8,22 @@ import org.jspecify.annotations.Nullable;
 
 /** Sends to all the open workers of a pool, so that none with room waits for one without. */
 final class Scatter {
-  private final Engine engine;
+  private final Services services;
 
   /** Every open worker, and those that have closed since the last send. */
-  private volatile List<Replica> replicas;
+  private volatile List<ScatterTarget> targets;
 
-  Scatter(Engine engine, List<Cell<?>> workers) {
-    this.engine = engine;
-    replicas = workers.stream().map(Replica::new).toList();
+  Scatter(Services services, List<ActorCell<?>> workers) {
+    this.services = services;
+    targets = workers.stream().map(ScatterTarget::new).toList();
   }
 
-  private List<Replica> open() {
-    List<Replica> known = replicas;
-    for (Replica replica : known) {
-      if (replica.worker().isClosed()) {
+  private List<ScatterTarget> open() {
+    List<ScatterTarget> known = targets;
+    for (ScatterTarget target : known) {
+      if (target.worker().isClosed()) {
         known = known.stream().filter(each -> !each.worker().isClosed()).toList();
-        replicas = known;
+        targets = known;
         break;
       }
     }
@@ -33,26 +33,26 @@ final class Scatter {
   /** Sends to those with room, and then to the others, with the usual wait for room. */
   <T> List<T> toAll(Function<Object, T> send) {
     Round<T> round = new Round<>(open(), send);
-    round.sendTo(replica -> replica.isFull() ? null : replica.worker());
-    round.sendTo(Replica::worker);
+    round.sendTo(target -> target.isFull() ? null : target.worker());
+    round.sendTo(ScatterTarget::worker);
     return round.results();
   }
 
   /** As {@link #toAll}, but once one worker has its copy, none that is stuck is waited for. */
   <T> List<T> toAny(Function<Object, T> send, long nanos) {
-    long deadline = engine.timers.after(nanos);
+    long deadline = services.timers.after(nanos);
     Round<T> round = new Round<>(open(), send);
-    round.sendTo(replica -> replica.isFull() ? null : replica.worker());
-    round.sendTo(Replica::spareRoom);
-    round.sendTo(replica -> replica.awaitSpareRoom(deadline));
-    round.sendTo(round.hasSent() ? Replica::refusal : Replica::worker);
+    round.sendTo(target -> target.isFull() ? null : target.worker());
+    round.sendTo(ScatterTarget::spareRoom);
+    round.sendTo(target -> target.awaitSpareRoom(deadline));
+    round.sendTo(round.hasSent() ? ScatterTarget::refusal : ScatterTarget::worker);
     return round.results();
   }
 
   boolean awaitRoom(long nanos) {
-    long deadline = engine.timers.after(nanos);
-    for (Replica replica : open()) {
-      if (replica.isFull() && (nanos == 0 || !replica.awaitRoom(deadline))) {
+    long deadline = services.timers.after(nanos);
+    for (ScatterTarget target : open()) {
+      if (target.isFull() && (nanos == 0 || !target.awaitRoom(deadline))) {
         return false;
       }
     }
@@ -61,11 +61,11 @@ final class Scatter {
 
   boolean putAll(Object message) {
     boolean any = false;
-    for (Replica replica : open()) {
-      Object item = engine.wrap(message);
-      SendResult result = Sending.offer(replica.worker(), item);
+    for (ScatterTarget target : open()) {
+      Object item = services.wrap(message);
+      SendResult result = Sending.offer(target.worker(), item);
       if (result == SendResult.FULL) {
-        result = replica.worker().put(item, Integer.MAX_VALUE);
+        result = target.worker().put(item, Integer.MAX_VALUE);
       }
       any |= result == SendResult.ACCEPTED;
     }
@@ -74,23 +74,23 @@ final class Scatter {
 
   /** One send to each worker, made in several passes. */
   private static final class Round<T> {
-    private final List<Replica> replicas;
+    private final List<ScatterTarget> targets;
     private final Function<Object, T> send;
     private final List<@Nullable T> results;
     private int sent;
 
-    Round(List<Replica> replicas, Function<Object, T> send) {
-      this.replicas = replicas;
+    Round(List<ScatterTarget> targets, Function<Object, T> send) {
+      this.targets = targets;
       this.send = send;
-      results = new ArrayList<>(Collections.nCopies(replicas.size(), null));
+      results = new ArrayList<>(Collections.nCopies(targets.size(), null));
     }
 
     /** Sends to each that has no copy yet, and to which there is a way. */
-    void sendTo(Function<Replica, @Nullable Inbox<?>> way) {
-      for (int i = 0; i < replicas.size() && sent < replicas.size(); i++) {
-        Inbox<?> inbox = results.get(i) == null ? way.apply(replicas.get(i)) : null;
-        if (inbox != null) {
-          results.set(i, send.apply(inbox));
+    void sendTo(Function<ScatterTarget, @Nullable Destination<?>> way) {
+      for (int i = 0; i < targets.size() && sent < targets.size(); i++) {
+        Destination<?> target = results.get(i) == null ? way.apply(targets.get(i)) : null;
+        if (target != null) {
+          results.set(i, send.apply(target));
           sent++;
         }
       }

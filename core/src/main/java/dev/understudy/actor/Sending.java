@@ -4,33 +4,33 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.mailbox.Mailbox;
 import org.jspecify.annotations.Nullable;
 
-/** What a sender does when its first try has found the inbox full or closed. */
+/** What a sender does when its first try has found the mailbox full or closed. */
 final class Sending {
   private Sending() {}
 
   /** Finishes a tell or ask. Returns false if the item became a dead letter. */
-  static boolean insist(Inbox<?> inbox, Object item, SendResult firstTry, long deadline) {
+  static boolean insist(Destination<?> target, Object item, SendResult firstTry, long deadline) {
     SendResult result = firstTry;
     if (result == SendResult.FULL) {
-      Inbox<?> full = inbox.destination();
+      Destination<?> full = target.destination();
       result =
-          switch (inbox.settings().overflow()) {
+          switch (target.settings().overflow()) {
             case REJECT -> result;
-            case DROP_OLDEST -> displace(inbox, item);
+            case DROP_OLDEST -> displace(target, item);
             case BACKPRESSURE -> Backpressure.send(full, item, deadline);
           };
-      if (result == SendResult.CLOSED && full != inbox) {
-        return insist(inbox, item, inbox.put(item, inbox.settings().capacity()), deadline);
+      if (result == SendResult.CLOSED && full != target) {
+        return insist(target, item, target.put(item, target.settings().capacity()), deadline);
       }
     }
     if (result == SendResult.ACCEPTED) {
       return true;
     }
-    DeadLetter.Reason reason = refusal(inbox, result, deadline);
+    DeadLetter.Reason reason = refusal(target, result, deadline);
     if (reason == DeadLetter.Reason.EXPIRED && item instanceof Ask<?> ask) {
       ask.expire();
     }
-    report(inbox, item, reason, result == SendResult.CLOSED ? whyClosed(inbox.node()) : null);
+    report(target, item, reason, result == SendResult.CLOSED ? whyClosed(target.node()) : null);
     return false;
   }
 
@@ -40,50 +40,52 @@ final class Sending {
     if (exit != null) {
       return exit.cause;
     }
-    return node instanceof Cell<?> cell ? Failures.cause(cell) : null;
+    return node instanceof ActorCell<?> cell ? Failures.cause(cell) : null;
   }
 
-  private static DeadLetter.Reason refusal(Inbox<?> inbox, SendResult result, long deadline) {
+  private static DeadLetter.Reason refusal(
+      Destination<?> target, SendResult result, long deadline) {
     if (result == SendResult.CLOSED) {
       return DeadLetter.Reason.CLOSED;
-    } else if (inbox.settings().overflow() == Overflow.REJECT) {
+    } else if (target.settings().overflow() == Overflow.REJECT) {
       return DeadLetter.Reason.FULL;
     }
-    return inbox.node().engine.timers.now() >= deadline
+    return target.node().services.timers.now() >= deadline
         ? DeadLetter.Reason.EXPIRED
         : DeadLetter.Reason.INTERRUPTED;
   }
 
-  static SendResult offer(Inbox<?> inbox, Object item) {
-    SendResult result = inbox.put(item, inbox.settings().capacity());
-    return result == SendResult.FULL && inbox.settings().overflow() == Overflow.DROP_OLDEST
-        ? displace(inbox, item)
+  static SendResult offer(Destination<?> target, Object item) {
+    SendResult result = target.put(item, target.settings().capacity());
+    return result == SendResult.FULL && target.settings().overflow() == Overflow.DROP_OLDEST
+        ? displace(target, item)
         : result;
   }
 
-  static SendResult offer(Inbox<?> inbox, Object item, long nanos) throws InterruptedException {
-    SendResult result = offer(inbox, item);
+  static SendResult offer(Destination<?> target, Object item, long nanos)
+      throws InterruptedException {
+    SendResult result = offer(target, item);
     if (result != SendResult.FULL || nanos == 0) {
       return result;
     }
-    long deadline = inbox.node().engine.timers.after(nanos);
-    Inbox<?> full = inbox.destination();
-    result = full.gate().await(Gate.Ticket.forOffer(full, item), deadline);
-    if (result == SendResult.CLOSED && full != inbox) {
-      return offer(inbox, item, Math.max(0, deadline - inbox.node().engine.timers.now()));
+    long deadline = target.node().services.timers.after(nanos);
+    Destination<?> full = target.destination();
+    result = full.waitingSenders().await(WaitingSenders.RoomWait.forOffer(full, item), deadline);
+    if (result == SendResult.CLOSED && full != target) {
+      return offer(target, item, Math.max(0, deadline - target.node().services.timers.now()));
     }
     if (result == SendResult.FULL && Thread.interrupted()) {
-      throw new InterruptedException("interrupted while waiting for room in " + inbox.path());
+      throw new InterruptedException("interrupted while waiting for room in " + target.path());
     }
     return result;
   }
 
-  private static SendResult displace(Inbox<?> inbox, Object item) {
+  private static SendResult displace(Destination<?> target, Object item) {
     for (int tries = 0; ; tries++) {
-      Object oldest = inbox.evict();
-      SendResult result = inbox.put(item, inbox.settings().capacity());
+      Object oldest = target.evict();
+      SendResult result = target.put(item, target.settings().capacity());
       if (oldest != null) {
-        report(inbox, oldest, DeadLetter.Reason.DROPPED, null);
+        report(target, oldest, DeadLetter.Reason.DROPPED, null);
       }
       if (result != SendResult.FULL) {
         return result;
@@ -93,7 +95,7 @@ final class Sending {
   }
 
   private static void report(
-      Inbox<?> inbox, Object item, DeadLetter.Reason reason, @Nullable Throwable cause) {
-    inbox.node().engine.reporter.deadLetter(inbox.node(), item, reason, cause);
+      Destination<?> target, Object item, DeadLetter.Reason reason, @Nullable Throwable cause) {
+    target.node().services.reporter.deadLetter(target.node(), item, reason, cause);
   }
 }

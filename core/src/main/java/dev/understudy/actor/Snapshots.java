@@ -5,7 +5,7 @@ import com.google.common.collect.Sets;
 import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Task;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Wait;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -18,8 +18,8 @@ final class Snapshots {
 
   private final Set<Task> inCall = Sets.newIdentityHashSet();
 
-  private Snapshots(Engine engine) {
-    for (Runner runner : engine.lanes.runners()) {
+  private Snapshots(Services services) {
+    for (Runner runner : services.lanes.runners()) {
       Call call = runner.call();
       if (call != null) {
         inCall.add(call.task());
@@ -28,7 +28,7 @@ final class Snapshots {
   }
 
   static Snapshot of(Node top) {
-    Snapshots reader = new Snapshots(top.engine);
+    Snapshots reader = new Snapshots(top.services);
     Snapshot result = reader.read(top, null);
     Deque<Visit> open = new ArrayDeque<>();
     for (Visit visit = new Visit(top, result); visit != null; visit = open.pollLast()) {
@@ -52,46 +52,46 @@ final class Snapshots {
 
   /** Returns one line on one node. */
   static String describe(Node node) {
-    return node.path() + ": " + SnapshotText.details(new Snapshots(node.engine).read(node, null));
+    return node.path() + ": " + SnapshotText.details(new Snapshots(node.services).read(node, null));
   }
 
   private Snapshot read(Node node, @Nullable Snapshot parent) {
     Snapshot view = new Snapshot(parent, node.name());
-    if (!(node instanceof Cell<?> actor) || actor.extras != null) {
-      Tally tally = node.tally();
-      view.failed = tally.failed;
-      view.deadLettered = tally.deadLettered.get();
-      view.restarts = tally.restarts;
-      view.lastFailure = tally.lastFailure;
+    if (!(node instanceof ActorCell<?> actor) || actor.extras != null) {
+      NodeCounts counts = node.counts();
+      view.failed = counts.failed;
+      view.deadLettered = counts.deadLettered.get();
+      view.restarts = counts.restarts;
+      view.lastFailure = counts.lastFailure;
     }
-    Inbox<?> inbox = node instanceof Cell<?> cell ? cell : node.sharedIntake();
-    if (inbox != null) {
-      view.backlog = inbox.backlog();
-      view.capacity = inbox.settings().capacity();
+    Destination<?> target = node instanceof ActorCell<?> cell ? cell : node.sharedQueue();
+    if (target != null) {
+      view.backlog = target.backlog();
+      view.capacity = target.settings().capacity();
     }
-    if (node instanceof Cell<?> cell) {
+    if (node instanceof ActorCell<?> cell) {
       readActor(cell, view);
-    } else if (node instanceof Branch branch) {
+    } else if (node instanceof SupervisorNode supervisor) {
       view.kind = node.children().stopsTogether() ? Snapshot.Kind.POOL : Snapshot.Kind.SUPERVISOR;
-      Cell.Phase phase = branch.phase();
-      if (phase == Cell.Phase.RUNNING && !branch.isUp()) {
-        phase = Cell.Phase.STARTING;
+      ActorCell.Phase phase = supervisor.phase();
+      if (phase == ActorCell.Phase.RUNNING && !supervisor.isUp()) {
+        phase = ActorCell.Phase.STARTING;
       }
-      view.state = state(node, phase, node.children().isSealed(), branch.wasHalted());
+      view.state = state(node, phase, node.children().isSealed(), supervisor.wasHalted());
     } else {
       view.kind = Snapshot.Kind.SYSTEM;
-      Cell.Phase phase = node.exit() == null ? Cell.Phase.RUNNING : Cell.Phase.ENDED;
+      ActorCell.Phase phase = node.exit() == null ? ActorCell.Phase.RUNNING : ActorCell.Phase.ENDED;
       view.state = state(node, phase, node.children().isSealed(), false);
     }
     return view;
   }
 
-  private void readActor(Cell<?> cell, Snapshot view) {
-    Cell.Phase phase = cell.phase;
+  private void readActor(ActorCell<?> cell, Snapshot view) {
+    ActorCell.Phase phase = cell.phase;
     Extras extras = cell.extras;
     Wait wait = cell.currentWait();
     boolean waiting = wait != null && !wait.isOver() && wait.released() == null;
-    Party awaited = wait == null ? null : wait.blockedOn();
+    Participant awaited = wait == null ? null : wait.blockedOn();
     Pipes.Awaited pipes = extras == null ? null : extras.awaitedPipes;
     if (pipes != null) {
       view.awaitedPipes = pipes.count();
@@ -108,7 +108,7 @@ final class Snapshots {
     }
   }
 
-  private boolean hasWork(Cell<?> cell, Snapshot view) {
+  private boolean hasWork(ActorCell<?> cell, Snapshot view) {
     return view.backlog > 0 || inCall.contains(cell);
   }
 
@@ -116,15 +116,15 @@ final class Snapshots {
     return switch (view.state) {
       case RUNNING, WAITING -> true;
       case STOPPING ->
-          worker instanceof Cell<?> cell
-              && cell.phase == Cell.Phase.RUNNING
+          worker instanceof ActorCell<?> cell
+              && cell.phase == ActorCell.Phase.RUNNING
               && (hasWork(cell, view) || cell.currentWait() != null);
       default -> false;
     };
   }
 
   private static Snapshot.State state(
-      Node node, Cell.Phase phase, boolean closed, boolean wasHalted) {
+      Node node, ActorCell.Phase phase, boolean closed, boolean wasHalted) {
     return switch (phase) {
       case DOWN, STARTING -> wasHalted ? Snapshot.State.RESTARTING : Snapshot.State.STARTING;
       case FAILED -> isToEnd(node) ? Snapshot.State.STOPPING : Snapshot.State.RESTARTING;
@@ -136,7 +136,7 @@ final class Snapshots {
 
   /** Returns whether a node that has failed will not be restarted. */
   private static boolean isToEnd(Node node) {
-    return !(node.parent instanceof Branch)
-        || (node instanceof Cell<?> cell && cell.has(Signals.END));
+    return !(node.parent instanceof SupervisorNode)
+        || (node instanceof ActorCell<?> cell && cell.has(Signals.END));
   }
 }

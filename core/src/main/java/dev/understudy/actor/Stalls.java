@@ -21,12 +21,12 @@ final class Stalls {
   private static final String NO_THREAD =
       "Find what holds the threads of its lane, or give the lane more.";
 
-  private final Engine engine;
+  private final Services services;
   private final Map<Lane, Long> thresholds;
   private final boolean strict;
 
-  Stalls(Engine engine, Map<Lane, Long> thresholds, boolean strict) {
-    this.engine = engine;
+  Stalls(Services services, Map<Lane, Long> thresholds, boolean strict) {
+    this.services = services;
     this.thresholds = Map.copyOf(thresholds);
     this.strict = strict;
   }
@@ -36,7 +36,7 @@ final class Stalls {
   }
 
   /** Returns whether the actor's calls and queued turns can be stalls. */
-  boolean appliesTo(Cell<?> cell) {
+  boolean appliesTo(ActorCell<?> cell) {
     Lane lane = Lanes.laneOf(cell);
     return lane.kind == Lane.Kind.SHARED || threshold(lane) != Durations.FOREVER;
   }
@@ -54,7 +54,7 @@ final class Stalls {
 
   void checkCall(Call call, Sighting sighting, long elapsed) {
     sighting.held = sighting.age == 0 || call.runner().isInSection() ? 0 : sighting.held + elapsed;
-    Cell<?> cell = call.task() instanceof Cell<?> actor ? actor : null;
+    ActorCell<?> cell = call.task() instanceof ActorCell<?> actor ? actor : null;
     Lane lane = cell == null ? Lane.shared() : Lanes.laneOf(cell);
     boolean stalled = sighting.held >= threshold(lane);
     // Chained code and listeners get no lane of their own to go to, so they are replaced sooner.
@@ -117,7 +117,7 @@ final class Stalls {
     return Stream.of("sun.nio.", "java.io.", "java.net.").anyMatch(type::startsWith);
   }
 
-  void checkQueued(Cell<?> cell, Sighting sighting) {
+  void checkQueued(ActorCell<?> cell, Sighting sighting) {
     // Twice the threshold, so that replacing a stalled worker gets its chance first.
     if (!sighting.reported && sighting.age / 2 >= threshold(Lanes.laneOf(cell))) {
       sighting.reported = true;
@@ -127,10 +127,10 @@ final class Stalls {
   }
 
   private void report(Stall stall) {
-    engine.lanes.control.dispatch(Task.of(() -> engine.reporter.stall(stall)));
+    services.lanes.control.dispatch(Task.of(() -> services.reporter.stall(stall)));
   }
 
-  static Stall abandonedInCall(Cell<?> cell, Call call, long nanos) {
+  static Stall abandonedInCall(ActorCell<?> cell, Call call, long nanos) {
     return abandoned(
         cell, typeOf(call), nanos, call.runner().thread(), "Let its code end when interrupted.");
   }

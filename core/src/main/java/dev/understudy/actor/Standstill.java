@@ -7,9 +7,9 @@ import dev.understudy.runtime.waiting.WaitGraph;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Watches a full inbox from which nothing is taken while senders wait. Its actor may be waiting for
- * one of them, through a lock or a future that the wait graph cannot see. So once the patience for
- * what holds it up has run out, the inbox is given extra room, at a fixed rate.
+ * Watches a full mailbox from which nothing is taken while senders wait. Its actor may be waiting
+ * for one of them, through a lock or a future that the wait graph cannot see. So once the patience
+ * for what holds it up has run out, the mailbox is given extra room, at a fixed rate.
  *
  * <p>The next take withdraws all of that room. A backlog is therefore bounded by the longest single
  * standstill, however many there are, and an actor that is merely slow still holds its senders.
@@ -26,8 +26,8 @@ final class Standstill {
   /** How soon to look after a change. */
   private static final long SOON_NANOS = 25_000_000;
 
-  private final Inbox<?> inbox;
-  private final Engine engine;
+  private final Destination<?> target;
+  private final Services services;
 
   /** Whether nothing has been taken since {@code since}. */
   private volatile boolean still;
@@ -40,19 +40,19 @@ final class Standstill {
   private long interval;
   private @Nullable Look next;
 
-  Standstill(Inbox<?> inbox) {
-    this.inbox = inbox;
-    this.engine = inbox.node().engine;
+  Standstill(Destination<?> target) {
+    this.target = target;
+    this.services = target.node().services;
   }
 
-  /** Returns how far past its capacity the inbox takes waiting senders now. */
+  /** Returns how far past its capacity the mailbox takes waiting senders now. */
   int extraRoom() {
     return extraRoom;
   }
 
   /** Returns the most that it ever does, which leaves some for senders that cannot wait. */
   int mostRoom() {
-    return engine.hardLimit - engine.hardLimit / 4;
+    return services.hardLimit - services.hardLimit / 4;
   }
 
   /** Returns whether the actor has been left waiting for a library future or for an executor. */
@@ -85,7 +85,7 @@ final class Standstill {
   /** Called after a change among the senders that wait. */
   void watch() {
     // In a simulation no call can wait, so the graph is complete.
-    if (!looksSoon && !engine.isSimulated()) {
+    if (!looksSoon && !services.isSimulated()) {
       lookIn(SOON_NANOS);
     }
   }
@@ -97,18 +97,18 @@ final class Standstill {
     interval = nanos;
     looksSoon = nanos <= SOON_NANOS;
     next = new Look();
-    engine.timers.set(next, engine.timers.after(nanos));
+    services.timers.set(next, services.timers.after(nanos));
   }
 
   private void look(Look look) {
-    Hindrance hindrance = still ? WaitGraph.hindranceOf(inbox.party()) : null;
+    Hindrance hindrance = still ? WaitGraph.hindranceOf(target.participant()) : null;
     if (hindrance != null) {
       // Edges change unannounced, as when one of several answers comes or a worker proves slow.
-      inbox.onStandstill();
-      WaitGraph.check(inbox.party());
+      target.onStandstill();
+      WaitGraph.check(target.participant());
     }
     if (decide(look, hindrance)) {
-      inbox.gate().serve();
+      target.waitingSenders().serve();
     }
   }
 
@@ -120,9 +120,9 @@ final class Standstill {
     next = null;
     // Cleared before the line is read: a sender that joins meanwhile is seen, or sets a look.
     looksSoon = false;
-    Timers timers = engine.timers;
+    Timers timers = services.timers;
     long longer = Math.max(SOON_NANOS, interval + interval / 4);
-    if (!inbox.gate().hasWaiters()) {
+    if (!target.waitingSenders().hasWaiters()) {
       return false;
     } else if (!still || hindrance == null) {
       still = true;
@@ -133,11 +133,12 @@ final class Standstill {
       lookIn(2 * interval);
     } else {
       long waited = timers.now() - since;
-      long left = hindrance.patience(engine.patienceNanos) - waited;
+      long left = hindrance.patience(services.patienceNanos) - waited;
       boolean grows = left <= 0 && extraRoom < mostRoom();
       extraRoom += grows ? Math.min(ROOM_PER_STEP, mostRoom() - extraRoom) : 0;
       unexplained = left <= 0 && hindrance == Hindrance.UNSEEN;
-      hopeless = extraRoom == mostRoom() && waited >= Hindrance.WORK.patience(engine.patienceNanos);
+      hopeless =
+          extraRoom == mostRoom() && waited >= Hindrance.WORK.patience(services.patienceNanos);
       lookIn(grows ? STEP_NANOS : left <= 0 ? longer : Math.min(left, longer));
       return grows;
     }

@@ -20,7 +20,7 @@ final class Termination extends Promise<Exit> {
   private Terminations.@Nullable Batch batch; // guarded by the lock of open
 
   private Termination(Node node, Terminations open) {
-    super(node.engine.waits, node);
+    super(node.services.waits, node);
     this.open = open;
   }
 
@@ -30,7 +30,7 @@ final class Termination extends Promise<Exit> {
       open.add(future);
       return future;
     }
-    Promise<Exit> past = new Promise<>(node.engine.waits, null);
+    Promise<Exit> past = new Promise<>(node.services.waits, null);
     past.fulfil(checkNotNull(node.exit()));
     return past;
   }
@@ -41,13 +41,13 @@ final class Termination extends Promise<Exit> {
    */
   static boolean await(Node node) {
     Runner runner = Runner.current();
-    if (runner != null && runner.belongsTo(node.engine.threads)) {
+    if (runner != null && runner.belongsTo(node.services.threads)) {
       return false;
     }
     CompletableFuture<Exit> end = Promise.forClosing(node.termination());
     while (!end.isDone()) {
       try {
-        if (node.engine.isSimulated()) {
+        if (node.services.isSimulated()) {
           end.join();
         } else {
           Uninterruptibles.getUninterruptibly(end, 10, TimeUnit.SECONDS);

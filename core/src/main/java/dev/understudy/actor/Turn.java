@@ -28,7 +28,7 @@ final class Turn {
 
   private Turn() {}
 
-  static <M> void run(Cell<M> cell, Runner runner) {
+  static <M> void run(ActorCell<M> cell, Runner runner) {
     boolean streaming = false;
     for (int streak = 0; ; streak++) {
       Object item = null;
@@ -70,8 +70,8 @@ final class Turn {
   }
 
   /** A question that finds the turn still running spares both sides the trip through a queue. */
-  private static void awaitFollowUp(Cell<?> cell, Runner runner) {
-    if (cell.seat == null && cell.unhindered && runner.hasNothingElse()) {
+  private static void awaitFollowUp(ActorCell<?> cell, Runner runner) {
+    if (cell.taker == null && cell.unhindered && runner.hasNothingElse()) {
       boolean unused =
           Spinner.spin(
               () -> cell.mailbox.hasItem() || cell.signals != 0 || !runner.hasNothingElse(),
@@ -80,25 +80,25 @@ final class Turn {
   }
 
   /** Returns a message to try again, or a piped result that found the mailbox closed. */
-  private static @Nullable Object takeUnqueued(Cell<?> cell) {
+  private static @Nullable Object takeUnqueued(ActorCell<?> cell) {
     Object retry = Failures.takeRetry(cell);
     Pipes pipes = retry == null ? Attachments.pipesOf(cell) : null;
     return pipes != null && cell.mailbox.isDrained() ? pipes.takeLate() : retry;
   }
 
-  private static @Nullable Object take(Cell<?> cell) {
+  private static @Nullable Object take(ActorCell<?> cell) {
     Object item = cell.mailbox.take();
-    Gate gate = cell.gate;
-    if (gate != null && item != null) {
-      gate.onOwnTake();
+    WaitingSenders waitingSenders = cell.waitingSenders;
+    if (waitingSenders != null && item != null) {
+      waitingSenders.onOwnTake();
     }
-    return cell.seat == null ? item : cell.seat.next(item);
+    return cell.taker == null ? item : cell.taker.next(item);
   }
 
   /** Called when there was nothing to take. Returns whether the turn is over. */
   @SuppressWarnings("ThreadPriorityCheck") // the yield is for speed only
-  private static boolean rest(Cell<?> cell, Runner runner) {
-    if ((cell.seat == null || cell.seat.rest(runner)) && goIdle(cell)) {
+  private static boolean rest(ActorCell<?> cell, Runner runner) {
+    if ((cell.taker == null || cell.taker.rest(runner)) && goIdle(cell)) {
       return true;
     }
     if (Lifecycle.isEmptied(cell)) {
@@ -109,7 +109,7 @@ final class Turn {
     for (int tries = 0; tries < 64; tries++) {
       if (cell.mailbox.hasItem()
           || cell.signals != 0
-          || (cell.seat != null && cell.seat.hasWork())) {
+          || (cell.taker != null && cell.taker.hasWork())) {
         return false;
       }
       Thread.onSpinWait();
@@ -122,18 +122,18 @@ final class Turn {
   }
 
   /** Ends the turn right after a message, if nothing is left to do. */
-  private static boolean tryLeave(Cell<?> cell) {
-    return cell.unhindered && cell.seat == null && goIdle(cell);
+  private static boolean tryLeave(ActorCell<?> cell) {
+    return cell.unhindered && cell.taker == null && goIdle(cell);
   }
 
-  private static boolean goIdle(Cell<?> cell) {
+  private static boolean goIdle(ActorCell<?> cell) {
     // A signal that found the mailbox still owned has not dispatched the cell.
     return cell.mailbox.tryIdle() && !(cell.has(Signals.POKE) && cell.mailbox.tryClaim());
   }
 
   /** Returns false if the call was abandoned, and the cell is no longer this thread's to touch. */
-  @SuppressWarnings("unchecked") // only an M or an envelope is ever sent to a Cell<M>
-  private static <M> boolean handle(Cell<M> cell, Runner runner, Object item) {
+  @SuppressWarnings("unchecked") // only an M or an envelope is ever sent to a ActorCell<M>
+  private static <M> boolean handle(ActorCell<M> cell, Runner runner, Object item) {
     Instance<M> instance = checkNotNull(cell.instance);
     if (item instanceof Envelope envelope) {
       return handleEnvelope(cell, runner, instance, envelope);
@@ -155,7 +155,7 @@ final class Turn {
 
   @SuppressWarnings("unchecked") // as above
   private static <M> boolean handleEnvelope(
-      Cell<M> cell, Runner runner, Instance<M> instance, Envelope envelope) {
+      ActorCell<M> cell, Runner runner, Instance<M> instance, Envelope envelope) {
     if (!envelope.admit(cell)) {
       runner.spend();
       return true;
@@ -173,7 +173,7 @@ final class Turn {
     return true;
   }
 
-  private static void count(Cell<?> cell, Runner runner) {
+  private static void count(ActorCell<?> cell, Runner runner) {
     cell.mailbox.countHandled();
     runner.countHandled();
   }

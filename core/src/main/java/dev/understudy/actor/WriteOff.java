@@ -14,30 +14,30 @@ final class WriteOff {
   private WriteOff() {}
 
   /** Ends a node whose thread is in a listener, unless children of it have yet to end. */
-  static void heldByListener(Node node, Telling telling, long nanos) {
+  static void heldByListener(Node node, ListenerCall listenerCall, long nanos) {
     Runnable action =
         () -> {
           Deadlines.expire(node);
           if (node.childList().stream().allMatch(child -> child.exit() != null)) {
-            end(node, true, Stalls.abandonedInListener(node, telling.thread(), nanos));
+            end(node, true, Stalls.abandonedInListener(node, listenerCall.thread(), nanos));
           }
         };
-    node.engine.reporter.listeners.shielded(() -> telling.standIn(action));
+    node.services.reporter.listeners.shielded(() -> listenerCall.standIn(action));
   }
 
   /** Ends all that is left of a system whose shutdown has stood still for the given time. */
-  static void everything(Root root, long nanos) {
+  static void everything(RootNode root, long nanos) {
     List<Node> left = new ArrayList<>();
     root.visit(node -> node == root || left.add(node));
-    Listeners listeners = root.engine.reporter.listeners;
+    Listeners listeners = root.services.reporter.listeners;
     listeners.shielded(
         () -> {
-          listeners.tellings().forEach(telling -> telling.standIn(() -> {}));
+          listeners.callsInProgress().forEach(listenerCall -> listenerCall.standIn(() -> {}));
           for (Node node : Lists.reverse(left)) {
-            boolean owned = node instanceof Cell<?> cell && cell.dispatcher.recall(cell);
+            boolean owned = node instanceof ActorCell<?> cell && cell.dispatcher.recall(cell);
             end(node, owned, Stalls.abandonedWithoutThread(node, nanos));
             if (owned) {
-              ((Cell<?>) node).dispatcher.release();
+              ((ActorCell<?>) node).dispatcher.release();
             }
           }
           root.forceFinish();
@@ -53,9 +53,9 @@ final class WriteOff {
     if (node.exit() != null) {
       return;
     }
-    node.engine.reporter.abandoned.add(stall);
-    node.engine.reporter.stall(stall);
-    if (node instanceof Cell<?> cell) {
+    node.services.reporter.abandoned.add(stall);
+    node.services.reporter.stall(stall);
+    if (node instanceof ActorCell<?> cell) {
       synchronized (cell) {
         cell.extras().abandoned = true;
       }
@@ -65,9 +65,9 @@ final class WriteOff {
         Attachments.end(cell, DeadLetter.Reason.DEADLINE);
       }
     }
-    Intake<?> intake = node.sharedIntake();
-    if (intake != null) {
-      List<Object> unused = intake.discard(DeadLetter.Reason.DEADLINE, null);
+    SharedQueue<?> sharedQueue = node.sharedQueue();
+    if (sharedQueue != null) {
+      List<Object> unused = sharedQueue.discard(DeadLetter.Reason.DEADLINE, null);
     }
     node.terminate(new Exit(Exit.Reason.ABANDONED, null));
   }

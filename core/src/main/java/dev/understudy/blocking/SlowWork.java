@@ -4,7 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.Reply;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -21,7 +21,7 @@ final class SlowWork<T extends @Nullable Object> {
   private final Callable<? extends T> work;
   private @Nullable Reply<T> reply; // published by the mailbox
   private volatile @Nullable Future<T> result; // set before the submitter can cancel it
-  private volatile @Nullable Party runner;
+  private volatile @Nullable Participant runner;
 
   SlowWork(String name, Callable<? extends T> work) {
     this.name = name;
@@ -63,7 +63,7 @@ final class SlowWork<T extends @Nullable Object> {
     if (wanted != null && wanted.isDone()) {
       return;
     }
-    runner = Party.current();
+    runner = Participant.current();
     nameRunner();
     RUNNING.set(true);
     try {
@@ -77,9 +77,9 @@ final class SlowWork<T extends @Nullable Object> {
 
   /** The submitter and the runner each write and then call this, so one of them sees both. */
   private void nameRunner() {
-    Party party = runner;
-    if (party != null && result instanceof Promise<?> promise && !promise.isSettled()) {
-      promise.owedBy(party);
+    Participant participant = runner;
+    if (participant != null && result instanceof Promise<?> promise && !promise.isSettled()) {
+      promise.owedBy(participant);
     }
   }
 

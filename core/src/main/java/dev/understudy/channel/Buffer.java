@@ -12,8 +12,8 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The conduit of a bounded or unbounded channel: an endless array, allocated a segment at a time,
- * so that memory follows the items and not the capacity.
+ * The channel's core of a bounded or unbounded channel: an endless array, allocated a segment at a
+ * time, so that memory follows the items and not the capacity.
  *
  * <p>A sender claims index {@code tail} with one CAS and then fills that slot. The same CAS checks
  * the bound and, as closing sets the tail's sign bit, refuses after close. A receiver claims index
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: {@code head <= tail <= head + capacity}. Each segment pointer only moves forward,
  * and never past the segment of its index; so it is read before the index.
  */
-final class Buffer<T> extends Conduit<T> {
+final class Buffer<T> extends ChannelCore<T> {
   /** A capacity that is never reached, and that no index overflows with. */
   static final long UNBOUNDED = Long.MAX_VALUE / 2;
 

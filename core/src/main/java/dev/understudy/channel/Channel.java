@@ -32,9 +32,9 @@ public final class Channel<T> {
   private final Sender<T> sender;
   private final Receiver<T> receiver;
 
-  private Channel(Conduit<T> conduit) {
-    sender = new Sender<>(conduit);
-    receiver = new Receiver<>(conduit);
+  private Channel(ChannelCore<T> core) {
+    sender = new Sender<>(core);
+    receiver = new Receiver<>(core);
   }
 
   /**

@@ -7,10 +7,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One send or receive that may have to wait. Confined to the waiting thread, except while it is
- * listed: then the conduit's lock guards it, and a claim of its waiter hands it back.
+ * listed: then the channel's core's lock guards it, and a claim of its waiter hands it back.
  */
 final class Operation<T> {
-  final Conduit<T> conduit;
+  final ChannelCore<T> core;
   private final boolean send;
 
   /** What is to be sent, or what was received. */
@@ -21,18 +21,18 @@ final class Operation<T> {
 
   @Nullable Waiter waiter;
 
-  private Operation(Conduit<T> conduit, boolean send, @Nullable T item) {
-    this.conduit = conduit;
+  private Operation(ChannelCore<T> core, boolean send, @Nullable T item) {
+    this.core = core;
     this.send = send;
     this.item = item;
   }
 
-  static <T> Operation<T> send(Conduit<T> conduit, T item) {
-    return new Operation<>(conduit, true, item);
+  static <T> Operation<T> send(ChannelCore<T> core, T item) {
+    return new Operation<>(core, true, item);
   }
 
-  static <T> Operation<T> receive(Conduit<T> conduit) {
-    return new Operation<>(conduit, false, null);
+  static <T> Operation<T> receive(ChannelCore<T> core) {
+    return new Operation<>(core, false, null);
   }
 
   /** Returns a send that has no item yet. It can be listed on a buffer, but not attempted. */
@@ -58,20 +58,20 @@ final class Operation<T> {
       return true;
     }
     if (send) {
-      SendResult result = conduit.offer(item());
+      SendResult result = core.offer(item());
       done = result == SendResult.ACCEPTED;
       return result != SendResult.FULL;
     }
-    item = conduit.poll();
+    item = core.poll();
     done = item != null;
-    return done || conduit.isDrained();
+    return done || core.isDrained();
   }
 
   boolean enlist(Waiter owner) {
-    return conduit.enlist(this, owner);
+    return core.enlist(this, owner);
   }
 
   void delist() {
-    conduit.delist(this);
+    core.delist(this);
   }
 }

@@ -23,10 +23,10 @@ import org.jspecify.annotations.Nullable;
 public final class Receiver<T> implements Iterable<T>, AutoCloseable {
   private static final Log log = Log.of(Receiver.class);
 
-  final Conduit<T> conduit;
+  final ChannelCore<T> core;
 
-  Receiver(Conduit<T> conduit) {
-    this.conduit = conduit;
+  Receiver(ChannelCore<T> core) {
+    this.core = core;
   }
 
   /**
@@ -38,7 +38,7 @@ public final class Receiver<T> implements Iterable<T>, AutoCloseable {
   public T receive() throws InterruptedException {
     T item = take(Durations.FOREVER);
     if (item == null) {
-      throw conduit.closure().toException();
+      throw core.closure().toException();
     }
     return item;
   }
@@ -50,7 +50,7 @@ public final class Receiver<T> implements Iterable<T>, AutoCloseable {
    * @throws ChannelClosedException if the channel has ended
    */
   public @Nullable T poll() {
-    return unlessEnded(conduit.poll());
+    return unlessEnded(core.poll());
   }
 
   /**
@@ -64,8 +64,8 @@ public final class Receiver<T> implements Iterable<T>, AutoCloseable {
   }
 
   private @Nullable T unlessEnded(@Nullable T item) {
-    if (item == null && conduit.isDrained()) {
-      throw conduit.closure().toException();
+    if (item == null && core.isDrained()) {
+      throw core.closure().toException();
     }
     return item;
   }
@@ -73,11 +73,11 @@ public final class Receiver<T> implements Iterable<T>, AutoCloseable {
   /** Returns null once the time is up or the channel has ended. */
   private @Nullable T take(long nanos) throws InterruptedException {
     Waits.checkInterrupt();
-    T item = conduit.poll();
-    if (item != null || conduit.isDrained()) {
+    T item = core.poll();
+    if (item != null || core.isDrained()) {
       return item;
     }
-    Operation<T> receive = Operation.receive(conduit);
+    Operation<T> receive = Operation.receive(core);
     Waits.await(nanos, receive);
     return receive.done ? receive.item() : null;
   }
@@ -112,8 +112,8 @@ public final class Receiver<T> implements Iterable<T>, AutoCloseable {
   private @Nullable T nextOrEnd() {
     try {
       T item = take(Durations.FOREVER);
-      if (item == null && conduit.closure().cause() != null) {
-        throw conduit.closure().toException();
+      if (item == null && core.closure().cause() != null) {
+        throw core.closure().toException();
       }
       return item;
     } catch (InterruptedException e) {
@@ -127,12 +127,12 @@ public final class Receiver<T> implements Iterable<T>, AutoCloseable {
 
   /** Returns how many items are buffered at this moment. */
   public int size() {
-    return conduit.size();
+    return core.size();
   }
 
   /** Returns whether the channel is closed and empty, so that no item will ever come. */
   public boolean hasEnded() {
-    return conduit.isDrained();
+    return core.isDrained();
   }
 
   /**
@@ -141,9 +141,9 @@ public final class Receiver<T> implements Iterable<T>, AutoCloseable {
    * @return the items that were accepted and not received, in order
    */
   public List<T> cancel() {
-    conduit.close(Closure.CANCELLED);
+    core.close(Closure.CANCELLED);
     List<T> left = new ArrayList<>();
-    for (T item = conduit.poll(); item != null; item = conduit.poll()) {
+    for (T item = core.poll(); item != null; item = core.poll()) {
       left.add(item);
     }
     return left;

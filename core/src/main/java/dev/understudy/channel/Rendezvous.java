@@ -4,10 +4,10 @@ import dev.understudy.actor.SendResult;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The conduit of a channel with no buffer. Whoever comes second finishes the listed operation of
- * whoever came first, so an item is at all times with one of the two.
+ * The channel's core of a channel with no buffer. Whoever comes second finishes the listed
+ * operation of whoever came first, so an item is at all times with one of the two.
  */
-final class Rendezvous<T> extends Conduit<T> {
+final class Rendezvous<T> extends ChannelCore<T> {
   private volatile boolean closed; // written under the lock, which every hand-off holds
 
   @Override

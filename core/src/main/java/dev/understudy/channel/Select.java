@@ -166,12 +166,12 @@ public final class Select<R extends @Nullable Object> {
 
     @Override
     public Operation<T> begin() {
-      return Operation.receive(from.conduit);
+      return Operation.receive(from.core);
     }
 
     @Override
     public boolean isSpent() {
-      return onEnd == null && from.hasEnded() && from.conduit.closure().cause() == null;
+      return onEnd == null && from.hasEnded() && from.core.closure().cause() == null;
     }
 
     @Override
@@ -179,7 +179,7 @@ public final class Select<R extends @Nullable Object> {
       if (over.done) {
         return onItem.apply(over.item());
       }
-      Closure closure = from.conduit.closure();
+      Closure closure = from.core.closure();
       if (onEnd == null || closure.cause() != null) {
         throw closure.toException();
       }
@@ -200,7 +200,7 @@ public final class Select<R extends @Nullable Object> {
       if (to.isReleased()) {
         throw to.refusal();
       }
-      return Operation.send(to.conduit, item);
+      return Operation.send(to.core, item);
     }
 
     @Override

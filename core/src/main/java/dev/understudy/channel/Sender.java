@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Sender<T> implements Sink<T>, AutoCloseable {
   private static final Log log = Log.of(Sender.class);
 
-  final Conduit<T> conduit;
+  final ChannelCore<T> core;
 
   /** How many counted senders of the channel are open. */
   private final AtomicLong openCounted;
@@ -31,12 +31,12 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
   /** Whether this counted sender was closed; null in the channel's own sender. */
   private final @Nullable AtomicBoolean released;
 
-  Sender(Conduit<T> conduit) {
-    this(conduit, new AtomicLong(), null);
+  Sender(ChannelCore<T> core) {
+    this(core, new AtomicLong(), null);
   }
 
-  private Sender(Conduit<T> conduit, AtomicLong openCounted, @Nullable AtomicBoolean released) {
-    this.conduit = conduit;
+  private Sender(ChannelCore<T> core, AtomicLong openCounted, @Nullable AtomicBoolean released) {
+    this.core = core;
     this.openCounted = openCounted;
     this.released = released;
   }
@@ -57,7 +57,7 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
   @Override
   public SendResult offer(T item) {
     checkItem(item);
-    return isReleased() ? SendResult.CLOSED : conduit.offer(item);
+    return isReleased() ? SendResult.CLOSED : core.offer(item);
   }
 
   @Override
@@ -71,7 +71,7 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
     if (result != SendResult.FULL) {
       return result;
     }
-    Operation<T> send = Operation.send(conduit, item);
+    Operation<T> send = Operation.send(core, item);
     if (Waits.await(nanos, send) == null) {
       return SendResult.FULL;
     }
@@ -88,7 +88,7 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
   public List<Sender<T>> counted(int count) {
     checkArgument(count > 0, "the count of senders must be at least 1, got %s", count);
     List<Sender<T>> senders =
-        Stream.generate(() -> new Sender<>(conduit, openCounted, new AtomicBoolean()))
+        Stream.generate(() -> new Sender<>(core, openCounted, new AtomicBoolean()))
             .limit(count)
             .toList();
     openCounted.addAndGet(count);
@@ -104,7 +104,7 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
   public void close() {
     if (released == null
         || (released.compareAndSet(false, true) && openCounted.decrementAndGet() == 0)) {
-      conduit.close(Closure.FINISHED);
+      core.close(Closure.FINISHED);
     }
   }
 
@@ -116,10 +116,10 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
    */
   public boolean fail(Throwable cause) {
     checkNotNull(cause, "cause must not be null");
-    if (conduit.close(Closure.failed(cause))) {
+    if (core.close(Closure.failed(cause))) {
       return true;
     }
-    if (conduit.closure().equals(Closure.FINISHED)) {
+    if (core.closure().equals(Closure.FINISHED)) {
       log.warn("A channel failed after it was closed; its receivers see a normal end", cause);
     }
     return false;
@@ -129,7 +129,7 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
    * Returns whether sends are refused for good: after a close, or as the receiving side has gone.
    */
   public boolean isClosed() {
-    return isReleased() || conduit.isClosed();
+    return isReleased() || core.isClosed();
   }
 
   boolean isReleased() {
@@ -137,8 +137,8 @@ public final class Sender<T> implements Sink<T>, AutoCloseable {
   }
 
   ChannelClosedException refusal() {
-    return conduit.isClosed()
-        ? conduit.closure().toException()
+    return core.isClosed()
+        ? core.closure().toException()
         : new ChannelClosedException("this counted sender was closed", null);
   }
 

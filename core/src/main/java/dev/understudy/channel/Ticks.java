@@ -7,8 +7,11 @@ import java.time.Instant;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** The conduit of a tick channel. It has no thread: a receiver works out whether a tick is due. */
-final class Ticks extends Conduit<Instant> {
+/**
+ * The channel's core of a tick channel. It has no thread: a receiver works out whether a tick is
+ * due.
+ */
+final class Ticks extends ChannelCore<Instant> {
   private final long period;
   private final Ticker ticker;
   private final long start;

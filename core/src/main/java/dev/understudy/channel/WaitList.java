@@ -5,7 +5,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The operations that wait on one side of a conduit, oldest first. Guarded by the conduit's lock.
+ * The operations that wait on one side of a channel's core, oldest first. Guarded by the channel's
+ * core's lock.
  */
 final class WaitList<T> {
   private final Set<Operation<T>> operations = new LinkedHashSet<>();

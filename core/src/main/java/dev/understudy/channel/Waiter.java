@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * One round of waiting, for one operation or for all those of a select.
  *
  * <pre>
- * WAITING -> CLAIMED      by a conduit, for one of the operations
+ * WAITING -> CLAIMED      by a channel's core, for one of the operations
  * WAITING -> WITHDRAWN    by the owner: timeout, interrupt, or something became ready
  * </pre>
  *

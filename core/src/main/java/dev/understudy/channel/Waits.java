@@ -31,7 +31,8 @@ final class Waits {
   }
 
   /**
-   * Limits yielding by the clock, since on a busy machine one yield can last a whole time slice.
+   * TimeLimits yielding by the clock, since on a busy machine one yield can last a whole time
+   * slice.
    */
   static boolean mayYield(long nanos, long start) {
     return System.nanoTime() - start < Math.min(nanos, YIELD_NANOS);
@@ -94,7 +95,7 @@ final class Waits {
 
   private static boolean allBuffered(Operation<?>[] operations) {
     for (Operation<?> operation : operations) {
-      if (!operation.conduit.isBuffered()) {
+      if (!operation.core.isBuffered()) {
         return false;
       }
     }
@@ -124,7 +125,7 @@ final class Waits {
     Operation<?> claimed;
     try {
       while (listed < operations.length && operations[listed].enlist(waiter)) {
-        limit = Math.min(limit, operations[listed].conduit.nanosUntilDue());
+        limit = Math.min(limit, operations[listed].core.nanosUntilDue());
         listed++;
       }
       if (listed == operations.length) {

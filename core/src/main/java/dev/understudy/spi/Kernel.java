@@ -6,7 +6,7 @@ import java.util.function.Function;
 /** The entry points that the actor package does not show to users. */
 public interface Kernel {
   /** Adds a subtree under an {@code ActorSystem}, a {@code Context} or a {@link Subtree}. */
-  Subtree subtree(Object parent, String name, Function<Subtree, Overseer> overseer);
+  Subtree subtree(Object parent, String name, Function<Subtree, RestartLogic> logic);
 
   /** Makes an {@code ActorSystem.Builder} build simulated systems. */
   void simulate(Object builder, Simulator simulator);

@@ -3,7 +3,7 @@ package dev.understudy.spi;
 import dev.understudy.event.Failure;
 import org.jspecify.annotations.Nullable;
 
-/** A child, actor or subtree, as its {@link Overseer} sees it. No method waits. */
+/** A child, actor or subtree, as its {@link RestartLogic} sees it. No method waits. */
 public interface Member {
   /** Returns the child's path, or the end of a long one, at a cost that depth does not raise. */
   String briefPath();
@@ -34,7 +34,7 @@ public interface Member {
   /** Returns whether the child or one of its ancestors has been told to stop. */
   boolean isClosing();
 
-  /** Keeps the overseer's record of this child, which saves it a map. */
+  /** Keeps the restart logic's record of this child, which saves it a map. */
   void attach(@Nullable Object record);
 
   /** Returns what was last attached. */

@@ -1,16 +1,16 @@
 package dev.understudy.spi;
 
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** A {@link Backlog} with the behaviour of a mailbox: backpressure, asks and dead letters. */
+/** A {@link QueueStore} with the behaviour of a mailbox: backpressure, asks and dead letters. */
 public interface SharedInbox {
   /** Returns the {@code ActorRef} that sends to it, and stops or watches the pool. */
   Object ref();
 
   /** Returns who owes the result of a queued job. */
-  Party party();
+  Participant participant();
 
   /** Removes the queued messages, reports them as dead letters and returns them. */
   List<Object> takeBack();

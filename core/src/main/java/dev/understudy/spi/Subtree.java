@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A node of the tree that has children and an {@link Overseer}, and no mailbox of its own. */
+/** A node of the tree that has children and an {@link RestartLogic}, and no mailbox of its own. */
 public interface Subtree {
   /** Returns the path. */
   String path();
@@ -36,7 +36,7 @@ public interface Subtree {
   /** Returns whether the failure that the parent has to decide on comes from a failed start. */
   boolean failedToStart();
 
-  /** Returns what only the overseer may call, from within its events. */
+  /** Returns what only the restart logic may call, from within its events. */
   Controls controls();
 
   /** Makes this a pool, whose children close together. Call it before adding any. */
@@ -47,7 +47,7 @@ public interface Subtree {
    *
    * @param spec the {@code ActorSpec} whose capacity and overflow apply to the queue
    */
-  SharedInbox shareInbox(Backlog backlog, Object spec);
+  SharedInbox shareQueue(QueueStore backlog, Object spec);
 
   /** Returns a pool's way to the mailboxes of the given children, which are {@code ActorRef}s. */
   Switchboard switchboard(List<?> workers);
@@ -55,9 +55,11 @@ public interface Subtree {
   /** From now on, ends when no child is left. */
   void endWithChildren();
 
-  /** The overseer's side of a subtree. */
+  /** The restart logic's side of a subtree. */
   interface Controls {
-    /** Returns the children, oldest first. The overseer may not have heard of the newest yet. */
+    /**
+     * Returns the children, oldest first. The restart logic may not have heard of the newest yet.
+     */
     List<Member> members();
 
     /** Returns the next of the {@link #members}, if any; for null, the oldest. */

@@ -14,7 +14,7 @@ import dev.understudy.actor.Puppet.Question;
 import dev.understudy.actor.Puppet.Step;
 import dev.understudy.event.DeadLetter.Reason;
 import dev.understudy.fixtures.Rig;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;
@@ -161,7 +161,7 @@ class AskTest {
   }
 
   private static String whereAmI() {
-    return Party.current() == null ? Thread.currentThread().getName() : "a turn";
+    return Participant.current() == null ? Thread.currentThread().getName() : "a turn";
   }
 
   @Test

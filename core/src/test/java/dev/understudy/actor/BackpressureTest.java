@@ -100,7 +100,7 @@ class BackpressureTest {
     sender.tell("next");
     sender.awaitWaitingOn(slow);
     Rig.until(
-        () -> stage.engine().lanes.runners().stream().filter(r -> r.call() != null).count() == 1);
+        () -> stage.services().lanes.runners().stream().filter(r -> r.call() != null).count() == 1);
     assertEquals(3, slow.view().backlog());
     assertEquals(List.of(), sender.seen());
     hold.release();
@@ -265,7 +265,7 @@ class BackpressureTest {
     AtomicInteger threads = new AtomicInteger();
     stage.build(builder -> builder.threads(1));
     stage
-        .engine()
+        .services()
         .threads
         .startWith(
             thread -> {
@@ -305,7 +305,7 @@ class BackpressureTest {
       stage.spawn("flooder-" + i).run(context -> sink.tellAll(upTo(5_000)));
     }
     Rig.until(() -> sink.view().handled() == 60_000);
-    int workers = stage.engine().lanes.runners().size();
+    int workers = stage.services().lanes.runners().size();
     assertTrue(workers <= 3, workers + " workers");
   }
 

@@ -2,12 +2,12 @@ package dev.understudy.actor;
 
 import dev.understudy.spi.Bridge;
 import dev.understudy.spi.Member;
-import dev.understudy.spi.Overseer;
+import dev.understudy.spi.RestartLogic;
 import dev.understudy.spi.Subtree;
 import java.util.function.UnaryOperator;
 
 /** The least a supervisor can be: it always resumes, or always restarts. */
-final class Keeper implements Overseer, Parent {
+final class Keeper implements RestartLogic, Parent {
   private final Subtree tree;
   private final boolean resumes;
 

@@ -71,7 +71,7 @@ final class Programs {
         system,
         "slow",
         context -> {
-          Rig.until(((Cell<?>) context.self())::isClosed);
+          Rig.until(((ActorCell<?>) context.self())::isClosed);
           System.out.println("drained");
         });
   }
@@ -116,7 +116,7 @@ final class Programs {
       for (int i = 0; i < 10_000; i++) {
         bytes += source.<byte[]>ask(reply -> reply, Stage.HOUR).join().length;
       }
-      Rig.until(() -> system.root.engine.timers.size() == 0);
+      Rig.until(() -> system.root.services.timers.size() == 0);
       System.out.println(bytes + " bytes");
     }
   }
@@ -132,7 +132,7 @@ final class Programs {
           System.out.println("ready");
           int unused = System.in.read();
           CountDownLatch sampled = new CountDownLatch(1);
-          system.root.engine.timers.schedule(120_000_000, sampled::countDown);
+          system.root.services.timers.schedule(120_000_000, sampled::countDown);
           sampled.await();
         });
     system.close();

@@ -149,7 +149,7 @@ final class Puppet {
   /** Blocks the actor's thread, and keeps the monitor from seeing the call before it has parked. */
   Hold block() {
     Hold monitor = stage.newHold();
-    stage.engine().timers.schedule(0, monitor::ignoringInterrupts);
+    stage.services().timers.schedule(0, monitor::ignoringInterrupts);
     monitor.awaitEntered();
     CompletableFuture<Thread> thread = new CompletableFuture<>();
     Hold hold =
@@ -192,8 +192,8 @@ final class Puppet {
     return exit();
   }
 
-  Cell<Object> cell() {
-    return (Cell<Object>) ref;
+  ActorCell<Object> cell() {
+    return (ActorCell<Object>) ref;
   }
 
   Snapshot view() {

@@ -48,8 +48,8 @@ final class Stage implements AfterEachCallback {
     return built ? rig.system() : build(builder -> builder.threads(2));
   }
 
-  Engine engine() {
-    return system().root.engine;
+  Services services() {
+    return system().root.services;
   }
 
   Puppet spawn(String name) {
@@ -140,7 +140,7 @@ final class Stage implements AfterEachCallback {
     /** Starts a send, and returns once it waits for room. */
     static <T> Errand<T> waitingForRoom(Callable<T> send) {
       Errand<T> errand = start(send);
-      Rig.until(() -> LockSupport.getBlocker(errand.thread) instanceof Gate.Ticket);
+      Rig.until(() -> LockSupport.getBlocker(errand.thread) instanceof WaitingSenders.RoomWait);
       return errand;
     }
   }

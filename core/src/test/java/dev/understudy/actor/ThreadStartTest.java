@@ -27,7 +27,7 @@ class ThreadStartTest {
   private AtomicInteger failThreadStarts(int times) {
     AtomicInteger left = new AtomicInteger(times);
     stage
-        .engine()
+        .services()
         .threads
         .startWith(
             thread -> {
@@ -66,7 +66,7 @@ class ThreadStartTest {
         stage.spawn("actor").askTo(reply -> context -> {}).thenApply(answer -> answer);
     AtomicBoolean failed = new AtomicBoolean();
     stage
-        .engine()
+        .services()
         .threads
         .startWith(
             thread -> {

@@ -13,7 +13,7 @@ import dev.understudy.channel.Receiver;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.spi.Bridge;
 import dev.understudy.spi.Member;
-import dev.understudy.spi.Overseer;
+import dev.understudy.spi.RestartLogic;
 import dev.understudy.spi.Subtree;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -62,7 +62,7 @@ class RestartTest extends WithSystem {
   }
 
   /** A supervisor that leaves its decisions to the test. */
-  private final class Manual implements Parent, Overseer {
+  private final class Manual implements Parent, RestartLogic {
     private final Subtree subtree = Bridge.kernel().subtree(system, "manual", tree -> this);
 
     @Override

@@ -79,7 +79,7 @@ class ChannelContractTest {
     if (kind.canFill()) {
       assertEquals(SendResult.FULL, sender.offer(-1, BRIEF));
     }
-    assertFalse(sender.conduit.senders.isOccupied() || sender.conduit.receivers.isOccupied());
+    assertFalse(sender.core.senders.isOccupied() || sender.core.receivers.isOccupied());
     assertEquals(items, receiver.cancel());
   }
 

@@ -87,7 +87,7 @@ class ReadAheadTest {
   @Test
   void wakeUpThatFindsNoRoomReadsNothing() {
     Receiver<Integer> receiver = Channel.from(system, "source", source, 1);
-    Conduit<Integer> buffer = receiver.conduit;
+    ChannelCore<Integer> buffer = receiver.core;
     // As a receiver does whose place was filled again before it looked at the list.
     Rig.until(() -> buffer.wakeOne(buffer.senders));
     Rig.until(buffer.senders::isOccupied);

@@ -131,8 +131,8 @@ class SelectTest {
     Party<String> waiting = Party.parked(either::select);
     waiting.interrupt();
     waiting.failure(InterruptedException.class);
-    assertFalse(a.receiver().conduit.receivers.isOccupied());
-    assertFalse(b.receiver().conduit.receivers.isOccupied());
+    assertFalse(a.receiver().core.receivers.isOccupied());
+    assertFalse(b.receiver().core.receivers.isOccupied());
   }
 
   @Test

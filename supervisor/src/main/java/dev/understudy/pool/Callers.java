@@ -9,19 +9,19 @@ import java.util.function.Consumer;
 /** The outside threads that are running one pool's queued jobs, which its end has to cover too. */
 final class Callers {
   private final JobQueue queue;
-  private final Map<Thread, Stint> running = new HashMap<>(); // guarded by this
+  private final Map<Thread, JobRun> running = new HashMap<>(); // guarded by this
 
   Callers(JobQueue queue) {
     this.queue = queue;
   }
 
   /** Lends the calling thread to the pool for the length of the action. */
-  void lend(Consumer<Stint> action) {
-    try (Stint stint = Stint.onCaller(queue)) {
+  void lend(Consumer<JobRun> action) {
+    try (JobRun jobRun = JobRun.onCaller(queue)) {
       synchronized (this) {
-        running.put(Thread.currentThread(), stint);
+        running.put(Thread.currentThread(), jobRun);
       }
-      action.accept(stint);
+      action.accept(jobRun);
     } finally {
       synchronized (this) {
         running.remove(Thread.currentThread());
@@ -35,7 +35,7 @@ final class Callers {
   }
 
   void interruptAll() {
-    stints().forEach(Stint::interrupt);
+    stints().forEach(JobRun::interrupt);
   }
 
   /** Waits until no caller is in a job. An interrupt gives those jobs up. */
@@ -47,14 +47,14 @@ final class Callers {
         }
       }
     } catch (InterruptedException e) {
-      for (Stint stint : stints()) {
-        stint.abandon(new TimeoutException(queue + " has ended while a caller ran this job"));
-        stint.interrupt();
+      for (JobRun jobRun : stints()) {
+        jobRun.abandon(new TimeoutException(queue + " has ended while a caller ran this job"));
+        jobRun.interrupt();
       }
     }
   }
 
-  private synchronized List<Stint> stints() {
+  private synchronized List<JobRun> stints() {
     return List.copyOf(running.values());
   }
 }

@@ -1,6 +1,6 @@
 package dev.understudy.pool;
 
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -14,7 +14,7 @@ final class Completions<T extends @Nullable Object> {
 
   // Guarded by this lock.
   private final Deque<JobFuture<T>> finished = new ArrayDeque<>();
-  private final Map<JobFuture<T>, @Nullable Party> running = new HashMap<>();
+  private final Map<JobFuture<T>, @Nullable Participant> running = new HashMap<>();
   private int unfinished;
   private @Nullable Promise<Boolean> arrival;
 
@@ -27,7 +27,7 @@ final class Completions<T extends @Nullable Object> {
     unfinished++;
   }
 
-  synchronized void started(JobFuture<T> job, @Nullable Party runner) {
+  synchronized void started(JobFuture<T> job, @Nullable Participant runner) {
     // One that was cancelled meanwhile may have finished already.
     if (!job.isSettled()) {
       running.put(job, runner);
@@ -52,9 +52,9 @@ final class Completions<T extends @Nullable Object> {
   }
 
   /** Any job would do, so a worker is named only when it has the last one. */
-  private @Nullable Party debtor() {
+  private @Nullable Participant debtor() {
     if (running.isEmpty()) {
-      return queue.party();
+      return queue.participant();
     }
     return unfinished == 1 ? running.values().iterator().next() : null;
   }

@@ -2,7 +2,7 @@ package dev.understudy.pool;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * cancel(true)} interrupts that thread only while it is inside the job, before chained code runs.
  */
 class JobFuture<T extends @Nullable Object> extends Promise<T>
-    implements Stint.Work, PriorityBacklog.Ranked {
+    implements JobRun.Work, PriorityStore.Ranked {
   private final JobQueue queue;
   private final int priority;
   private final @Nullable Completions<T> batch;
@@ -23,10 +23,10 @@ class JobFuture<T extends @Nullable Object> extends Promise<T>
 
   // Guarded by this lock.
   private @Nullable Callable<T> work; // null once it has been started or handed back
-  private @Nullable Stint running;
+  private @Nullable JobRun running;
 
   JobFuture(JobQueue queue, int priority, Callable<T> work, @Nullable Completions<T> batch) {
-    super(queue.waits, queue.party());
+    super(queue.waits, queue.participant());
     this.queue = queue;
     this.priority = priority;
     this.work = checkNotNull(work, "the job must not be null");
@@ -35,18 +35,18 @@ class JobFuture<T extends @Nullable Object> extends Promise<T>
 
   @Override
   public final void run() {
-    try (Stint stint = Stint.onCaller(queue)) {
-      run(stint);
+    try (JobRun jobRun = JobRun.onCaller(queue)) {
+      run(jobRun);
     }
   }
 
   @Override
-  public final void run(Stint stint) {
-    Callable<T> claimed = claim(stint);
+  public final void run(JobRun jobRun) {
+    Callable<T> claimed = claim(jobRun);
     if (claimed == null) {
       return;
     }
-    Party runner = Party.current();
+    Participant runner = Participant.current();
     owedBy(runner);
     if (batch != null) {
       batch.started(this, runner);
@@ -57,16 +57,16 @@ class JobFuture<T extends @Nullable Object> extends Promise<T>
       // Unwrapped, the first would pass for this job's cancellation; get would strip the second.
       boolean wrap = e instanceof CancellationException || e instanceof CompletionException;
       fail(wrap ? new CompletionException(e) : e);
-      stint.threw(e);
+      jobRun.threw(e);
     }
   }
 
-  private synchronized @Nullable Callable<T> claim(Stint stint) {
+  private synchronized @Nullable Callable<T> claim(JobRun jobRun) {
     Callable<T> claimed = takeWork();
     if (claimed == null || isSettled()) {
       return null;
     }
-    running = stint;
+    running = jobRun;
     return claimed;
   }
 
@@ -92,13 +92,13 @@ class JobFuture<T extends @Nullable Object> extends Promise<T>
 
   @Override
   protected final void onSettled() {
-    Stint stint;
+    JobRun jobRun;
     synchronized (this) {
-      stint = running;
+      jobRun = running;
       running = null;
     }
-    if (stint != null && interruptOnCancel && isCancelled()) {
-      stint.interrupt();
+    if (jobRun != null && interruptOnCancel && isCancelled()) {
+      jobRun.interrupt();
     }
     if (batch != null) {
       batch.finished(this);

@@ -8,11 +8,11 @@ import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.runtime.waiting.VitalThreads;
 import dev.understudy.runtime.waiting.Waits;
-import dev.understudy.spi.Backlog;
+import dev.understudy.spi.QueueStore;
 import dev.understudy.spi.SharedInbox;
 import dev.understudy.spi.Subtree;
 import java.time.Duration;
@@ -33,8 +33,8 @@ final class JobQueue {
   final WorkerThreads threads;
   final Callers callers = new Callers(this);
 
-  private final Backlog backlog;
-  private final SharedInbox inbox;
+  private final QueueStore backlog;
+  private final SharedInbox target;
   private final ActorRef<Runnable> ref;
   private final WhenFull whenFull;
   private final boolean escalateFailures;
@@ -48,10 +48,10 @@ final class JobQueue {
     workers = settings.size;
     whenFull = settings.whenFull;
     escalateFailures = settings.escalateFailures;
-    backlog = settings.prioritized ? new PriorityBacklog() : new FifoBacklog();
+    backlog = settings.prioritized ? new PriorityStore() : new FifoStore();
     ActorSpec<Runnable> bounds = ActorSpec.of(() -> (job, context) -> {});
-    inbox = subtree.shareInbox(backlog, bounds.withCapacity(settings.capacity));
-    ref = (ActorRef<Runnable>) inbox.ref();
+    target = subtree.shareQueue(backlog, bounds.withCapacity(settings.capacity));
+    ref = (ActorRef<Runnable>) target.ref();
   }
 
   /** Queues the job as {@link WhenFull} says, or throws {@link RejectedExecutionException}. */
@@ -90,7 +90,7 @@ final class JobQueue {
   }
 
   boolean isPrioritized() {
-    return backlog instanceof PriorityBacklog;
+    return backlog instanceof PriorityStore;
   }
 
   int checkPriority(int priority) {
@@ -103,7 +103,8 @@ final class JobQueue {
     SendResult result = firstTry;
     if (whenFull == WhenFull.RUN_OLDEST && mayLendThisThread()) {
       for (; result == SendResult.FULL; result = ref.offer(job)) {
-        callers.lend(stint -> inbox.runNext(next -> stint.run((Runnable) next), escalateFailures));
+        callers.lend(
+            jobRun -> target.runNext(next -> jobRun.run((Runnable) next), escalateFailures));
       }
     }
     if (result == SendResult.FULL && whenFull == WhenFull.REJECT) {
@@ -118,7 +119,9 @@ final class JobQueue {
   }
 
   private boolean mayLendThisThread() {
-    return Party.current() == null && !VitalThreads.isCurrent() && !callers.includeThisThread();
+    return Participant.current() == null
+        && !VitalThreads.isCurrent()
+        && !callers.includeThisThread();
   }
 
   private boolean tell(Runnable job) {
@@ -131,7 +134,7 @@ final class JobQueue {
 
   /** Returns whether a job is queued that goes before those with no priority, as maps are. */
   boolean hasUrgentJob() {
-    return backlog instanceof PriorityBacklog ranked && ranked.hasUrgent();
+    return backlog instanceof PriorityStore ranked && ranked.hasUrgent();
   }
 
   /** Queues a job that is not needed for progress, if fewer than {@code below} are queued. */
@@ -140,14 +143,14 @@ final class JobQueue {
   }
 
   /** Queues the rest of the calling worker's job, however full or closed the queue is. */
-  <J extends Runnable & PriorityBacklog.Resumed> void resumeLater(J rest) {
+  <J extends Runnable & PriorityStore.Resumed> void resumeLater(J rest) {
     checkState(ref.offer(rest) == SendResult.ACCEPTED, "%s refused the rest of a job", this);
   }
 
   /** Takes the queued jobs back, and interrupts the running ones. */
   List<Object> abort() {
     aborted = true;
-    List<Object> unstarted = inbox.takeBack();
+    List<Object> unstarted = target.takeBack();
     threads.interruptAll();
     callers.interruptAll();
     return unstarted;
@@ -159,7 +162,7 @@ final class JobQueue {
 
   /** Returns why the calling job should give up, if the pool is being stopped without a drain. */
   @Nullable MapException cutShort() {
-    return aborted || inbox.isCallOverdue() ? stopped() : null;
+    return aborted || target.isCallOverdue() ? stopped() : null;
   }
 
   MapException stopped() {
@@ -172,7 +175,7 @@ final class JobQueue {
 
   /** Returns whether the calling thread is in a turn of one of the workers. */
   boolean isOnWorker() {
-    return inbox.isWorkersTurn();
+    return target.isWorkersTurn();
   }
 
   int size() {
@@ -193,8 +196,8 @@ final class JobQueue {
   }
 
   /** Returns who owes the result of a queued job. */
-  Party party() {
-    return inbox.party();
+  Participant participant() {
+    return target.participant();
   }
 
   String path() {

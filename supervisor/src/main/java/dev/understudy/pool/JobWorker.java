@@ -17,7 +17,7 @@ final class JobWorker implements Actor<Runnable> {
 
   @Override
   public void receive(Runnable job, Context<Runnable> context) {
-    Stint.runOnWorker(queue, job);
+    JobRun.runOnWorker(queue, job);
   }
 
   @Override

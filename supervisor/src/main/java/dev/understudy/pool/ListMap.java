@@ -3,7 +3,7 @@ package dev.understudy.pool;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.time.Alarm;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.runtime.waiting.WaitGraph;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * stopped. It never waits for a copy that is still queued, so a worker that calls it and helps
  * needs nobody else.
  */
-final class ListMap<T extends @Nullable Object, R extends @Nullable Object> implements Stint.Work {
+final class ListMap<T extends @Nullable Object, R extends @Nullable Object> implements JobRun.Work {
   private final JobQueue queue;
   private final MapOptions options;
   private final long deadline;
@@ -51,7 +51,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
 
   // Guarded by this lock.
   private @Nullable Mapping<T, R> work; // dropped at the end, as copies may stay queued for long
-  private final Map<Stint, @Nullable Party> inside = new LinkedHashMap<>();
+  private final Map<JobRun, @Nullable Participant> inside = new LinkedHashMap<>();
 
   private final Object progressLock = new Object();
   private long itemsDone; // guarded by progressLock
@@ -74,7 +74,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
     deadline = queue.waits.timers().after(options.nanos);
     chunks = new Chunks(work.results.size(), queue.workers);
     caller = queue.isOnWorker() ? Thread.currentThread() : null;
-    done = new Promise<>(queue.waits, queue.party());
+    done = new Promise<>(queue.waits, queue.participant());
     unsent = new AtomicInteger(Math.min(work.results.size(), queue.workers) - 1);
   }
 
@@ -172,44 +172,44 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
 
   @Override
   public void run() {
-    try (Stint stint = Stint.onCaller(queue)) {
-      run(stint);
+    try (JobRun jobRun = JobRun.onCaller(queue)) {
+      run(jobRun);
     }
   }
 
   @Override
-  public void run(Stint stint) {
-    Mapping<T, R> entered = enter(stint);
+  public void run(JobRun jobRun) {
+    Mapping<T, R> entered = enter(jobRun);
     if (entered == null) {
       return;
     }
     boolean resumes = false;
     try {
-      if (pullChunks(entered, stint)) {
+      if (pullChunks(entered, jobRun)) {
         queue.resumeLater(new Rest());
         resumes = true;
       }
     } catch (Throwable e) {
       stop(new MapException(queue.path(), "it failed between items", e));
     } finally {
-      leave(stint, resumes);
+      leave(jobRun, resumes);
     }
   }
 
-  private synchronized @Nullable Mapping<T, R> enter(Stint stint) {
+  private synchronized @Nullable Mapping<T, R> enter(JobRun jobRun) {
     if (work == null || stopped != null || done.isSettled()) {
       return null;
     }
-    inside.put(stint, Party.current());
+    inside.put(jobRun, Participant.current());
     done.owedBy(debtor());
     return work;
   }
 
-  private void leave(Stint stint, boolean resumes) {
-    Party debtor;
+  private void leave(JobRun jobRun, boolean resumes) {
+    Participant debtor;
     synchronized (this) {
-      inside.remove(stint);
-      if (!isCaller(stint) && !resumes) {
+      inside.remove(jobRun);
+      if (!isCaller(jobRun) && !resumes) {
         unsent.incrementAndGet();
         alert = true;
       }
@@ -227,35 +227,35 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
   }
 
   /** The map needs every worker that is inside, so any one of them will do. */
-  private @Nullable Party debtor() {
-    return inside.isEmpty() ? queue.party() : inside.values().iterator().next();
+  private @Nullable Participant debtor() {
+    return inside.isEmpty() ? queue.participant() : inside.values().iterator().next();
   }
 
-  private boolean isCaller(Stint stint) {
-    return stint.isLent() && Thread.currentThread() == caller;
+  private boolean isCaller(JobRun jobRun) {
+    return jobRun.isLent() && Thread.currentThread() == caller;
   }
 
   /**
    * A thread that is lent has a job of its own to go back to, and would not take the urgent one.
    */
-  private boolean shouldGiveWay(Stint stint) {
-    return queue.hasUrgentJob() && !stint.isLent();
+  private boolean shouldGiveWay(JobRun jobRun) {
+    return queue.hasUrgentJob() && !jobRun.isLent();
   }
 
   /** Returns whether it has left chunks for the sake of an urgent job, after one item at least. */
-  private boolean pullChunks(Mapping<T, R> entered, Stint stint) {
+  private boolean pullChunks(Mapping<T, R> entered, JobRun jobRun) {
     int length = 1;
-    for (long began = now(); !chunks.isEmpty() && mayGoOn(began, stint); ) {
+    for (long began = now(); !chunks.isEmpty() && mayGoOn(began, jobRun); ) {
       Chunks.Range chunk = chunks.take(length);
       if (chunk == null) {
         break;
       }
       recruit();
-      int reached = mapWhileCalm(entered, chunk.from(), chunk.to(), stint);
-      int mapped = mapOrShare(entered, reached, chunk.to(), began, stint) - chunk.from();
-      stint.sweep();
+      int reached = mapWhileCalm(entered, chunk.from(), chunk.to(), jobRun);
+      int mapped = mapOrShare(entered, reached, chunk.to(), began, jobRun) - chunk.from();
+      jobRun.sweep();
       reportProgress(mapped);
-      if (shouldGiveWay(stint) && stopped == null && !chunks.isEmpty()) {
+      if (shouldGiveWay(jobRun) && stopped == null && !chunks.isEmpty()) {
         return true;
       }
       long ended = now();
@@ -266,7 +266,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
   }
 
   /** Returns the index that it has got to. */
-  private int mapWhileCalm(Mapping<T, R> entered, int from, int to, Stint stint) {
+  private int mapWhileCalm(Mapping<T, R> entered, int from, int to, JobRun jobRun) {
     List<? extends T> items = entered.items;
     Mapper<? super T, ? extends R> mapper = entered.mapper;
     Outputs<R> results = entered.results;
@@ -277,22 +277,22 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
       try {
         results.put(index, mapper.apply(items.get(index)));
       } catch (Throwable e) {
-        itemFailed(entered, index, e, stint);
+        itemFailed(entered, index, e, jobRun);
       }
     } while (++index < to
         && !alert
         && !thread.isInterrupted()
-        && !(ranked && shouldGiveWay(stint)));
+        && !(ranked && shouldGiveWay(jobRun)));
     return index;
   }
 
   /** Finishes a chunk item by item. Returns where it ends, after what was given back. */
-  private int mapOrShare(Mapping<T, R> entered, int from, int to, long began, Stint stint) {
+  private int mapOrShare(Mapping<T, R> entered, int from, int to, long began, JobRun jobRun) {
     int end = to;
     for (int index = from; index < end && stopped == null; ) {
-      if (Thread.currentThread().isInterrupted() && !mayGoOn(now(), stint)) {
+      if (Thread.currentThread().isInterrupted() && !mayGoOn(now(), jobRun)) {
         break;
-      } else if (shouldGiveWay(stint)) {
+      } else if (shouldGiveWay(jobRun)) {
         chunks.giveBack(index, end);
         return index;
       } else if (end - index > 1 && unsent.get() > 0 && now() - began > Chunks.WORTHWHILE_NANOS) {
@@ -301,7 +301,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
         end = middle;
         recruit();
       }
-      index = mapWhileCalm(entered, index, index + 1, stint);
+      index = mapWhileCalm(entered, index, index + 1, jobRun);
     }
     return end;
   }
@@ -310,29 +310,29 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
     return queue.waits.timers().now();
   }
 
-  private boolean mayGoOn(long now, Stint stint) {
+  private boolean mayGoOn(long now, JobRun jobRun) {
     // First, since whoever interrupts an item has written the reason before.
-    stint.sweep();
+    jobRun.sweep();
     MapException cut = queue.cutShort();
     if (cut != null) {
       stop(cut);
     } else if (now >= deadline) {
       stop(options.timedOut(queue.path()));
-    } else if (stint.isLenderInterrupted() && isCaller(stint)) {
+    } else if (jobRun.isLenderInterrupted() && isCaller(jobRun)) {
       stop(new InterruptedException());
-    } else if (stint.isTold() && stopped == null) {
+    } else if (jobRun.isTold() && stopped == null) {
       stop(queue.stopped());
     }
     return stopped == null;
   }
 
-  private void itemFailed(Mapping<T, R> entered, int index, Throwable thrown, Stint stint) {
-    stint.threw(thrown);
-    if (stint.isLenderInterrupted() && isCaller(stint)) {
+  private void itemFailed(Mapping<T, R> entered, int index, Throwable thrown, JobRun jobRun) {
+    jobRun.threw(thrown);
+    if (jobRun.isLenderInterrupted() && isCaller(jobRun)) {
       stop(thrown instanceof InterruptedException ? thrown : new InterruptedException());
     } else if (entered.recover == null) {
       stop(new MapException(queue.path(), index, thrown));
-    } else if (mayGoOn(now(), stint)) {
+    } else if (mayGoOn(now(), jobRun)) {
       entered.results.put(index, entered.recover.apply(thrown));
     }
   }
@@ -355,7 +355,7 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
     }
     stopped = why;
     alert = true;
-    inside.keySet().forEach(Stint::interrupt);
+    inside.keySet().forEach(JobRun::interrupt);
     if (inside.isEmpty()) {
       done.fulfil(true);
     }
@@ -373,15 +373,15 @@ final class ListMap<T extends @Nullable Object, R extends @Nullable Object> impl
   }
 
   /** The map, as it is queued again after an urgent job. */
-  private final class Rest implements Stint.Work, PriorityBacklog.Resumed {
+  private final class Rest implements JobRun.Work, PriorityStore.Resumed {
     @Override
     public void run() {
       ListMap.this.run();
     }
 
     @Override
-    public void run(Stint stint) {
-      ListMap.this.run(stint);
+    public void run(JobRun jobRun) {
+      ListMap.this.run(jobRun);
     }
 
     @Override

@@ -27,8 +27,8 @@ public final class MapOptions {
   }
 
   /**
-   * Limits the whole map, from the call, any wait for room included. At the deadline no more items
-   * start and the running ones are interrupted, without a wait for them.
+   * TimeLimits the whole map, from the call, any wait for room included. At the deadline no more
+   * items start and the running ones are interrupted, without a wait for them.
    */
   public MapOptions withDeadline(Duration deadline) {
     return new MapOptions(Durations.nanos(deadline, "a map's deadline"), progress);

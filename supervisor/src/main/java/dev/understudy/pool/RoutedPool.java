@@ -36,10 +36,10 @@ final class RoutedPool<M> implements Pool<M> {
   private static final Map<ActorSystem, AtomicLong> ANONYMOUS = new MapMaker().weakKeys().makeMap();
 
   static {
-    Bridge.register(RoutedPool.class, pool -> ((RoutedPool<?>) pool).team.subtree);
+    Bridge.register(RoutedPool.class, pool -> ((RoutedPool<?>) pool).poolSupervisor.subtree);
   }
 
-  private final Team team;
+  private final PoolSupervisor poolSupervisor;
   private final boolean broadcast;
   private final @Nullable ActorRef<M> shared;
   private final ImmutableList<ActorRef<M>> workers;
@@ -52,29 +52,29 @@ final class RoutedPool<M> implements Pool<M> {
     checkNotNull(parent, "parent must not be null");
     checkNotNull(worker, "the workers' spec must not be null");
     checkNotNull(routing, "routing must not be null");
-    Team.checkSize(size);
-    team =
+    PoolSupervisor.checkSize(size);
+    poolSupervisor =
         worker
             .name()
-            .map(name -> new Team(parent, name, policy))
+            .map(name -> new PoolSupervisor(parent, name, policy))
             .orElseGet(() -> name(parent, policy));
     broadcast = routing.kind == Routing.Kind.BROADCAST;
     shared =
         routing.kind == Routing.Kind.BALANCED
-            ? (ActorRef<M>) team.subtree.shareInbox(new FifoBacklog(), worker).ref()
+            ? (ActorRef<M>) poolSupervisor.subtree.shareQueue(new FifoStore(), worker).ref()
             : null;
-    workers = team.hire(worker, size);
-    switchboard = team.subtree.switchboard(workers);
+    workers = poolSupervisor.hire(worker, size);
+    switchboard = poolSupervisor.subtree.switchboard(workers);
     home =
         routing.kind == Routing.Kind.BY_KEY ? message -> routing.position((M) message, size) : null;
   }
 
-  private static Team name(Parent parent, Policy policy) {
+  private static PoolSupervisor name(Parent parent, Policy policy) {
     AtomicLong count = ANONYMOUS.computeIfAbsent(parent.system(), system -> new AtomicLong());
     while (true) {
       String name = "pool-" + count.incrementAndGet();
       try {
-        return new Team(parent, name, policy);
+        return new PoolSupervisor(parent, name, policy);
       } catch (IllegalArgumentException e) {
         // Only a name that the user has taken is worth another try.
         if (!String.valueOf(e.getMessage()).contains(name)) {
@@ -139,20 +139,21 @@ final class RoutedPool<M> implements Pool<M> {
   public <R extends @Nullable Object> CompletableFuture<List<R>> askAll(
       Function<Reply<R>, ? extends M> request, Duration timeout) {
     long nanos = Durations.nanos(timeout, "an ask's timeout");
-    return Gather.all(team.subtree.waits(), switchboard.scatter(asker(request, nanos)));
+    return Gather.all(poolSupervisor.subtree.waits(), switchboard.scatter(asker(request, nanos)));
   }
 
   @Override
   public <R extends @Nullable Object> CompletableFuture<R> askFirst(
       Function<Reply<R>, ? extends M> request, Duration timeout) {
     long nanos = Durations.nanos(timeout, "an ask's timeout");
-    return Gather.first(team.subtree.waits(), switchboard.race(asker(request, nanos), nanos));
+    return Gather.first(
+        poolSupervisor.subtree.waits(), switchboard.race(asker(request, nanos), nanos));
   }
 
   /** Returns what asks one worker, in what is left of a timeout that begins now. */
   private <R extends @Nullable Object> Function<Object, CompletableFuture<R>> asker(
       Function<Reply<R>, ? extends M> request, long nanos) {
-    Timers timers = team.subtree.waits().timers();
+    Timers timers = poolSupervisor.subtree.waits().timers();
     long began = timers.now();
     return worker -> {
       // In whole milliseconds, so that a timeout's message normally quotes what the caller gave.
@@ -168,25 +169,25 @@ final class RoutedPool<M> implements Pool<M> {
 
   @Override
   public void stop() {
-    team.supervisor.stop();
+    poolSupervisor.supervisor.stop();
     // The supervisor gets to them only later, and a send after this call must be refused.
     switchboard.close();
   }
 
   @Override
   public void stop(Duration deadline) {
-    team.supervisor.stop(deadline);
+    poolSupervisor.supervisor.stop(deadline);
     stop();
   }
 
   @Override
   public CompletableFuture<Exit> termination() {
-    return team.supervisor.termination();
+    return poolSupervisor.supervisor.termination();
   }
 
   @Override
   public String path() {
-    return team.supervisor.path();
+    return poolSupervisor.supervisor.path();
   }
 
   @Override

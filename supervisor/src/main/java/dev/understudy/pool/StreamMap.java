@@ -248,10 +248,10 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
     }
     Item item = untried.iterator().next();
     untried.remove(item);
-    Stint stint = Stint.onCaller(queue);
-    Alarm alarm = queue.at(deadline, stint::interrupt);
-    try (stint) {
-      item.run(stint);
+    JobRun jobRun = JobRun.onCaller(queue);
+    Alarm alarm = queue.at(deadline, jobRun::interrupt);
+    try (jobRun) {
+      item.run(jobRun);
     } finally {
       alarm.unset();
     }
@@ -284,7 +284,7 @@ final class StreamMap<T extends @Nullable Object, R extends @Nullable Object>
       return new Result<>(mapper.apply(value), null);
     } catch (Throwable e) {
       firstFailed.accumulateAndGet(index, Math::min);
-      Stint.current().threw(e);
+      JobRun.current().threw(e);
       return new Result<>(null, e);
     }
   }

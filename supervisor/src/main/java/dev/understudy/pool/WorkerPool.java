@@ -56,18 +56,18 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
 
   private WorkerPool(Parent parent, Builder settings, @Nullable ActorSystem owned) {
     Directive directive = settings.escalateFailures ? Directive.ESCALATE : Directive.RESUME;
-    Team team =
-        new Team(
+    PoolSupervisor poolSupervisor =
+        new PoolSupervisor(
             parent,
             settings.name,
             Policy.oneForOne().withUnlimitedRestarts().on(Throwable.class, directive));
     String prefix = owned == null ? parent.system().name() + "-" + settings.name : settings.name;
-    supervisor = team.supervisor;
+    supervisor = poolSupervisor.supervisor;
     WorkerThreads threads = new WorkerThreads(prefix, settings.stackSize, settings.threadFactory);
-    queue = new JobQueue(team.subtree, threads, settings);
+    queue = new JobQueue(poolSupervisor.subtree, threads, settings);
     ending = new Ending(supervisor, owned);
     ActorSpec<Runnable> worker = ActorSpec.of(() -> new JobWorker(queue, states));
-    team.hire(worker.withLane(Lane.dedicated(threads)), settings.size);
+    poolSupervisor.hire(worker.withLane(Lane.dedicated(threads)), settings.size);
   }
 
   /** Returns a pool under the parent, with the defaults of {@link Builder}. */
@@ -335,7 +335,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
 
     /** Sets the number of workers. Default: one a core. */
     public Builder size(int workers) {
-      this.size = Team.checkSize(workers);
+      this.size = PoolSupervisor.checkSize(workers);
       return this;
     }
 

@@ -4,7 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
 import dev.understudy.runtime.log.Log;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -27,7 +27,7 @@ public final class WorkerState<S> implements AutoCloseable {
   private final Callable<? extends S> factory;
   private final Set<WorkerState<?>> registry;
 
-  private final Map<Party, Slot<S>> slots = new ConcurrentHashMap<>();
+  private final Map<Participant, Slot<S>> slots = new ConcurrentHashMap<>();
 
   private volatile boolean closed;
 
@@ -83,7 +83,7 @@ public final class WorkerState<S> implements AutoCloseable {
   }
 
   private @Nullable Slot<S> slot() {
-    Party worker = Party.current();
+    Participant worker = Participant.current();
     Slot<S> slot = worker == null ? null : slots.get(worker);
     return slot != null || !queue.isOnWorker()
         ? slot

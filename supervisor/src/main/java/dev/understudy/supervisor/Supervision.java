@@ -3,10 +3,10 @@ package dev.understudy.supervisor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.event.Failure;
-import dev.understudy.runtime.waiting.Party;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Member;
-import dev.understudy.spi.Overseer;
+import dev.understudy.spi.RestartLogic;
 import dev.understudy.spi.Subtree;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * any -> ENDING                        by the parent's end, or a deadline
  * </pre>
  */
-final class Supervision implements Overseer {
+final class Supervision implements RestartLogic {
   /** What a spawner passes along with a child. */
   record Tag(Role role, @Nullable Promise<Boolean> firstStart, @Nullable Startup startup) {}
 
@@ -92,7 +92,7 @@ final class Supervision implements Overseer {
       slot.firstStart = given.firstStart;
       slot.startup = given.startup;
       if (given.firstStart != null) {
-        given.firstStart.owedBy((Party) child);
+        given.firstStart.owedBy((Participant) child);
       }
     }
     if (mode == Mode.ENDING) {

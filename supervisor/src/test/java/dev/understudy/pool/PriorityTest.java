@@ -59,7 +59,7 @@ class PriorityTest {
 
   @Test
   void aDeepBacklogDelaysAnUrgentJobByOneTakeAtMost() {
-    PriorityBacklog backlog = new PriorityBacklog();
+    PriorityStore backlog = new PriorityStore();
     for (int i = 0; i < 1_000; i++) {
       RankedJob low = new RankedJob(-(i % 50), () -> {});
       assertEquals(Appended.QUEUED, backlog.add(low, low, 2_000));

@@ -8,15 +8,15 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
 
 /**
- * The library's only way to log. The back end is other people's code, so a {@link Scribe} calls it,
- * with the caller's MDC and context class loader. No method here throws.
+ * The library's only way to log. The back end is other people's code, so a {@link LogWriter} calls
+ * it, with the caller's MDC and context class loader. No method here throws.
  *
  * <p>The caller waits for its line while the log keeps up, so that a line normally precedes what
  * follows from its event. Once the log is a tenth of a second behind, nobody waits.
  */
 public final class Log {
   private static final long LINE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
-  private static final Scribe SCRIBE = new Scribe(LoggerFactory.getLogger(Log.class));
+  private static final LogWriter WRITER = new LogWriter(LoggerFactory.getLogger(Log.class));
   private static final ThreadLocal<@Nullable Boolean> HURRIED = new ThreadLocal<>();
 
   private final Logger logger;
@@ -40,7 +40,7 @@ public final class Log {
 
   /** Waits for the lines so far, unless the log is, or falls, this far behind. */
   public static void flush(long nanos) {
-    SCRIBE.flush(nanos);
+    WRITER.flush(nanos);
   }
 
   /** As {@link Logger#warn(String, Object...)}. The values are printed on another thread. */
@@ -59,7 +59,7 @@ public final class Log {
       Thread caller = Thread.currentThread();
       String name = caller.getName();
       ClassLoader loader = caller.getContextClassLoader();
-      SCRIBE.add(
+      WRITER.add(
           () -> {
             Thread.currentThread().setName("log of " + name);
             Thread.currentThread().setContextClassLoader(loader);

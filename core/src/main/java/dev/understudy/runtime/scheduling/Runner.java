@@ -34,7 +34,7 @@ public abstract class Runner extends Padded {
 
   // Written by the running thread alone, and published by the release of step.
   @Nullable Thread thread;
-  volatile Desk desk = new Desk();
+  volatile CurrentWork current = new CurrentWork();
   private long step;
   int budget;
 
@@ -65,7 +65,7 @@ public abstract class Runner extends Padded {
 
   /** Returns the task whose turn it is. For the running thread only. */
   public final @Nullable Task task() {
-    return desk.task;
+    return current.task;
   }
 
   /** Returns the thread. */
@@ -91,7 +91,7 @@ public abstract class Runner extends Padded {
   /** Marks the start of a call into user code, with a clear interrupt flag. */
   public final void beginCall(Object about) {
     clearInterrupt();
-    desk.item = about;
+    current.item = about;
     STEP.setRelease(this, step + 1);
   }
 
@@ -99,7 +99,7 @@ public abstract class Runner extends Padded {
   public final void endCall() {
     STEP.setRelease(this, step + 1);
     VarHandle.storeStoreFence();
-    desk.item = null;
+    current.item = null;
     budget--;
     Thread.interrupted();
   }
@@ -107,7 +107,7 @@ public abstract class Runner extends Padded {
   /** Returns the call in progress, if any. For any thread. */
   public final @Nullable Call call() {
     long before = step();
-    Desk seen = desk;
+    CurrentWork seen = current;
     Task seenTask = seen.task;
     Object seenItem = seen.item;
     VarHandle.acquireFence();
@@ -242,7 +242,7 @@ public abstract class Runner extends Padded {
    * The references that change with every message. G1 makes each store into an old object pay for a
    * fence, so a worker keeps these in an object that it replaces while that is still young.
    */
-  static final class Desk {
+  static final class CurrentWork {
     @Nullable Task task;
     @Nullable Object item;
     volatile @Nullable Task slot; // filled by the running thread alone, emptied by anyone

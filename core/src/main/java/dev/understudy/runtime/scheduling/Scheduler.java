@@ -21,7 +21,7 @@ public final class Scheduler extends Dispatcher {
   /** Whether a woken task waits for its waker's thread. Not so where tasks block as a rule. */
   final boolean handsOff;
 
-  private final Crew crew;
+  private final WorkerGroup group;
   private volatile boolean unwatched;
   private final Queue<Task> outside = new ConcurrentLinkedQueue<>();
 
@@ -34,7 +34,7 @@ public final class Scheduler extends Dispatcher {
   public Scheduler(Threads threads, String role, int parallelism, int maxAside, boolean handsOff) {
     this.threads = threads;
     this.handsOff = handsOff;
-    this.crew = new Crew(this, role, parallelism, maxAside);
+    this.group = new WorkerGroup(this, role, parallelism, maxAside);
   }
 
   /** Keeps this scheduler's work from waking the watcher. */
@@ -81,7 +81,7 @@ public final class Scheduler extends Dispatcher {
 
   @Override
   public @Nullable Call callOf(Task task) {
-    for (Worker worker : crew.workers()) {
+    for (Worker worker : group.workers()) {
       Call call = worker.call();
       if (call != null && call.task() == task) {
         return call;
@@ -93,7 +93,7 @@ public final class Scheduler extends Dispatcher {
   private @Nullable Worker localWorker() {
     if (handsOff && Thread.currentThread() instanceof Worker.Carrier carrier) {
       Worker worker = carrier.worker;
-      if (worker.scheduler == this && worker.duty == Crew.Duty.WORKING) {
+      if (worker.scheduler == this && worker.duty == WorkerGroup.Duty.WORKING) {
         return worker;
       }
     }
@@ -102,15 +102,15 @@ public final class Scheduler extends Dispatcher {
 
   private void submit(Task task) {
     queueOutside(task);
-    Worker[] workers = crew.workers();
-    if (handsOff && crew.isFullyStaffed() && workers.length > 0) {
+    Worker[] workers = group.workers();
+    if (handsOff && group.isFullyStaffed() && workers.length > 0) {
       // Everyone is busy. A slice of slow calls would keep this task waiting, so one is cut short.
       Worker worker = workers[ThreadLocalRandom.current().nextInt(workers.length)];
       if (!worker.preempted) {
         worker.preempted = true;
       }
     }
-    crew.signalWork();
+    group.signalWork();
   }
 
   /** A task that is dropped here never runs again, so the timer thread waits for memory. */
@@ -137,7 +137,7 @@ public final class Scheduler extends Dispatcher {
       return true;
     }
     if (handsOff) {
-      for (RunQueue<Task> queue : crew.queues()) {
+      for (RunQueue<Task> queue : group.queues()) {
         if (!queue.isEmpty()) {
           return true;
         }
@@ -156,13 +156,13 @@ public final class Scheduler extends Dispatcher {
       queueOutside(task);
     }
     if (hasQueuedWork()) {
-      crew.signalWork();
+      group.signalWork();
     }
   }
 
   /** Frees the slots of workers that have been in one turn since the last look. */
   void rescueSlots() {
-    for (Worker worker : crew.workers()) {
+    for (Worker worker : group.workers()) {
       long turns = worker.turns();
       if (worker.hasSlot() && turns == worker.seenTurns) {
         spill(worker);
@@ -176,17 +176,17 @@ public final class Scheduler extends Dispatcher {
    * those held in one call since the last time.
    */
   public void preempt(Predicate<Runner> isHeld) {
-    for (Worker worker : crew.workers()) {
-      if (worker.duty != Crew.Duty.RESTING) {
+    for (Worker worker : group.workers()) {
+      if (worker.duty != WorkerGroup.Duty.RESTING) {
         worker.preempted = true;
         // A worker that was set aside just as it woke a task may have no napper to relieve it.
-        if (worker.duty == Crew.Duty.ASIDE || isHeld.test(worker)) {
+        if (worker.duty == WorkerGroup.Duty.ASIDE || isHeld.test(worker)) {
           spill(worker);
         }
       }
     }
     if (!outside.isEmpty()) {
-      crew.signalWork();
+      group.signalWork();
     }
   }
 
@@ -195,23 +195,23 @@ public final class Scheduler extends Dispatcher {
    * in a call without a limit, after which it wakes the watcher.
    */
   public boolean isQuiet(Predicate<Call> hasLimit) {
-    for (Worker worker : crew.workers()) {
-      Crew.Duty duty = worker.duty;
-      if (duty != Crew.Duty.RESTING) {
+    for (Worker worker : group.workers()) {
+      WorkerGroup.Duty duty = worker.duty;
+      if (duty != WorkerGroup.Duty.RESTING) {
         Call call = worker.call();
-        if (call == null || hasLimit.test(call) || (handsOff && duty == Crew.Duty.WORKING)) {
+        if (call == null || hasLimit.test(call) || (handsOff && duty == WorkerGroup.Duty.WORKING)) {
           return false;
         }
       }
     }
-    return outside.isEmpty() || crew.isFullyStaffed();
+    return outside.isEmpty() || group.isFullyStaffed();
   }
 
   /** Returns the threads that are not resting. */
   public List<Runner> occupied() {
     List<Runner> occupied = new ArrayList<>();
-    for (Worker worker : crew.workers()) {
-      if (worker.duty != Crew.Duty.RESTING) {
+    for (Worker worker : group.workers()) {
+      if (worker.duty != WorkerGroup.Duty.RESTING) {
         occupied.add(worker);
       }
     }
@@ -220,7 +220,7 @@ public final class Scheduler extends Dispatcher {
 
   /** Returns the threads, resting ones included. */
   public List<Runner> runners() {
-    return List.<Runner>of(crew.workers());
+    return List.<Runner>of(group.workers());
   }
 
   /** Returns the task that is next in the shared queue. */
@@ -230,24 +230,24 @@ public final class Scheduler extends Dispatcher {
 
   /** Returns whether every thread rests and no task waits. */
   public boolean isIdle() {
-    return crew.isAtRest() && outside.isEmpty();
+    return group.isAtRest() && outside.isEmpty();
   }
 
   /** As {@link #isIdle}, not counting the threads that the predicate excuses. */
   public boolean isIdleBut(Predicate<Runner> excused) {
     // No worker changes its duty under this lock, so none can be missed between a task and a rest.
-    synchronized (crew) {
+    synchronized (group) {
       return outside.isEmpty() && occupied().stream().allMatch(excused);
     }
   }
 
   /** Returns how many messages this scheduler's threads have handled. */
   public long handled() {
-    return crew.handled();
+    return group.handled();
   }
 
   /** From now on, threads end as soon as they run out of work. */
   public void close() {
-    crew.close();
+    group.close();
   }
 }

@@ -17,8 +17,8 @@ public final class Threads {
   private final boolean simulated;
   private final Origin origin = Origin.here();
   private final Set<Thread> live = ConcurrentHashMap.newKeySet();
-  private final Set<HostedTurn> limited = ConcurrentHashMap.newKeySet();
-  private final Set<HostedTurn> unlimited = ConcurrentHashMap.newKeySet();
+  private final Set<ExecutorTurn> limited = ConcurrentHashMap.newKeySet();
+  private final Set<ExecutorTurn> unlimited = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean watched = new AtomicBoolean();
   private volatile Runnable onBusy = () -> {};
   private volatile Predicate<Task> hasLimit = task -> true;
@@ -104,7 +104,7 @@ public final class Threads {
   }
 
   /** Returns the queued and running turns, on lanes with no scheduler, that have or lack limits. */
-  public Set<HostedTurn> hostedTurns(boolean withLimit) {
+  public Set<ExecutorTurn> executorTurns(boolean withLimit) {
     return withLimit ? limited : unlimited;
   }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A task woken by the running task goes into the slot and runs next on the same thread, with
  * nobody unparked. Such a streak shares one slice, after which the slot's task queues like any
  * other. A {@linkplain Task#isHub hub} gives way to other tasks. A slot whose owner makes no
- * progress is stolen by the {@link Crew}'s napper.
+ * progress is stolen by the {@link WorkerGroup}'s napper.
  */
 final class Worker extends Runner implements Runnable {
 
@@ -25,7 +25,7 @@ final class Worker extends Runner implements Runnable {
   static {
     try {
       MethodHandles.Lookup lookup = MethodHandles.lookup();
-      SLOT = lookup.findVarHandle(Desk.class, "slot", Task.class);
+      SLOT = lookup.findVarHandle(CurrentWork.class, "slot", Task.class);
       HANDLED = lookup.findVarHandle(Worker.class, "handled", long.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
@@ -34,8 +34,8 @@ final class Worker extends Runner implements Runnable {
 
   final Scheduler scheduler;
   final RunQueue<Task> queue = new RunQueue<>(256);
-  private final Crew crew;
-  private final Thief thief;
+  private final WorkerGroup group;
+  private final WorkStealer stealer;
   private final BooleanSupplier hasQueuedWork;
   private final Spinner spinner = new Spinner();
 
@@ -52,24 +52,25 @@ final class Worker extends Runner implements Runnable {
   private int slices;
   private boolean searching = true; // or resting, from which it comes back as a searcher
 
-  /** Written under the crew's lock. */
-  volatile Crew.Duty duty = Crew.Duty.WORKING;
+  /** Written under the group's lock. */
+  volatile WorkerGroup.Duty duty = WorkerGroup.Duty.WORKING;
 
   /** How many turns the napper last saw. A hint, so nappers in succession need no fence. */
   long seenTurns;
 
-  Worker(Scheduler scheduler, Crew crew, String role) {
+  Worker(Scheduler scheduler, WorkerGroup group, String role) {
     super(scheduler.threads);
     this.scheduler = scheduler;
-    this.crew = crew;
-    this.thief = new Thief(queue, () -> scheduler.nextWaiting() != null);
+    this.group = group;
+    this.stealer = new WorkStealer(queue, () -> scheduler.nextWaiting() != null);
     this.hasQueuedWork = scheduler::hasQueuedWork;
-    this.thread = threads.origin().make(group -> new Carrier(group, this, threads.name(role)));
+    this.thread =
+        threads.origin().make(threadGroup -> new Carrier(threadGroup, this, threads.name(role)));
   }
 
   /** Takes a task that the running task has woken. */
   void push(Task woken) {
-    Desk own = desk;
+    CurrentWork own = current;
     Task earlier = own.slot;
     if (earlier == null ? woken.isHub() && shouldHubWait(own) : !tryDisplace(earlier)) {
       enqueue(woken);
@@ -77,11 +78,11 @@ final class Worker extends Runner implements Runnable {
     }
     SLOT.setRelease(own, woken);
     // No fence is needed: a napper stays for as long as any worker is working.
-    crew.ensureNapper();
+    group.ensureNapper();
   }
 
   /** The queued tasks may have mail for the hub too, which it can then handle in one turn. */
-  private boolean shouldHubWait(Desk own) {
+  private boolean shouldHubWait(CurrentWork own) {
     long queued = queue.added() - queue.taken();
     Task waker = own.task;
     return queued > 0 && queued < SHORT_QUEUE && waker != null && !waker.isHub();
@@ -101,7 +102,7 @@ final class Worker extends Runner implements Runnable {
 
   void enqueue(Task later) {
     queue.add(later);
-    crew.signalWork();
+    group.signalWork();
   }
 
   /** Empties the slot: always for this thread, and for others only while it is in a call. */
@@ -110,11 +111,11 @@ final class Worker extends Runner implements Runnable {
       return null;
     }
     if (thread == Thread.currentThread()) {
-      return (Task) SLOT.getAndSet(desk, (Task) null);
+      return (Task) SLOT.getAndSet(current, (Task) null);
     }
     synchronized (slotLock) {
       contested = true;
-      return isInCall() ? (Task) SLOT.getAndSet(desk, (Task) null) : null;
+      return isInCall() ? (Task) SLOT.getAndSet(current, (Task) null) : null;
     }
   }
 
@@ -122,7 +123,7 @@ final class Worker extends Runner implements Runnable {
    * Empties the slot after a turn, with no atomic operation. The turn has ended its last call and
    * then passed a fence, so either a thief sees that and holds back, or this sees the thief's flag.
    */
-  private @Nullable Task takeSlotAfterTurn(Desk own) {
+  private @Nullable Task takeSlotAfterTurn(CurrentWork own) {
     if (contested) {
       synchronized (slotLock) {
         contested = false;
@@ -164,7 +165,7 @@ final class Worker extends Runner implements Runnable {
   }
 
   boolean hasSlot() {
-    return desk.slot != null;
+    return current.slot != null;
   }
 
   @Override
@@ -181,14 +182,14 @@ final class Worker extends Runner implements Runnable {
 
   private @Nullable Task restAndSearch() {
     searching = true;
-    return crew.rest(this) ? search() : null;
+    return group.rest(this) ? search() : null;
   }
 
-  private Desk freshDesk() {
+  private CurrentWork freshDesk() {
     try {
-      return new Desk();
+      return new CurrentWork();
     } catch (OutOfMemoryError e) {
-      return desk;
+      return current;
     }
   }
 
@@ -197,8 +198,8 @@ final class Worker extends Runner implements Runnable {
     if (first == null) {
       return false;
     }
-    Desk own = freshDesk();
-    desk = own;
+    CurrentWork own = freshDesk();
+    current = own;
     for (Task next = first; next != null; next = isSpent() ? null : takeSlotAfterTurn(own)) {
       own.task = next;
       turns++;
@@ -213,11 +214,11 @@ final class Worker extends Runner implements Runnable {
   }
 
   private @Nullable Task nextSlice() {
-    if (duty != Crew.Duty.WORKING) {
-      crew.rejoin(this);
+    if (duty != WorkerGroup.Duty.WORKING) {
+      group.rejoin(this);
     }
     beginSlice();
-    if (crew.isOverstaffed() && crew.tryLeave(this)) {
+    if (group.isOverstaffed() && group.tryLeave(this)) {
       return restAndSearch();
     }
     Task found = poll();
@@ -231,7 +232,7 @@ final class Worker extends Runner implements Runnable {
       return found;
     }
     searching = true;
-    crew.beginSearch();
+    group.beginSearch();
     return search();
   }
 
@@ -254,24 +255,24 @@ final class Worker extends Runner implements Runnable {
     return outsideFirst ? queue.poll() : scheduler.pollOutside();
   }
 
-  /** Looks for work everywhere, as one of the crew's searchers. Returns null to end the thread. */
+  /** Looks for work everywhere, as one of the group's searchers. Returns null to end the thread. */
   private @Nullable Task search() {
-    thief.weigh(handled);
+    stealer.weigh(handled);
     while (true) {
       Task found = find();
-      if (found == null && crew.maySpin() && spinner.spinUntil(hasQueuedWork)) {
+      if (found == null && group.maySpin() && spinner.spinUntil(hasQueuedWork)) {
         continue;
       }
       if (found != null) {
         spinner.found();
         searching = false;
-        crew.endSearch();
+        group.endSearch();
         beginSlice();
         return found;
       }
       queue.trim();
-      crew.giveUpSearch(this);
-      if (!crew.rest(this)) {
+      group.giveUpSearch(this);
+      if (!group.rest(this)) {
         return null;
       }
     }
@@ -282,11 +283,11 @@ final class Worker extends Runner implements Runnable {
     if (found != null || !scheduler.handsOff) {
       return found;
     }
-    if (crew.maySpin() && scheduler.hasQueuedWork()) {
-      thief.holdBack(crew.queues());
+    if (group.maySpin() && scheduler.hasQueuedWork()) {
+      stealer.holdBack(group.queues());
       found = scheduler.pollOutside();
     }
-    return found != null ? found : thief.steal(crew.queues());
+    return found != null ? found : stealer.steal(group.queues());
   }
 
   @Override
@@ -300,22 +301,22 @@ final class Worker extends Runner implements Runnable {
 
   @Override
   boolean standAside() {
-    return crew.standAside(this, null, false);
+    return group.standAside(this, null, false);
   }
 
   @Override
   void rejoin() {
-    crew.rejoin(this);
+    group.rejoin(this);
   }
 
   @Override
   public void replace(Call call, boolean pastCap) {
-    crew.standAside(this, call, pastCap);
+    group.standAside(this, call, pastCap);
   }
 
   @Override
   public void replaceOnErrand() {
-    crew.standAside(this, null, false);
+    group.standAside(this, null, false);
   }
 
   /** A thread that knows its worker without a thread-local lookup. */

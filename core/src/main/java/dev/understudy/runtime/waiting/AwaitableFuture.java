@@ -194,8 +194,8 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
       seen = waiters == null ? List.of() : List.copyOf(waiters);
     }
     for (ResultWait wait : seen) {
-      if (wait.party != null) {
-        WaitGraph.check(wait.party);
+      if (wait.participant != null) {
+        WaitGraph.check(wait.participant);
       }
     }
   }
@@ -218,7 +218,7 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
   }
 
   private final class ResultWait extends Wait {
-    private final @Nullable Party party = Party.current();
+    private final @Nullable Participant participant = Participant.current();
     private final boolean hasDeadline;
 
     ResultWait(boolean hasDeadline) {
@@ -232,7 +232,7 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     }
 
     @Override
-    protected @Nullable Party target() {
+    protected @Nullable Participant target() {
       Promise<?> source = source();
       return source == null ? null : source.debtor();
     }

@@ -69,7 +69,7 @@ final class Callbacks implements Executor {
     waitsOfCallbacks.add(wait);
     if (pacing) {
       synchronized (this) {
-        line.stream().filter(place -> place.party != null).forEach(Wait::wake);
+        line.stream().filter(place -> place.participant != null).forEach(Wait::wake);
       }
     }
   }
@@ -141,14 +141,14 @@ final class Callbacks implements Executor {
     }
   }
 
-  /** Returns whether a callback waits for the party, itself or through a few others. */
-  private boolean areHeldUpBy(Party party) {
+  /** Returns whether a callback waits for the participant, itself or through a few others. */
+  private boolean areHeldUpBy(Participant participant) {
     for (Wait first : waitsOfCallbacks) {
       Wait wait = first;
       for (int steps = 0; wait != null && steps < 8; steps++) {
         // A place in this line names nobody, and asking whether it is over would lead back here.
-        Party next = wait instanceof Place ? null : wait.blockedOn();
-        if (next == party) {
+        Participant next = wait instanceof Place ? null : wait.blockedOn();
+        if (next == participant) {
           return true;
         }
         wait = next == null ? null : next.currentWait();
@@ -181,7 +181,7 @@ final class Callbacks implements Executor {
 
   /** A place in the line. */
   private final class Place extends Wait {
-    private final @Nullable Party party = Party.current();
+    private final @Nullable Participant participant = Participant.current();
     private volatile boolean admitted;
 
     Place() {
@@ -196,14 +196,14 @@ final class Callbacks implements Executor {
     @Override
     public boolean isOver() {
       // The queue may have emptied before this place was in the line, with nobody left to admit it.
-      if (!admitted && (!areBehind() || (party != null && areHeldUpBy(party)))) {
+      if (!admitted && (!areBehind() || (participant != null && areHeldUpBy(participant)))) {
         admit();
       }
       return admitted;
     }
 
     @Override
-    protected @Nullable Party target() {
+    protected @Nullable Participant target() {
       return null;
     }
 

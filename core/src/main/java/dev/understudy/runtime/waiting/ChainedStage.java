@@ -89,7 +89,9 @@ class ChainedStage<T extends @Nullable Object> extends AwaitableFuture<T> {
   /** Has the other stage complete as a copy of this one does. */
   final ChainedStage<T> relayTo(ChainedStage<T> other) {
     CompletableFuture<Boolean> unused =
-        handle((value, cause) -> other.finish(value, cause == null ? null : Courier.wrap(cause)));
+        handle(
+            (value, cause) ->
+                other.finish(value, cause == null ? null : QuietCompletion.wrap(cause)));
     return other;
   }
 

@@ -5,7 +5,7 @@ import dev.understudy.runtime.time.Durations;
 import java.util.Arrays;
 import java.util.concurrent.locks.LockSupport;
 
-/** What keeps a party from going on, in rising order of doubt that it will end by itself. */
+/** What keeps a participant from going on, in rising order of doubt that it will end by itself. */
 public enum Hindrance {
   /** Only what the runtime will end: a backoff, or a wait for room in another mailbox. */
   NONE,

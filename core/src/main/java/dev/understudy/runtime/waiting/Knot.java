@@ -14,59 +14,59 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cycle of waits from which no party that can move is reachable. A cycle alone is not enough,
- * since a pool moves when any of its workers does. Senders do not wait for one that is {@linkplain
- * Party#isSlow slow}, or a single long job would stop all the others.
+ * A cycle of waits from which no participant that can move is reachable. A cycle alone is not
+ * enough, since a pool moves when any of its workers does. Senders do not wait for one that is
+ * {@linkplain Participant#isSlow slow}, or a single long job would stop all the others.
  */
 final class Knot {
-  private record Step(Party party, Iterator<? extends Party> needs) {}
+  private record Step(Participant participant, Iterator<? extends Participant> needs) {}
 
-  private final Party start;
-  private final Set<Party> parties = new LinkedHashSet<>();
+  private final Participant start;
+  private final Set<Participant> participants = new LinkedHashSet<>();
   private final List<Wait> waits = new ArrayList<>();
   private boolean hasSlow;
 
-  private Knot(Party start) {
+  private Knot(Participant start) {
     this.start = start;
   }
 
   /**
-   * Returns the knot that the party is in, if any. The search is depth first, so that in a large
-   * pool it ends at the first worker that can move.
+   * Returns the knot that the participant is in, if any. The search is depth first, so that in a
+   * large pool it ends at the first worker that can move.
    *
-   * @param moving those known to reach a party that can move; more are added
+   * @param moving those known to reach a participant that can move; more are added
    */
-  static @Nullable Knot around(Party start, Set<Party> moving) {
+  static @Nullable Knot around(Participant start, Set<Participant> moving) {
     Knot knot = new Knot(start);
     Deque<Step> path = new ArrayDeque<>();
     boolean returns = false;
-    for (Party next = start; next != null; next = advance(path)) {
+    for (Participant next = start; next != null; next = advance(path)) {
       returns |= next == start && !path.isEmpty();
-      if (moving.contains(next) || (knot.parties.add(next) && !knot.enter(next, path))) {
-        path.forEach(step -> moving.add(step.party));
+      if (moving.contains(next) || (knot.participants.add(next) && !knot.enter(next, path))) {
+        path.forEach(step -> moving.add(step.participant));
         return null;
       }
     }
     return returns ? knot : null;
   }
 
-  /** Returns false if the party can be left to move. */
-  private boolean enter(Party party, Deque<Step> path) {
-    Wait wait = party.currentWait();
+  /** Returns false if the participant can be left to move. */
+  private boolean enter(Participant participant, Deque<Step> path) {
+    Wait wait = participant.currentWait();
     Wait open = wait != null && wait.blockedOn() != null ? wait : null;
     if (open != null) {
       waits.add(open);
     }
-    Step step = new Step(party, WaitGraph.needs(party, open).iterator());
+    Step step = new Step(participant, WaitGraph.needs(participant, open).iterator());
     path.push(step);
     if (step.needs.hasNext()) {
       return true;
     }
     hasSlow = true;
-    return party.isSlow();
+    return participant.isSlow();
   }
 
-  private static @Nullable Party advance(Deque<Step> path) {
+  private static @Nullable Participant advance(Deque<Step> path) {
     while (!path.isEmpty() && !path.element().needs.hasNext()) {
       path.pop();
     }
@@ -79,9 +79,9 @@ final class Knot {
    */
   List<Wait> cut() {
     // The walk is no snapshot. Waits never resume, so those still on were all on at one moment.
-    Map<Wait, Party> targets = new LinkedHashMap<>();
+    Map<Wait, Participant> targets = new LinkedHashMap<>();
     for (Wait wait : waits) {
-      Party target = wait.blockedOn();
+      Participant target = wait.blockedOn();
       if (target == null) {
         return List.of();
       }
@@ -99,7 +99,7 @@ final class Knot {
               .filter(wait -> wait.isForRoom() && targets.get(wait) == targets.get(cheapest))
               .filter(wait -> wait == cheapest || !wait.isTimed())
               .toList();
-      senders.forEach(wait -> wait.excuse(parties.size() / senders.size()));
+      senders.forEach(wait -> wait.excuse(participants.size() / senders.size()));
       return senders;
     } else if (hasSlow || waits.isEmpty() || waits.stream().anyMatch(Wait::isTimed)) {
       return List.of();
@@ -109,9 +109,9 @@ final class Knot {
   }
 
   private String describe() {
-    return parties.stream()
+    return participants.stream()
         .limit(20)
-        .map(Party::path)
+        .map(Participant::path)
         .collect(
             Collectors.joining(
                 " -> ",

@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Stages chained through its methods hang on a {@link #head}, made on first use. {@code allOf},
  * {@code anyOf} and other futures' methods attach theirs directly, calling nothing that could be
- * overridden, so the outcome is published by a {@link Courier}, which leaves them where they are.
- * That wraps a failure, as those dependents would anyway; everyone else is given {@link #failure}.
+ * overridden, so the outcome is published by a {@link QuietCompletion}, which leaves them where
+ * they are. That wraps a failure, as those dependents would anyway; everyone else is given {@link
+ * #failure}.
  *
  * @param <T> the type of the result
  */
@@ -33,7 +34,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   private static final Function<String, RuntimeException> REFUSAL =
       why -> new IllegalStateException("gave up waiting for a result: " + why);
 
-  private volatile @Nullable Party debtor;
+  private volatile @Nullable Participant debtor;
   private @Nullable Throwable failure; // written before the outcome is published, and read after
 
   // Set under this lock, and taken under it once the outcome is published.
@@ -41,7 +42,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   private volatile @Nullable BiConsumer<T, @Nullable Throwable> listener;
 
   /** Creates a promise that {@code debtor}, if known, has to fulfil. */
-  public Promise(Waits waits, @Nullable Party debtor) {
+  public Promise(Waits waits, @Nullable Participant debtor) {
     super(waits);
     this.debtor = debtor;
   }
@@ -60,16 +61,16 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   }
 
   /** Changes who has to fulfil this promise. */
-  public final void owedBy(@Nullable Party party) {
-    debtor = party;
+  public final void owedBy(@Nullable Participant participant) {
+    debtor = participant;
     // Settling has dropped the debtor, and must not be undone.
-    if (party != null && isSettled()) {
+    if (participant != null && isSettled()) {
       debtor = null;
     }
   }
 
   /** Returns who has to fulfil this promise, or null if that is unknown or it is settled. */
-  public final @Nullable Party debtor() {
+  public final @Nullable Participant debtor() {
     return isSettled() ? null : debtor;
   }
 
@@ -129,7 +130,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
 
   private boolean settle(T value, @Nullable Throwable cause, boolean byUser) {
     // Made before the claim, since it calls the exception's own code.
-    CompletionException wrapped = cause == null || isSettled() ? null : Courier.wrap(cause);
+    CompletionException wrapped = cause == null || isSettled() ? null : QuietCompletion.wrap(cause);
     if (!raise(CLAIMED)) {
       // The loser must find it done. The bound is for a winner whose stack has overflowed.
       for (int tries = 0; !isDone() && tries < 100_000; tries++) {
@@ -142,7 +143,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
       // Future.state cannot be overridden on Java 17, and takes a wrapped one for a failure.
       super.completeExceptionally(cause);
     } else {
-      Courier.deliver(this, value, wrapped);
+      QuietCompletion.deliver(this, value, wrapped);
     }
     wakeWaiters();
     debtor = null;
@@ -264,7 +265,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
               complete(supplier.get());
             }
           } catch (Throwable e) {
-            completeExceptionally(Courier.wrap(e));
+            completeExceptionally(QuietCompletion.wrap(e));
           }
         });
     return this;

@@ -15,7 +15,7 @@ public final class VitalThreads {
    * Returns whether the caller runs chained code or a listener for a system, in no actor's turn.
    */
   public static boolean isCallback() {
-    return Runner.current() != null && Party.current() == null;
+    return Runner.current() != null && Participant.current() == null;
   }
 
   /** Returns whether the caller fires every {@code orTimeout} in the JVM, or those of one pool. */

@@ -21,7 +21,7 @@ public abstract class Wait {
   public abstract boolean isOver();
 
   /** Returns who has to act, or null if that is not known. */
-  protected abstract @Nullable Party target();
+  protected abstract @Nullable Participant target();
 
   /** Returns whether the waiter can simply run on when released, as a sender can. */
   protected abstract boolean isForRoom();
@@ -47,7 +47,7 @@ public abstract class Wait {
   }
 
   /** Returns who is waited for, or null once the wait has ended. */
-  public final @Nullable Party blockedOn() {
+  public final @Nullable Participant blockedOn() {
     return isOver() || released != null ? null : target();
   }
 

@@ -86,7 +86,7 @@ public final class Waits {
     if (runner == null) {
       return park(wait, deadline, interruptible);
     }
-    Party party = Party.current();
+    Participant participant = Participant.current();
     boolean inCallback = Callbacks.isRunOn(runner);
     try {
       if (inCallback) {
@@ -94,19 +94,19 @@ public final class Waits {
       }
       if (!runner.beginSection() && (runner.isSimulated() || !wait.mayHoldThread())) {
         wait.release(runner.isSimulated() ? SIMULATED : IRREPLACEABLE);
-      } else if (party != null) {
-        party.setWait(wait);
+      } else if (participant != null) {
+        participant.setWait(wait);
         // A stop that came before the wait was published has not released it.
-        if (party.isBeingStopped()) {
+        if (participant.isBeingStopped()) {
           wait.release(Wait.BEING_STOPPED);
         } else {
-          WaitGraph.check(party);
+          WaitGraph.check(participant);
         }
       }
       return park(wait, deadline, interruptible);
     } finally {
-      if (party != null) {
-        party.setWait(null);
+      if (participant != null) {
+        participant.setWait(null);
       }
       if (inCallback) {
         callbacks.endWait(wait);

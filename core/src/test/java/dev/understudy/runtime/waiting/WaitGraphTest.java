@@ -86,7 +86,7 @@ class WaitGraphTest {
     assertNotNull(b.wait.released());
   }
 
-  private final class Vertex extends Party {
+  private final class Vertex extends Participant {
     Wait wait;
     List<Vertex> members = List.of();
 
@@ -99,7 +99,7 @@ class WaitGraphTest {
             }
 
             @Override
-            protected Party target() {
+            protected Participant target() {
               return target;
             }
 

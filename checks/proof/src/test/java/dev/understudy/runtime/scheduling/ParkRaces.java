@@ -28,8 +28,8 @@ public final class ParkRaces {
   @Outcome(id = "true", expect = ACCEPTABLE, desc = "A dedicated or pinned thread runs the turn.")
   @State
   public static class StrandVersusPark {
-    private static final Strand STRAND =
-        Strand.start(Stage.THREADS, body -> Stage.THREADS.newThread("strand", body));
+    private static final LaneThread STRAND =
+        LaneThread.start(Stage.THREADS, body -> Stage.THREADS.newThread("strand", body));
 
     @Actor
     public void outsider(Z_Result result) {

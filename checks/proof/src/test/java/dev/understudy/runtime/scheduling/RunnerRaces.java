@@ -16,8 +16,9 @@ import org.openjdk.jcstress.infra.results.ZZ_Result;
 public final class RunnerRaces {
   private static final Task FIRST = Task.of(() -> {});
   private static final Task SECOND = Task.of(() -> {});
-  private static final Hosted LANE =
-      new Hosted(Stage.THREADS, turn -> {}, Hosted.Kind.BORROWED, null, () -> {});
+  private static final ExecutorDispatcher LANE =
+      new ExecutorDispatcher(
+          Stage.THREADS, turn -> {}, ExecutorDispatcher.Kind.BORROWED, null, () -> {});
 
   private RunnerRaces() {}
 
@@ -28,15 +29,15 @@ public final class RunnerRaces {
       desc = "The step, task and item belong to one call.")
   @State
   public static class ObserverSeesOneCall {
-    private final Runner runner = new HostedTurn(LANE, FIRST, true);
+    private final Runner runner = new ExecutorTurn(LANE, FIRST, true);
 
     @Actor
     public void worker() {
-      runner.desk.task = FIRST;
+      runner.current.task = FIRST;
       runner.beginCall("first");
       runner.endCall();
-      runner.desk = new Runner.Desk();
-      runner.desk.task = SECOND;
+      runner.current = new Runner.CurrentWork();
+      runner.current.task = SECOND;
       runner.beginCall("second");
       runner.endCall();
     }
@@ -58,14 +59,14 @@ public final class RunnerRaces {
       desc = "The next call is not interrupted, whether or not the first was seen.")
   @State
   public static class InterruptStaysInItsCall {
-    private final Runner runner = new HostedTurn(LANE, FIRST, true);
+    private final Runner runner = new ExecutorTurn(LANE, FIRST, true);
     private final Mailbox mailbox = new Mailbox();
     private volatile boolean observed;
 
     @Actor
     public void worker(ZZ_Result result) {
       runner.thread = Thread.currentThread();
-      runner.desk.task = FIRST;
+      runner.current.task = FIRST;
       runner.beginCall("first");
       Patience.jitter();
       runner.endCall();

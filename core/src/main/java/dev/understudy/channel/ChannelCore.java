@@ -1,0 +1,123 @@
+package dev.understudy.channel;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.actor.SendResult;
+import dev.understudy.runtime.time.Durations;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What lies between a channel's two sides. A subclass moves items without waiting; this class keeps
+ * the operations that wait, and the reason for closing.
+ *
+ * <pre>
+ * OPEN -> CLOSED -> DRAINED     closed by either side; drained once no accepted item is left
+ * </pre>
+ *
+ * <p>Invariant: an operation stays listed only if it could not proceed after it was listed, and
+ * whoever changes that wakes one listed operation (all of them, on closing).
+ */
+abstract class ChannelCore<T> {
+  /** Guards both lists. */
+  final Object lock = new Object();
+
+  final WaitList<T> senders = new WaitList<>();
+  final WaitList<T> receivers = new WaitList<>();
+
+  /** Set before the channel's core is sealed, so whoever finds it closed finds the reason too. */
+  private final AtomicReference<@Nullable Closure> closure = new AtomicReference<>();
+
+  abstract SendResult offer(T item);
+
+  /** Takes the next item, or returns null if there is none now. */
+  abstract @Nullable T poll();
+
+  abstract boolean isClosed();
+
+  /**
+   * Returns whether an open channel's core might let the operation proceed. Called under the lock.
+   */
+  abstract boolean isReadyFor(Operation<T> operation);
+
+  /** Refuses all later sends, atomically with them. */
+  abstract void seal();
+
+  int size() {
+    return 0;
+  }
+
+  /** Returns whether an operation can succeed without one side being listed. */
+  boolean isBuffered() {
+    return false;
+  }
+
+  /** Returns how long it is until time alone makes an item available. */
+  long nanosUntilDue() {
+    return Durations.FOREVER;
+  }
+
+  final boolean isDrained() {
+    return isClosed() && size() == 0;
+  }
+
+  /** Returns why the channel's core closed, which it must have. */
+  final Closure closure() {
+    return checkNotNull(closure.get());
+  }
+
+  /** Closes the channel's core and returns whether this was the first reason given. */
+  final boolean close(Closure why) {
+    boolean first = closure.compareAndSet(null, why);
+    // The loser seals as well: the winner may not have yet, and no send may follow either's return.
+    seal();
+    while (wakeOne(senders) || wakeOne(receivers)) {
+      // Nothing is listed after the seal, so this ends.
+    }
+    return first;
+  }
+
+  /** Lists the operation to be woken, unless it might proceed now. Returns whether it is listed. */
+  final boolean enlist(Operation<T> operation, Waiter waiter) {
+    synchronized (lock) {
+      operation.waiter = waiter;
+      // List first, look second. The other side changes the state first and looks at the list
+      // second, so at least one of the two sees the other.
+      listOf(operation).add(operation);
+      if (isClosed() || isReadyFor(operation)) {
+        listOf(operation).remove(operation);
+        return false;
+      }
+      return true;
+    }
+  }
+
+  final void delist(Operation<T> operation) {
+    synchronized (lock) {
+      listOf(operation).remove(operation);
+    }
+  }
+
+  /** Tells the longest-listed operation to try again, and returns whether there was one. */
+  final boolean wakeOne(WaitList<T> list) {
+    while (list.isOccupied()) {
+      Waiter claimed = null;
+      synchronized (lock) {
+        Operation<T> operation = list.poll();
+        if (operation != null) {
+          Waiter waiter = operation.waiter();
+          claimed = waiter.claim(operation) ? waiter : null;
+        }
+      }
+      if (claimed != null) {
+        claimed.wake();
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private WaitList<T> listOf(Operation<T> operation) {
+    return operation.isSend() ? senders : receivers;
+  }
+}
