@@ -20,12 +20,32 @@ module dev.understudy.core {
   exports dev.understudy.runtime.waiting to
       dev.understudy.supervisor,
       dev.understudy.testkit;
-  exports dev.understudy.runtime.scheduling to
+  exports dev.understudy.runtime.system to
+      dev.understudy.testkit;
+  exports dev.understudy.runtime.api to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.ask to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.cell to
       dev.understudy.supervisor;
   exports dev.understudy.runtime.log to
       dev.understudy.supervisor;
+  exports dev.understudy.runtime.mailbox to
+      dev.understudy.supervisor;
   exports dev.understudy.runtime.memory to
       dev.understudy.supervisor;
-  exports dev.understudy.runtime.mailbox to
+  exports dev.understudy.runtime.message to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.naming to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.report to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.scheduling to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.send to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.supervision to
+      dev.understudy.supervisor;
+  exports dev.understudy.runtime.tree to
       dev.understudy.supervisor;
 }

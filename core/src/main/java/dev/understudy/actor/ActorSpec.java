@@ -3,8 +3,8 @@ package dev.understudy.actor;
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.runtime.naming.Names;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.spi.Names;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -18,12 +18,12 @@ import org.jspecify.annotations.Nullable;
  * @param <M> the type of the actor's messages
  */
 public final class ActorSpec<M> {
-  final @Nullable String name;
+  private final @Nullable String name;
   final Callable<? extends Actor<M>> factory;
-  final ActorSettings settings;
+  final Seam.Settings settings;
 
   private ActorSpec(
-      @Nullable String name, Callable<? extends Actor<M>> factory, ActorSettings settings) {
+      @Nullable String name, Callable<? extends Actor<M>> factory, Seam.Settings settings) {
     this.name = name;
     this.factory = checkNotNull(factory, "the actor's factory must not be null");
     this.settings = settings;
@@ -35,12 +35,12 @@ public final class ActorSpec<M> {
    * @param factory builds each instance, on the actor's lane: the first, and one for each restart
    */
   public static <M> ActorSpec<M> of(Callable<? extends Actor<M>> factory) {
-    return new ActorSpec<>(null, factory, ActorSettings.DEFAULT);
+    return new ActorSpec<>(null, factory, Seam.Settings.DEFAULT);
   }
 
   /** Returns the spec of a named actor. See {@link #withName} and {@link #of(Callable)}. */
   public static <M> ActorSpec<M> of(String name, Callable<? extends Actor<M>> factory) {
-    return new ActorSpec<>(Names.check(name), factory, ActorSettings.DEFAULT);
+    return new ActorSpec<>(Names.check(name), factory, Seam.Settings.DEFAULT);
   }
 
   /** Returns the name, unless the actor is anonymous. */
@@ -108,11 +108,11 @@ public final class ActorSpec<M> {
     return new ActorSpec<>(name, () -> decorator.apply(build(factory)), settings);
   }
 
-  static <M> Actor<M> build(Callable<? extends Actor<M>> factory) throws Exception {
+  private static <M> Actor<M> build(Callable<? extends Actor<M>> factory) throws Exception {
     return checkNotNull(factory.call(), "the actor's factory returned null");
   }
 
-  private ActorSpec<M> with(ActorSettings changed) {
+  private ActorSpec<M> with(Seam.Settings changed) {
     return new ActorSpec<>(name, factory, changed);
   }
 }

@@ -4,10 +4,8 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.event.Listener;
+import dev.understudy.runtime.naming.Names;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.spi.Bridge;
-import dev.understudy.spi.Names;
-import dev.understudy.spi.Simulator;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -23,15 +21,13 @@ import org.jspecify.annotations.Nullable;
 public final class ActorSystem implements Parent, AutoCloseable {
 
   static {
-    Bridge.install(new Internals());
+    Seam.install();
   }
 
-  final RootNode root;
-  private final Services services;
+  final Seam seam;
 
   private ActorSystem(Builder settings) {
-    services = new Services(this, settings);
-    root = new RootNode(services, settings.name);
+    seam = new Seam(this, settings);
   }
 
   /** Returns a system with the default settings. It keeps the JVM alive until it is closed. */
@@ -46,7 +42,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
 
   @Override
   public <M> ActorRef<M> spawn(ActorSpec<M> spec) {
-    return root.spawnCell(spec, null);
+    return seam.spawn(spec);
   }
 
   @Override
@@ -56,33 +52,27 @@ public final class ActorSystem implements Parent, AutoCloseable {
 
   /** Returns the name, with which the names of the system's threads begin. */
   public String name() {
-    return root.name();
+    return seam.name();
   }
 
   /** Adds a listener for later events. */
   public void addListener(Listener listener) {
-    services.reporter.listeners.add(checkNotNull(listener, "listener must not be null"));
+    seam.addListener(checkNotNull(listener, "listener must not be null"));
   }
 
   /** Removes a listener, if it is there. A call to it that has begun is not waited for. */
   public void removeListener(Listener listener) {
-    services.reporter.listeners.remove(listener);
+    seam.removeListener(listener);
   }
 
   /** Returns the counts since the system was built, those of ended actors included. */
   public Totals totals() {
-    Reporter reporter = services.reporter;
-    return new Totals(
-        services.lanes.handled(),
-        reporter.failed.sum(),
-        reporter.deadLettered.sum(),
-        reporter.restarts.sum(),
-        reporter.stalls.sum());
+    return seam.totals();
   }
 
   /** Returns the live tree, read without stopping anybody, in time linear in its size. */
   public Snapshot snapshot() {
-    return Snapshots.of(root);
+    return seam.snapshot();
   }
 
   /**
@@ -93,7 +83,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
    */
   @Override
   public void close() {
-    services.closing.close();
+    seam.close();
   }
 
   /**
@@ -102,17 +92,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
    * system's own threads it does not wait, and reports what is known so far, which is not clean.
    */
   public ShutdownReport shutdown(Duration deadline) {
-    return services.closing.shutdown(Durations.nanos(deadline, "the deadline"));
-  }
-
-  private void closeOnExit(Duration deadline) {
-    Thread hook = services.threads.newThread("shutdown", () -> shutdown(deadline));
-    try {
-      JvmExit.addHook(root, hook);
-    } catch (IllegalStateException e) {
-      close();
-      throw e;
-    }
+    return seam.shutdown(Durations.nanos(deadline, "the deadline"));
   }
 
   @Override
@@ -129,12 +109,12 @@ public final class ActorSystem implements Parent, AutoCloseable {
     long patienceNanos = TimeUnit.SECONDS.toNanos(1);
     boolean strictStalls;
     @Nullable String pathKey;
-    @Nullable Simulator simulator;
+    Seam.@Nullable Simulation simulation;
     final List<Listener> listeners = new ArrayList<>();
     final List<Propagator<?>> propagators = new ArrayList<>();
     final Map<Lane, Long> stallThresholds = new HashMap<>();
-    private boolean daemon;
-    private @Nullable Duration hookDeadline;
+    boolean daemon;
+    @Nullable Duration hookDeadline;
 
     private Builder() {}
 
@@ -244,10 +224,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
      */
     public ActorSystem build() {
       ActorSystem system = new ActorSystem(this);
-      system.services.open(daemon);
-      if (hookDeadline != null) {
-        system.closeOnExit(hookDeadline);
-      }
+      system.seam.open();
       return system;
     }
   }

@@ -19,20 +19,12 @@ public final class Exit {
     ABANDONED
   }
 
-  static final Exit STOPPED = new Exit(Reason.STOPPED, null);
-
   private final Reason reason;
-  final @Nullable Throwable cause;
+  private final @Nullable Throwable cause;
 
   Exit(Reason reason, @Nullable Throwable cause) {
     this.reason = reason;
     this.cause = cause;
-  }
-
-  /** Returns the exit of something that was ended without draining. */
-  static Exit forced(boolean expired, @Nullable Throwable cause) {
-    return new Exit(
-        expired ? Reason.DEADLINE : cause == null ? Reason.STOPPED : Reason.FAILED, cause);
   }
 
   /** Returns the kind of ending. */

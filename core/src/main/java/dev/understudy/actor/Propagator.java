@@ -1,6 +1,8 @@
 package dev.understudy.actor;
 
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.MDC;
 
 /**
  * Carries thread-bound context, such as a trace, from a message's sender to its handler.
@@ -22,6 +24,26 @@ public interface Propagator<T> {
 
   /** Returns the propagator for SLF4J's mapped diagnostic context. */
   static Propagator<?> mdc() {
-    return new MdcPropagator();
+    return new Propagator<Map<String, String>>() {
+      @Override
+      public @Nullable Map<String, String> capture() {
+        return MDC.getCopyOfContextMap();
+      }
+
+      @Override
+      public AutoCloseable install(@Nullable Map<String, String> context) {
+        Map<String, String> before = capture();
+        set(context);
+        return () -> set(before);
+      }
+
+      private void set(@Nullable Map<String, String> context) {
+        if (context == null) {
+          MDC.clear();
+        } else {
+          MDC.setContextMap(context);
+        }
+      }
+    };
   }
 }

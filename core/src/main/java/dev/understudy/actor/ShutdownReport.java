@@ -8,29 +8,24 @@ import java.util.List;
  * says what, with the stack of whoever is stuck.
  */
 public final class ShutdownReport {
-  /** The counts of what can go wrong. */
-  record Losses(long deadLettered, long failures, long cutShort) {
-    Losses since(Losses before) {
-      return new Losses(
-          deadLettered - before.deadLettered,
-          failures - before.failures,
-          cutShort - before.cutShort);
-    }
-  }
-
-  private final Losses losses;
+  private final long deadLettered;
+  private final long failures;
+  private final long cutShort;
   private final List<Stall> stuck;
   private final List<String> unfinished;
 
-  ShutdownReport(Losses losses, List<Stall> stuck, List<String> unfinished) {
-    this.losses = losses;
+  ShutdownReport(
+      long deadLettered, long failures, long cutShort, List<Stall> stuck, List<String> unfinished) {
+    this.deadLettered = deadLettered;
+    this.failures = failures;
+    this.cutShort = cutShort;
     this.stuck = List.copyOf(stuck);
     this.unfinished = List.copyOf(unfinished);
   }
 
   /** Returns how many messages became dead letters during the shutdown. */
   public long deadLettered() {
-    return losses.deadLettered;
+    return deadLettered;
   }
 
   /** Returns the actors that the system has abandoned, each with its stack if it had a thread. */
@@ -43,22 +38,24 @@ public final class ShutdownReport {
    * interrupted, nobody is stuck, and no chained code or listener was left unfinished.
    */
   public boolean isClean() {
-    return losses.equals(new Losses(0, 0, 0)) && stuck.isEmpty() && unfinished.isEmpty();
+    return deadLettered + failures + cutShort == 0 && stuck.isEmpty() && unfinished.isEmpty();
   }
 
   @Override
   public String toString() {
     StringBuilder text = new StringBuilder();
     text.append(deadLettered()).append(" dead-lettered, ").append(stuck.size()).append(" stuck");
-    if (losses.failures > 0) {
-      text.append(", ").append(losses.failures).append(" failed in a handler, hook or supervisor");
+    if (failures > 0) {
+      text.append(", ").append(failures).append(" failed in a handler, hook or supervisor");
     }
-    if (losses.cutShort > 0) {
-      text.append(", ").append(losses.cutShort).append(" interrupted at a deadline");
+    if (cutShort > 0) {
+      text.append(", ").append(cutShort).append(" interrupted at a deadline");
     }
     unfinished.forEach(what -> text.append('\n').append(what));
-    stuck.forEach(
-        stall -> text.append('\n').append(stall).append(StallReport.frames(stall.stack())));
+    for (Stall stall : stuck) {
+      text.append('\n').append(stall);
+      stall.stack().forEach(frame -> text.append("\n\tat ").append(frame));
+    }
     return text.toString();
   }
 }

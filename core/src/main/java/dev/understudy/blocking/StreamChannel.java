@@ -5,9 +5,9 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.Parent;
 import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.runtime.waiting.Waits;
-import dev.understudy.spi.Bridge;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousByteChannel;
@@ -47,7 +47,7 @@ abstract class StreamChannel implements AsynchronousByteChannel {
     checkNotNull(parent, "parent must not be null");
     checkArgument(bufferSize > 0, "buffer size must be at least 1, got %s", bufferSize);
     bytes = new byte[bufferSize];
-    waits = Bridge.kernel().waits(parent.system());
+    waits = Nodes.behind(parent.system()).services().waits();
   }
 
   abstract BlockingHandle<?> handle();

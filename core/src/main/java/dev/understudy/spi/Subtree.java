@@ -1,5 +1,9 @@
 package dev.understudy.spi;
 
+import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.actor.Exit;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.waiting.Waits;
 import java.time.Duration;
@@ -12,23 +16,23 @@ public interface Subtree {
   /** Returns the path. */
   String path();
 
-  /** Returns the {@code ActorSystem}. */
-  Object system();
+  /** Returns the system. */
+  ActorSystem system();
 
   /** Returns the system's clock and its way of waiting. */
   Waits waits();
 
-  /** Adds a child for an {@code ActorSpec} and returns its {@code ActorRef}. */
-  Object spawn(Object spec, @Nullable Object tag);
+  /** Adds an actor. The tag is for the {@link RestartLogic}. */
+  <M> ActorRef<M> spawn(ActorSpec<M> spec, @Nullable Object tag);
 
-  /** As {@code ActorRef.stop}. */
+  /** As {@link ActorRef#stop()}. */
   void stop();
 
-  /** As {@code ActorRef.stop}. */
+  /** As {@link ActorRef#stop()}. */
   void stop(Duration deadline);
 
   /** Returns a new future of the {@code Exit}. */
-  CompletableFuture<?> termination();
+  CompletableFuture<Exit> termination();
 
   /** Stops, and waits for the end unless called on one of the system's threads. */
   void stopAndWait();
@@ -38,22 +42,6 @@ public interface Subtree {
 
   /** Returns what only the restart logic may call, from within its events. */
   Controls controls();
-
-  /** Makes this a pool, whose children close together. Call it before adding any. */
-  void becomePool();
-
-  /**
-   * Gives a pool one queue from which all children take. Call it before adding any.
-   *
-   * @param spec the {@code ActorSpec} whose capacity and overflow apply to the queue
-   */
-  SharedInbox shareQueue(QueueStore backlog, Object spec);
-
-  /** Returns a pool's way to the mailboxes of the given children, which are {@code ActorRef}s. */
-  Switchboard switchboard(List<?> workers);
-
-  /** From now on, ends when no child is left. */
-  void endWithChildren();
 
   /** The restart logic's side of a subtree. */
   interface Controls {

@@ -1,6 +1,6 @@
 /**
- * What core offers to the supervisor and test kit modules, and to nobody else. Types of the actor
- * package appear as {@code Object}, so that the dependency points one way.
+ * What the supervisor and test kit modules plug into the runtime: restart logic, jobs and a
+ * simulator. For those modules only.
  */
 @NullMarked
 package dev.understudy.spi;

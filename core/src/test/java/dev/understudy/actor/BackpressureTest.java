@@ -100,7 +100,8 @@ class BackpressureTest {
     sender.tell("next");
     sender.awaitWaitingOn(slow);
     Rig.until(
-        () -> stage.services().lanes.runners().stream().filter(r -> r.call() != null).count() == 1);
+        () ->
+            stage.services().lanes().runners().stream().filter(r -> r.call() != null).count() == 1);
     assertEquals(3, slow.view().backlog());
     assertEquals(List.of(), sender.seen());
     hold.release();
@@ -266,7 +267,7 @@ class BackpressureTest {
     stage.build(builder -> builder.threads(1));
     stage
         .services()
-        .threads
+        .threads()
         .startWith(
             thread -> {
               threads.incrementAndGet();
@@ -305,7 +306,7 @@ class BackpressureTest {
       stage.spawn("flooder-" + i).run(context -> sink.tellAll(upTo(5_000)));
     }
     Rig.until(() -> sink.view().handled() == 60_000);
-    int workers = stage.services().lanes.runners().size();
+    int workers = stage.services().lanes().runners().size();
     assertTrue(workers <= 3, workers + " workers");
   }
 

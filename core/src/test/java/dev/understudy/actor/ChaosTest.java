@@ -10,6 +10,7 @@ import dev.understudy.actor.Puppet.Step;
 import dev.understudy.actor.Stage.Errand;
 import dev.understudy.blocking.Blocking;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.tree.Nodes;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -111,8 +112,8 @@ class ChaosTest {
     for (Errand<Boolean> driver : List.of(Errand.start(drive), Errand.start(drive))) {
       awaitOrShowTree(driver);
     }
-    stage.system().root.stop(round % 2 == 0 ? HOUR : Duration.ZERO);
-    awaitOrShowTree(stage.system().root.termination());
+    Nodes.behind(stage.system()).stop(round % 2 == 0 ? HOUR : Duration.ZERO);
+    awaitOrShowTree(Nodes.behind(stage.system()).termination());
     Rig.until(() -> asks.stream().allMatch(CompletableFuture::isDone));
     assertTrue(actors.stream().allMatch(actor -> actor.ref.termination().isDone()));
     // A timer's message counts as sent once it is a dead letter. Every pipe is counted already.

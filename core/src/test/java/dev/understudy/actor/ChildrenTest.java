@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.Stage.Errand;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.tree.Node;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -130,7 +131,7 @@ class ChildrenTest {
       bottom.tell(cause);
     } else if (how == Exit.Reason.DEADLINE) {
       // Expired in place, so that the chain cannot drain before the deadline comes.
-      ((Node) top).visit(Node::expire);
+      ((Node) top).expireSubtree();
     } else {
       top.stop();
     }

@@ -177,7 +177,7 @@ class HostileCodeTest {
     CompletableFuture<Object> open = actor.askTo(reply -> context -> {});
     actor.sync();
     Hold timer = stage.newHold();
-    stage.services().timers.schedule(0, timer::ignoringInterrupts);
+    stage.services().timers().schedule(0, timer::ignoringInterrupts);
     timer.awaitEntered();
 
     ShutdownReport report = stage.system().shutdown(Duration.ofMillis(1));

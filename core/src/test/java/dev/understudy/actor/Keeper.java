@@ -1,6 +1,6 @@
 package dev.understudy.actor;
 
-import dev.understudy.spi.Bridge;
+import dev.understudy.runtime.supervision.SupervisorNode;
 import dev.understudy.spi.Member;
 import dev.understudy.spi.RestartLogic;
 import dev.understudy.spi.Subtree;
@@ -27,19 +27,18 @@ final class Keeper implements RestartLogic, Parent {
   static Puppet spawn(
       Stage stage, String name, boolean resumes, UnaryOperator<ActorSpec<Object>> settings) {
     ActorSystem system = stage.system();
-    Subtree tree = Bridge.kernel().subtree(system, name, made -> new Keeper(made, resumes));
+    Subtree tree = SupervisorNode.create(system, name, made -> new Keeper(made, resumes));
     return new Puppet(stage, new Keeper(tree, resumes), "kept", settings);
   }
 
   @Override
-  @SuppressWarnings("unchecked") // a subtree returns the reference for the spec it is given
   public <M> ActorRef<M> spawn(ActorSpec<M> spec) {
-    return (ActorRef<M>) tree.spawn(spec, null);
+    return tree.spawn(spec, null);
   }
 
   @Override
   public ActorSystem system() {
-    return (ActorSystem) tree.system();
+    return tree.system();
   }
 
   @Override

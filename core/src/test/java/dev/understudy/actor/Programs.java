@@ -8,6 +8,8 @@ import dev.understudy.blocking.Blocking;
 import dev.understudy.event.Failure;
 import dev.understudy.event.Listener;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.cell.ActorCell;
+import dev.understudy.runtime.tree.Nodes;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -116,7 +118,7 @@ final class Programs {
       for (int i = 0; i < 10_000; i++) {
         bytes += source.<byte[]>ask(reply -> reply, Stage.HOUR).join().length;
       }
-      Rig.until(() -> system.root.services.timers.size() == 0);
+      Rig.until(() -> Nodes.behind(system).services().timers().size() == 0);
       System.out.println(bytes + " bytes");
     }
   }
@@ -132,7 +134,7 @@ final class Programs {
           System.out.println("ready");
           int unused = System.in.read();
           CountDownLatch sampled = new CountDownLatch(1);
-          system.root.services.timers.schedule(120_000_000, sampled::countDown);
+          Nodes.behind(system).services().timers().schedule(120_000_000, sampled::countDown);
           sampled.await();
         });
     system.close();

@@ -1,6 +1,8 @@
 package dev.understudy.actor;
 
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.cell.ActorCell;
+import dev.understudy.runtime.monitor.Snapshots;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -149,7 +151,7 @@ final class Puppet {
   /** Blocks the actor's thread, and keeps the monitor from seeing the call before it has parked. */
   Hold block() {
     Hold monitor = stage.newHold();
-    stage.services().timers.schedule(0, monitor::ignoringInterrupts);
+    stage.services().timers().schedule(0, monitor::ignoringInterrupts);
     monitor.awaitEntered();
     CompletableFuture<Thread> thread = new CompletableFuture<>();
     Hold hold =
@@ -166,7 +168,7 @@ final class Puppet {
   /** Holds the actor and fills its mailbox with 1, 2 and so on. */
   Hold holdFull() {
     Hold hold = hold();
-    tellAll(Stage.upTo(cell().settings.capacity()));
+    tellAll(Stage.upTo(cell().settings().capacity()));
     return hold;
   }
 

@@ -95,7 +95,7 @@ class SchedulingTest {
     } finally {
       done.set(true);
     }
-    Rig.until(stage.services().lanes::isIdle);
+    Rig.until(stage.services().lanes()::isIdle);
     assertEquals(sent.get(), received.get());
   }
 
@@ -105,7 +105,7 @@ class SchedulingTest {
     Puppet sender = stage.spawn("sender");
     // The monitor would move the message too, only much later, so its thread is kept out of it.
     Hold timerThread = stage.newHold();
-    stage.services().timers.schedule(0, timerThread::ignoringInterrupts);
+    stage.services().timers().schedule(0, timerThread::ignoringInterrupts);
     timerThread.awaitEntered();
     for (int round = 0; round < 200; round++) {
       CountDownLatch arrived = new CountDownLatch(1);
@@ -133,7 +133,7 @@ class SchedulingTest {
               }
             });
     receiver.sync();
-    Rig.until(stage.services().lanes::isIdle);
+    Rig.until(stage.services().lanes()::isIdle);
     stage.spawn("failing").crash(new IllegalStateException());
     receiver.awaitSeen(1);
   }

@@ -109,7 +109,7 @@ class ShutdownReportTest {
   @Test
   void zeroDeadlineTakesEffectBeforeItReturns() throws Exception {
     Hold timer = stage.newHold();
-    stage.services().timers.schedule(0, timer::ignoringInterrupts);
+    stage.services().timers().schedule(0, timer::ignoringInterrupts);
     Puppet actor = stage.spawn("actor");
     Hold hold = actor.hold();
     actor.run(context -> context.self().stop(Duration.ZERO));

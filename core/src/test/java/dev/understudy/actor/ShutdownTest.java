@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.understudy.actor.Stage.Errand;
 import dev.understudy.event.DeadLetter.Reason;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.tree.Nodes;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,7 +39,7 @@ class ShutdownTest {
     Puppet a = stage.spawn("a");
     Hold hold = a.hold();
     upTo(100).forEach(n -> a.run(first -> b.run(second -> c.tell(n))));
-    stage.system().root.stop();
+    Nodes.behind(stage.system()).stop();
     hold.release();
     stage.system().close();
     assertEquals(upTo(100), c.seen());

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.understudy.actor.Snapshot.State;
 import dev.understudy.actor.Stage.Errand;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.tree.Nodes;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -111,6 +112,6 @@ class SnapshotTest {
     assertMentions(snapshot, "troubled: running", "backlog 5/5", "... and 999950 more");
     assertEquals(52, snapshot.toString().lines().count());
     // Ending them all at once is quicker than draining them one after another.
-    stage.system().root.stop(Duration.ZERO);
+    Nodes.behind(stage.system()).stop(Duration.ZERO);
   }
 }

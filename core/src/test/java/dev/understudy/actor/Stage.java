@@ -8,6 +8,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.fixtures.Recorder;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.runtime.send.RoomWait;
+import dev.understudy.runtime.tree.Nodes;
+import dev.understudy.runtime.tree.Services;
 import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
@@ -49,7 +52,7 @@ final class Stage implements AfterEachCallback {
   }
 
   Services services() {
-    return system().root.services;
+    return Nodes.behind(system()).services();
   }
 
   Puppet spawn(String name) {
@@ -140,7 +143,7 @@ final class Stage implements AfterEachCallback {
     /** Starts a send, and returns once it waits for room. */
     static <T> Errand<T> waitingForRoom(Callable<T> send) {
       Errand<T> errand = start(send);
-      Rig.until(() -> LockSupport.getBlocker(errand.thread) instanceof WaitingSenders.RoomWait);
+      Rig.until(() -> LockSupport.getBlocker(errand.thread) instanceof RoomWait);
       return errand;
     }
   }

@@ -274,7 +274,7 @@ class StallTest {
     }
 
     // Asked on the timer thread, which is then not in the middle of a sample.
-    Timers timers = stage.services().timers;
+    Timers timers = stage.services().timers();
     Rig.until(
         () -> {
           CompletableFuture<Boolean> asleep = new CompletableFuture<>();

@@ -28,7 +28,7 @@ class ThreadStartTest {
     AtomicInteger left = new AtomicInteger(times);
     stage
         .services()
-        .threads
+        .threads()
         .startWith(
             thread -> {
               if (left.getAndDecrement() > 0) {
@@ -67,7 +67,7 @@ class ThreadStartTest {
     AtomicBoolean failed = new AtomicBoolean();
     stage
         .services()
-        .threads
+        .threads()
         .startWith(
             thread -> {
               if (thread.getName().contains("callback") && !failed.getAndSet(true)) {

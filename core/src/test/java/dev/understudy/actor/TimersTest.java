@@ -23,7 +23,7 @@ class TimersTest {
 
   /** Returns once every alarm that was due within the time has fired. */
   private void letPass(Duration time) throws InterruptedException {
-    Timers timers = stage.services().timers;
+    Timers timers = stage.services().timers();
     for (long nanos : new long[] {time.toNanos(), 1, 1}) {
       CountDownLatch passed = new CountDownLatch(1);
       timers.schedule(nanos, passed::countDown);
@@ -115,7 +115,7 @@ class TimersTest {
     actor.ref.stop(HOUR);
     assertEquals(Exit.Reason.STOPPED, actor.exit().reason());
     assertEquals(List.of(Puppet.ANSWER, 1), actor.seen());
-    Rig.until(() -> stage.services().timers.size() == 0);
+    Rig.until(() -> stage.services().timers().size() == 0);
     assertEquals(List.of("never", "never"), stage.deadLetterMessages());
     stage.countSent(2);
     assertTrue(stage.system().shutdown(longest).isClean());

@@ -11,7 +11,7 @@ import dev.understudy.channel.Channel;
 import dev.understudy.channel.ChannelClosedException;
 import dev.understudy.channel.Receiver;
 import dev.understudy.fixtures.Rig;
-import dev.understudy.spi.Bridge;
+import dev.understudy.runtime.supervision.SupervisorNode;
 import dev.understudy.spi.Member;
 import dev.understudy.spi.RestartLogic;
 import dev.understudy.spi.Subtree;
@@ -63,12 +63,12 @@ class RestartTest extends WithSystem {
 
   /** A supervisor that leaves its decisions to the test. */
   private final class Manual implements Parent, RestartLogic {
-    private final Subtree subtree = Bridge.kernel().subtree(system, "manual", tree -> this);
+    private final Subtree subtree = SupervisorNode.create(system, "manual", tree -> this);
 
     @Override
     @SuppressWarnings("unchecked")
     public <M> ActorRef<M> spawn(ActorSpec<M> spec) {
-      return (ActorRef<M>) subtree.spawn(spec, null);
+      return subtree.spawn(spec, null);
     }
 
     @Override

@@ -8,8 +8,8 @@ import com.google.common.base.Ticker;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Lane;
 import dev.understudy.channel.Channel;
+import dev.understudy.runtime.system.TestHooks;
 import dev.understudy.runtime.time.Timers;
-import dev.understudy.spi.Bridge;
 import dev.understudy.spi.Simulator;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -54,33 +54,32 @@ class SimulatedWaitTest {
   private static ActorSystem simulated() {
     Queue<Runnable> turns = new ArrayDeque<>();
     ActorSystem.Builder builder = ActorSystem.builder();
-    Bridge.kernel()
-        .simulate(
-            builder,
-            new Simulator() {
-              @Override
-              public Ticker ticker() {
-                return Ticker.systemTicker();
-              }
+    TestHooks.simulate(
+        builder,
+        new Simulator() {
+          @Override
+          public Ticker ticker() {
+            return Ticker.systemTicker();
+          }
 
-              @Override
-              public void enqueue(Runnable turn) {
-                turns.add(turn);
-              }
+          @Override
+          public void enqueue(Runnable turn) {
+            turns.add(turn);
+          }
 
-              @Override
-              public void attach(Timers timers) {}
+          @Override
+          public void attach(Timers timers) {}
 
-              @Override
-              public void step(long deadline) {
-                turns.remove().run();
-              }
+          @Override
+          public void step(long deadline) {
+            turns.remove().run();
+          }
 
-              @Override
-              public double random() {
-                return 0;
-              }
-            });
+          @Override
+          public double random() {
+            return 0;
+          }
+        });
     return builder.build();
   }
 }

@@ -27,10 +27,6 @@ public final class MapException extends RuntimeException {
     this.index = null;
   }
 
-  static MapException stopped(String pool, Throwable cause) {
-    return new MapException(pool, "the pool was stopped", cause);
-  }
-
   /** Returns the position in the input of the item that threw, from 0, if that was the cause. */
   public OptionalLong index() {
     return index == null ? OptionalLong.empty() : OptionalLong.of(index);

@@ -5,7 +5,6 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.TimeoutException;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -13,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 public final class MapOptions {
   private static final MapOptions DEFAULTS = new MapOptions(Durations.FOREVER, null);
 
-  final long nanos;
-  final @Nullable LongConsumer progress;
+  private final long nanos;
+  private final @Nullable LongConsumer progress;
 
   private MapOptions(long nanos, @Nullable LongConsumer progress) {
     this.nanos = nanos;
@@ -51,10 +50,5 @@ public final class MapOptions {
   /** Returns the progress callback, if there is one. */
   public Optional<LongConsumer> progress() {
     return Optional.ofNullable(progress);
-  }
-
-  MapException timedOut(String pool) {
-    String why = "its deadline of " + Duration.ofNanos(nanos) + " has passed";
-    return new MapException(pool, why, new TimeoutException(why));
   }
 }

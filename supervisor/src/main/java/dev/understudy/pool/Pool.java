@@ -1,9 +1,12 @@
 package dev.understudy.pool;
 
+import static com.google.common.base.Preconditions.checkNotNull;
+
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.Parent;
 import dev.understudy.actor.Reply;
+import dev.understudy.pool.routing.RoutedPool;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import java.time.Duration;
@@ -41,7 +44,8 @@ public interface Pool<M> extends ActorRef<M> {
    */
   static <M> Pool<M> create(
       Parent parent, ActorSpec<M> worker, int size, Routing<? super M> routing, Policy policy) {
-    return new RoutedPool<>(parent, worker, size, routing, policy);
+    return new RoutedPool<>(
+        parent, worker, size, checkNotNull(routing, "routing must not be null").route, policy);
   }
 
   /** Returns the workers' own references, in order, those that have ended included. */

@@ -14,7 +14,7 @@ public final class Result<R extends @Nullable Object> {
   private final @Nullable R value;
   private final @Nullable Throwable failure;
 
-  Result(@Nullable R value, @Nullable Throwable failure) {
+  private Result(@Nullable R value, @Nullable Throwable failure) {
     this.value = value;
     this.failure = failure;
   }

@@ -2,8 +2,8 @@ package dev.understudy.pool;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.pool.routing.Route;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.function.Function;
 
 /**
@@ -12,19 +12,10 @@ import java.util.function.Function;
  * @param <M> the type of the messages
  */
 public final class Routing<M> {
-  enum Kind {
-    BALANCED,
-    ROUND_ROBIN,
-    BY_KEY,
-    BROADCAST
-  }
+  final Route<M> route;
 
-  final Kind kind;
-  private final Function<? super M, ?> key;
-
-  private Routing(Kind kind, Function<? super M, ?> key) {
-    this.kind = kind;
-    this.key = key;
+  private Routing(Route.Kind kind, Function<? super M, ?> key) {
+    route = new Route<>(kind, key);
   }
 
   /**
@@ -32,12 +23,12 @@ public final class Routing<M> {
    * the next message. A slow or restarting worker holds nothing up.
    */
   public static <M> Routing<M> balanced() {
-    return new Routing<>(Kind.BALANCED, Function.identity());
+    return new Routing<>(Route.Kind.BALANCED, Function.identity());
   }
 
   /** Deals the messages in equal turns to the open workers' own mailboxes, full or not. */
   public static <M> Routing<M> roundRobin() {
-    return new Routing<>(Kind.ROUND_ROBIN, Function.identity());
+    return new Routing<>(Route.Kind.ROUND_ROBIN, Function.identity());
   }
 
   /**
@@ -48,7 +39,7 @@ public final class Routing<M> {
    * @param key runs on the sender's thread, which gets what it throws; it may return null
    */
   public static <M> Routing<M> byKey(Function<? super M, ?> key) {
-    return new Routing<>(Kind.BY_KEY, checkNotNull(key, "the key function must not be null"));
+    return new Routing<>(Route.Kind.BY_KEY, checkNotNull(key, "the key function must not be null"));
   }
 
   /**
@@ -57,18 +48,11 @@ public final class Routing<M> {
    * place in a mailbox. An {@code ask} is {@link Pool#askFirst}.
    */
   public static <M> Routing<M> broadcast() {
-    return new Routing<>(Kind.BROADCAST, Function.identity());
-  }
-
-  /** Returns the position of the worker for the message's key. */
-  int position(M message, int workers) {
-    // Scaling the high bits of a product spreads keys that share a stride with the pool's size.
-    long mixed = Integer.toUnsignedLong(Objects.hashCode(key.apply(message)) * 0x9E3779B9);
-    return (int) ((mixed * workers) >>> Integer.SIZE);
+    return new Routing<>(Route.Kind.BROADCAST, Function.identity());
   }
 
   @Override
   public String toString() {
-    return kind.name().toLowerCase(Locale.ROOT).replace('_', ' ');
+    return route.kind().name().toLowerCase(Locale.ROOT).replace('_', ' ');
   }
 }

@@ -10,8 +10,18 @@ import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
+import dev.understudy.pool.executor.Ending;
+import dev.understudy.pool.executor.Invocations;
+import dev.understudy.pool.executor.JobQueue;
+import dev.understudy.pool.executor.JobWorker;
+import dev.understudy.pool.executor.RankedJob;
+import dev.understudy.pool.executor.Unstarted;
+import dev.understudy.pool.executor.WorkerThreads;
+import dev.understudy.pool.map.ListMap;
+import dev.understudy.pool.map.StreamMap;
+import dev.understudy.pool.workers.PoolSupervisor;
+import dev.understudy.runtime.naming.Names;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.spi.Names;
 import dev.understudy.supervisor.Directive;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
@@ -62,11 +72,21 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
             settings.name,
             Policy.oneForOne().withUnlimitedRestarts().on(Throwable.class, directive));
     String prefix = owned == null ? parent.system().name() + "-" + settings.name : settings.name;
-    supervisor = poolSupervisor.supervisor;
+    supervisor = poolSupervisor.supervisor();
     WorkerThreads threads = new WorkerThreads(prefix, settings.stackSize, settings.threadFactory);
-    queue = new JobQueue(poolSupervisor.subtree, threads, settings);
+    queue =
+        new JobQueue(
+            poolSupervisor,
+            threads,
+            new JobQueue.Settings(
+                settings.size,
+                settings.capacity,
+                settings.whenFull,
+                settings.prioritized,
+                settings.escalateFailures));
     ending = new Ending(supervisor, owned);
-    ActorSpec<Runnable> worker = ActorSpec.of(() -> new JobWorker(queue, states));
+    ActorSpec<Runnable> worker =
+        ActorSpec.of(() -> new JobWorker(queue, () -> states.forEach(WorkerState::workerStopped)));
     poolSupervisor.hire(worker.withLane(Lane.dedicated(threads)), settings.size);
   }
 
@@ -189,8 +209,8 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
         queue,
         items,
         options,
-        item -> new Result<>(mapper.apply(item), null),
-        thrown -> new Result<>(null, thrown));
+        item -> Result.succeeded(mapper.apply(item)),
+        thrown -> Result.failed(thrown));
   }
 
   /**
@@ -240,7 +260,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
 
   /** Returns the number of workers. */
   public int size() {
-    return queue.workers;
+    return queue.workers();
   }
 
   /** Returns how many jobs are queued, not counting those that are running. */
@@ -308,7 +328,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   @Override
   public void close() {
     shutdown();
-    if (!queue.isOnWorker() && !queue.callers.includeThisThread()) {
+    if (!queue.isOnWorker() && !queue.callers().includeThisThread()) {
       ending.awaitThroughInterrupts(this::shutdownNow);
     }
   }

@@ -3,6 +3,7 @@ package dev.understudy.pool;
 import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
+import dev.understudy.pool.executor.JobQueue;
 import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.waiting.Participant;
 import java.util.Map;

@@ -7,9 +7,9 @@ import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.Parent;
+import dev.understudy.runtime.supervision.SupervisorNode;
+import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.runtime.waiting.Promise;
-import dev.understudy.spi.Bridge;
-import dev.understudy.spi.Subtree;
 import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -23,14 +23,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Supervisor implements Parent, AutoCloseable {
   static {
-    Bridge.register(Supervisor.class, supervisor -> supervisor.subtree);
+    Nodes.register(Supervisor.class, supervisor -> supervisor.subtree);
   }
 
-  private final Subtree subtree;
+  private final SupervisorNode subtree;
 
   private final @Nullable Startup startup;
 
-  private Supervisor(Subtree subtree, @Nullable Startup startup) {
+  private Supervisor(SupervisorNode subtree, @Nullable Startup startup) {
     this.subtree = subtree;
     this.startup = startup;
   }
@@ -50,8 +50,7 @@ public final class Supervisor implements Parent, AutoCloseable {
     checkNotNull(parent, "parent must not be null");
     checkNotNull(policy, "policy must not be null");
     return new Supervisor(
-        Bridge.kernel().subtree(parent, name, subtree -> new Supervision(policy, subtree)),
-        startup);
+        SupervisorNode.create(parent, name, subtree -> new Supervision(policy, subtree)), startup);
   }
 
   /** Adds a {@link Role#WORKER} and returns at once. A failed start is a failure like any other. */
@@ -101,14 +100,13 @@ public final class Supervisor implements Parent, AutoCloseable {
     }
   }
 
-  @SuppressWarnings("unchecked") // the reference is for the spec's messages
   private <M> ActorRef<M> add(ActorSpec<M> spec, Supervision.@Nullable Tag tag) {
-    return (ActorRef<M>) subtree.spawn(spec, tag);
+    return subtree.spawn(spec, tag);
   }
 
   @Override
   public ActorSystem system() {
-    return (ActorSystem) subtree.system();
+    return subtree.system();
   }
 
   /** Returns the names from the root to this supervisor, such as {@code /app}. */
@@ -130,9 +128,8 @@ public final class Supervisor implements Parent, AutoCloseable {
   }
 
   /** Returns a new future that completes, normally, when the supervisor has ended for good. */
-  @SuppressWarnings("unchecked") // every node ends with an Exit
   public CompletableFuture<Exit> termination() {
-    return (CompletableFuture<Exit>) subtree.termination();
+    return subtree.termination();
   }
 
   /**

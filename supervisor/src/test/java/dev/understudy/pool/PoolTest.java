@@ -19,6 +19,7 @@ import dev.understudy.actor.Overflow;
 import dev.understudy.actor.SendResult;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.pool.routing.Route;
 import dev.understudy.supervisor.Directive;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
@@ -313,7 +314,7 @@ class PoolTest {
     Step count = context -> handled.incrementAndGet();
     ActorRef<Step> producer = rig.system().spawn(WORKER.withName("producer"));
     producer.tell(context -> IntStream.range(0, 5_000).forEach(i -> pool.tell(count)));
-    int copies = routing.kind == Routing.Kind.BROADCAST ? 10_000 : 5_000;
+    int copies = routing.route.kind() == Route.Kind.BROADCAST ? 10_000 : 5_000;
     rig.assertLedger(copies + 1);
     assertEquals(copies, handled.get());
   }

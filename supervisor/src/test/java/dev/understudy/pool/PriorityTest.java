@@ -6,6 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.fixtures.Rig;
+import dev.understudy.pool.executor.RankedJob;
+import dev.understudy.pool.workers.PriorityStore;
 import dev.understudy.runtime.mailbox.Appended;
 import java.util.List;
 import java.util.Set;

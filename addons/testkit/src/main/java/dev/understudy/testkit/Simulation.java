@@ -5,8 +5,8 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.ShutdownReport;
+import dev.understudy.runtime.system.TestHooks;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.spi.Bridge;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -62,7 +62,7 @@ public final class Simulation extends TestKit {
     Offspring offspring = new Offspring();
     EventLoop loop = new EventLoop(seed, offspring);
     ActorSystem.Builder builder = builder(settings);
-    Bridge.kernel().simulate(builder, loop);
+    TestHooks.simulate(builder, loop);
     return new Simulation(builder, offspring, loop, seed);
   }
 

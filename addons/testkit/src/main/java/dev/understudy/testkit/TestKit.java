@@ -9,8 +9,8 @@ import dev.understudy.actor.ShutdownReport;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.event.Stall;
+import dev.understudy.runtime.system.TestHooks;
 import dev.understudy.runtime.time.Durations;
-import dev.understudy.spi.Bridge;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import java.time.Duration;
@@ -101,7 +101,7 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
   public final void crash(ActorRef<?> actor, Throwable cause) {
     checkNotNull(actor, "the actor must not be null");
     incidents.allow(checkNotNull(cause, "the cause must not be null"));
-    Bridge.kernel().crash(actor, cause);
+    TestHooks.crash(actor, cause);
   }
 
   /**

@@ -4,17 +4,17 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyP
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.ForkJoinPool;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Holds the directions of the dependencies between the libraries' packages. */
 final class ArchitectureTest {
@@ -24,38 +24,119 @@ final class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.understudy");
 
+  /** The packages of core, each of which uses only those before it. */
+  private static final List<String> CORE =
+      List.of(
+          "runtime.memory",
+          "runtime.log",
+          "runtime.naming",
+          "runtime.mailbox",
+          "runtime.time",
+          "runtime.scheduling",
+          "runtime.waiting",
+          "event",
+          "actor",
+          "spi",
+          "runtime.api",
+          "runtime.message",
+          "runtime.report",
+          "runtime.lanes",
+          "runtime.tree",
+          "runtime.send",
+          "runtime.ask",
+          "runtime.cell",
+          "runtime.supervision",
+          "runtime.monitor",
+          "runtime.system",
+          "blocking",
+          "channel");
+
+  private static final List<String> POOL =
+      List.of("pool.workers", "pool.routing", "pool.executor", "pool.map");
+  private static final List<String> NATS =
+      List.of("nats.format", "nats.connection", "nats.stream", "nats.call", "nats.serving");
+
+  /** The one exception to the order. */
+  private static final String SEAM = "dev\\.understudy\\.actor\\.Seam(\\$.*)?";
+
+  private static Stream<List<String>> orders() {
+    return Stream.of(CORE, POOL, NATS);
+  }
+
+  private static String[] qualified(Stream<String> names) {
+    return names.map(name -> ROOT + name).toArray(String[]::new);
+  }
+
+  @ParameterizedTest
+  @MethodSource("orders")
+  void aPackageUsesNoneThatComeAfterIt(List<String> order) {
+    for (int i = 0; i < order.size() - 1; i++) {
+      noClasses()
+          .that()
+          .resideInAPackage(ROOT + order.get(i))
+          .and()
+          .haveNameNotMatching(SEAM)
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(qualified(order.stream().skip(i + 1L)))
+          .check(LIBRARIES);
+    }
+  }
+
   @Test
-  void packagesHaveNoCycles() {
-    slices().matching("dev.understudy.(**)").should().beFreeOfCycles().check(LIBRARIES);
+  void everyInnerPackageHasAPlaceInAnOrder() {
+    classes()
+        .that()
+        .resideInAnyPackage(qualified(Stream.of("runtime..", "pool.*..", "nats.*..")))
+        .should()
+        .resideInAnyPackage(qualified(orders().flatMap(List::stream)))
+        .check(LIBRARIES);
+  }
+
+  @Test
+  void theActorPackageIsThePublicTypesAndTheSeam() {
+    classes()
+        .that()
+        .resideInAPackage(ROOT + "actor")
+        .and()
+        .areTopLevelClasses()
+        .and()
+        .haveNameNotMatching(SEAM + "|.*package-info")
+        .should()
+        .bePublic()
+        .check(LIBRARIES);
+  }
+
+  @Test
+  void poolsAndNatsKeepOnlyPublicTypesAtTheTop() {
+    classes()
+        .that()
+        .resideInAnyPackage(ROOT + "pool", ROOT + "nats")
+        .and()
+        .areTopLevelClasses()
+        .and()
+        .haveNameNotMatching(".*package-info")
+        .should()
+        .bePublic()
+        .check(LIBRARIES);
   }
 
   @ParameterizedTest(name = "{0} uses only {1}")
   @CsvSource({
-    "runtime.memory, ''",
-    "runtime.mailbox, runtime.memory",
-    "runtime.log, ''",
-    "runtime.time, runtime.log",
-    "runtime.scheduling, runtime.log runtime.memory runtime.time",
-    "runtime.waiting, runtime..",
-    "event, ''",
-    "spi, runtime.. event",
+    "runtime.., event actor spi",
     "actor, runtime.. event spi",
     "blocking, runtime.. spi actor",
     "channel, runtime.. actor blocking",
     "supervisor, runtime.. event spi actor",
-    "pool, runtime.. event spi actor supervisor",
+    "pool.., runtime.. event spi actor supervisor",
     "testkit, runtime.. event spi actor supervisor",
     "micrometer, event actor",
     "console, event actor",
-    "nats, event actor blocking channel supervisor pool",
+    "nats.., event actor blocking channel supervisor pool",
     "spring.., event actor supervisor micrometer",
   })
-  void aPackageUsesOnlyThoseBelowIt(String name, String below) {
-    String[] allowed =
-        Stream.concat(Stream.of(name), Arrays.stream(below.split(" ", -1)))
-            .filter(other -> !other.isEmpty())
-            .map(other -> ROOT + other)
-            .toArray(String[]::new);
+  void aPartUsesOnlyThoseBelowIt(String name, String below) {
+    String[] allowed = qualified(Stream.concat(Stream.of(name), Stream.of(below.split(" ", -1))));
     classes()
         .that()
         .resideInAPackage(ROOT + name)
@@ -69,8 +150,7 @@ final class ArchitectureTest {
   void nothingUsesTheCommonPoolOrTheJdksInternals() {
     noClasses()
         .should()
-        .dependOnClassesThat()
-        .belongToAnyOf(ForkJoinPool.class)
+        .callMethod(ForkJoinPool.class, "commonPool")
         .orShould()
         .dependOnClassesThat()
         .resideInAnyPackage("sun..", "jdk.internal..")

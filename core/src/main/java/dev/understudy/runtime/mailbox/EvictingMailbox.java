@@ -1,5 +1,6 @@
 package dev.understudy.runtime.mailbox;
 
+import dev.understudy.runtime.tree.Node;
 import org.jspecify.annotations.Nullable;
 
 /**

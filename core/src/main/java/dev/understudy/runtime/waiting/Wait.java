@@ -46,9 +46,14 @@ public abstract class Wait {
     return false;
   }
 
+  /** Returns whether it is neither over nor released. */
+  public final boolean isOpen() {
+    return !isOver() && released == null;
+  }
+
   /** Returns who is waited for, or null once the wait has ended. */
   public final @Nullable Participant blockedOn() {
-    return isOver() || released != null ? null : target();
+    return isOpen() ? target() : null;
   }
 
   /** Returns whether a thread is held by this wait. */

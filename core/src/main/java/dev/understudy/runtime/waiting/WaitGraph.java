@@ -116,9 +116,9 @@ public final class WaitGraph {
     return worst;
   }
 
-  static @Nullable Wait openWait(Participant participant) {
+  private static @Nullable Wait openWait(Participant participant) {
     Wait wait = participant.currentWait();
-    return wait == null || wait.isOver() || wait.released() != null ? null : wait;
+    return wait != null && wait.isOpen() ? wait : null;
   }
 
   private static @Nullable Participant next(Participant participant) {

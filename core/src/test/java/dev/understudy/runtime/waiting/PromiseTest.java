@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.runtime.scheduling.Spinner;
-import dev.understudy.spi.Bridge;
+import dev.understudy.runtime.tree.Nodes;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -26,7 +26,7 @@ class PromiseTest {
   private final Waits waits = waitsOf(rig.system());
 
   private static Waits waitsOf(ActorSystem system) {
-    return Bridge.kernel().waits(system);
+    return Nodes.behind(system).services().waits();
   }
 
   private Promise<Integer> promise() {

@@ -1,0 +1,418 @@
+package dev.understudy.runtime.cell;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.actor.Actor;
+import dev.understudy.actor.ActorSpec;
+import dev.understudy.actor.Exit;
+import dev.understudy.event.DeadLetter;
+import dev.understudy.runtime.api.ApiAccess;
+import dev.understudy.runtime.api.Exits;
+import dev.understudy.runtime.mailbox.Mailbox;
+import dev.understudy.runtime.message.Envelope;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.tree.Children;
+import dev.understudy.runtime.tree.Node;
+import dev.understudy.runtime.tree.Phase;
+import dev.understudy.runtime.waiting.WaitGraph;
+import java.lang.invoke.VarHandle;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An actor's phase and its instance. Only the actor's own turn changes them, in {@link #attend}.
+ *
+ * <pre>
+ * DOWN     -> STARTING  by the parent's start; a new actor is DOWN
+ * STARTING -> RUNNING   once onStart has returned
+ * RUNNING  -> FAILED    by its own turn, as does a failed start; the mailbox keeps accepting
+ * FAILED   -> RUNNING   by the parent's resume
+ * any      -> STOPPING  by the parent's halt or end, or once the mailbox is closed and empty
+ * STOPPING -> DOWN      after a halt, when its children have ended and onStop has returned
+ * STOPPING -> STARTING  in a renewal, which is a halt and a start in one
+ * STOPPING -> ENDED     likewise, for good
+ * </pre>
+ *
+ * <p>A method that calls user code returns false if that call was abandoned. Its thread must then
+ * leave the actor alone.
+ *
+ * @param <M> the type of the messages
+ */
+public abstract class Lifecycle<M> extends MailboxNode<M> {
+  private static final Phase[] PHASES = Phase.values();
+
+  // Written by the owner of the mailbox.
+  private volatile byte phase; // an ordinal, since a reference would make every actor larger
+  private @Nullable Callable<? extends Actor<M>> factory;
+  private @Nullable Instance<M> instance;
+  private boolean wasHalted;
+
+  // Made on first use, under this lock.
+  private volatile @Nullable Failures failures;
+  private volatile @Nullable PendingStop pendingStop;
+
+  Lifecycle(Node parent, ActorSpec<M> spec) {
+    super(parent, spec.name().orElse(null), ApiAccess.get().settingsOf(spec));
+    factory = ApiAccess.get().factoryOf(spec);
+  }
+
+  /** Returns the queue that it takes from beside its mailbox, if any. */
+  abstract @Nullable MessageSource source();
+
+  /** Returns the phase. For any thread. */
+  public final Phase phase() {
+    return PHASES[phase];
+  }
+
+  private void enter(Phase next) {
+    phase = (byte) next.ordinal();
+  }
+
+  /** Returns whether an instance has made way for another. Off the turn, it may lag the phase. */
+  public final boolean wasHalted() {
+    return wasHalted;
+  }
+
+  /** Returns the instance; off the turn, a recent one. */
+  final @Nullable Instance<M> instance() {
+    return instance;
+  }
+
+  final @Nullable Pipes pipes() {
+    Instance<M> current = instance;
+    return current == null ? null : current.pipesIfAny();
+  }
+
+  final @Nullable Failures failuresIfAny() {
+    return failures;
+  }
+
+  final Failures failures() {
+    Failures existing = failures;
+    if (existing != null) {
+      return existing;
+    }
+    synchronized (this) {
+      Failures made = failures == null ? new Failures(this) : failures;
+      failures = made;
+      return made;
+    }
+  }
+
+  final synchronized PendingStop pendingStop() {
+    PendingStop made = pendingStop == null ? new PendingStop(this) : pendingStop;
+    pendingStop = made;
+    return made;
+  }
+
+  @Override
+  public final @Nullable Throwable failure() {
+    Failures known = failures;
+    return known == null ? null : known.cause();
+  }
+
+  /** Acts on signals until messages may be taken. Returns false if the turn is over instead. */
+  final boolean attend(Runner runner) {
+    Failures known = failures;
+    Throwable refusal = known == null ? null : known.takeRefusal();
+    boolean offLane = refusal != null;
+    while (true) {
+      if (refusal == null && (offLane || runner.isSpent()) && wouldRunUserCode()) {
+        // A start that keeps failing must not keep the thread, nor may work stay off its lane.
+        lookBeforeNextMessage();
+        dispatchTurn();
+        return false;
+      }
+      int signals = clearSignals(~Signals.STICKY);
+      if (signals != Signals.POKE || !isUnhindered()) {
+        standUp();
+      }
+      if (!obey(runner, signals, refusal) || phase() == Phase.ENDED) {
+        return false;
+      }
+      refusal = null;
+      if (has(Signals.POKE) || (offLane && phase() == Phase.RUNNING)) {
+        continue;
+      }
+      if (phase() == Phase.RUNNING && settleOverdrafts() && !awaitsPipes()) {
+        admitMessages();
+        return true;
+      }
+      lookBeforeNextMessage();
+      if (trySuspend()) {
+        return false;
+      }
+    }
+  }
+
+  private void admitMessages() {
+    if (settings().handlerNanos() == Durations.FOREVER) {
+      takeFastPath();
+    } else {
+      // Keeps the interrupt for one call's timeout from the next call; see Runner.
+      VarHandle.fullFence();
+    }
+  }
+
+  private boolean wouldRunUserCode() {
+    return !has(Signals.HALT | Signals.END) && (phase() == Phase.RUNNING || has(Signals.START));
+  }
+
+  private void standUp() {
+    MessageSource source = source();
+    if (source != null) {
+      source.standUp();
+    }
+  }
+
+  private boolean obey(Runner runner, int signals, @Nullable Throwable refusal) {
+    Failures known = failures;
+    if (known != null) {
+      known.settle(signals);
+    }
+    if ((signals & Signals.END) != 0) {
+      return endUndrained(runner, (signals & Signals.EXPIRED) != 0);
+    } else if (phase() == Phase.STOPPING) {
+      return stopInstance(runner, pendingStop().exit());
+    } else if ((signals & Signals.HALT) != 0) {
+      return stopInstance(runner, Exits.of(Exit.Reason.RESTARTING, failure()));
+    } else if ((signals & Signals.RESUME) != 0 && phase() == Phase.FAILED) {
+      failures().onResume();
+      enter(Phase.RUNNING);
+    } else if ((signals & Signals.START) != 0 && phase() == Phase.DOWN) {
+      if (refusal != null) {
+        fail(refusal, null, false);
+      } else if (!startInstance(runner, true)) {
+        return false;
+      }
+    }
+    return has(Signals.POKE) || proceed(runner, refusal);
+  }
+
+  /** Does what follows from the actor's own state, with no command pending. */
+  private boolean proceed(Runner runner, @Nullable Throwable refusal) {
+    if (phase() == Phase.RUNNING) {
+      Failures known = failures;
+      Throwable inflicted = known == null ? null : known.takeInflicted();
+      if (inflicted != null) {
+        fail(inflicted, null, true);
+      } else if (isDrained()) {
+        return stopInstance(runner, Exits.STOPPED);
+      } else if (refusal != null) {
+        fail(refusal, null, false);
+      }
+    } else if (phase() == Phase.DOWN && isClosed()) {
+      // Only an actor that has been up may skip its start: a new one's may still be on its way.
+      if (wasHalted && isDrained()) {
+        return stopInstance(runner, Exits.STOPPED);
+      }
+      parent().childClosed(this);
+    }
+    return true;
+  }
+
+  /** Returns whether the mailbox is closed and nothing is left to handle. */
+  private boolean isDrained() {
+    Pipes pipes = pipes();
+    return isEmptied() && (pipes == null || !pipes.holdUpDrain());
+  }
+
+  /** Returns whether all that is left to handle is piped results that have not come yet. */
+  private boolean awaitsPipes() {
+    Pipes pipes = pipes();
+    return pipes != null && isEmptied() && pipes.holdUpDrain() && !pipes.hasLate();
+  }
+
+  /** Returns whether the mailbox is closed and all that it accepted has been handled. */
+  final boolean isEmptied() {
+    Failures known = failures;
+    MessageSource source = source();
+    return mailbox().isDrained()
+        && (known == null || !known.hasRetry())
+        && (source == null || !source.hasWork());
+  }
+
+  /** Fails the actor for what its handler threw, and renews it if the parent says so at once. */
+  final boolean failInHandler(Runner runner, Object item, Throwable thrown) {
+    if (thrown == Calls.ABANDONED) {
+      return false;
+    }
+    fail(thrown, item, true);
+    return !failures().takeRenewal() || renew(runner);
+  }
+
+  private void fail(Throwable cause, @Nullable Object item, boolean resumable) {
+    Failures known = failures();
+    known.begin(cause, item);
+    suspendPause();
+    lookBeforeNextMessage();
+    enter(Phase.FAILED);
+    parent().childFailed(this, cause, resumable);
+    if (!known.isRenewing() && !has(Signals.RESUME | Signals.HALT | Signals.END)) {
+      WaitGraph.check(this);
+    }
+  }
+
+  private boolean renew(Runner runner) {
+    failures().settle(Signals.HALT);
+    beginStop();
+    if (dismissInstance(runner, Exits.of(Exit.Reason.RESTARTING, failure())) == null) {
+      return false;
+    }
+    wasHalted = true;
+    if (has(Signals.HALT | Signals.END)) {
+      enter(Phase.DOWN);
+      return true;
+    }
+    return startInstance(runner, false);
+  }
+
+  private boolean startInstance(Runner runner, boolean awaited) {
+    if (wasHalted) {
+      failures().onRestart();
+      reporter().restart(this);
+    }
+    Children children = childrenIfAny();
+    if (children != null) {
+      children.reopen();
+    }
+    enter(Phase.STARTING);
+    Throwable thrown = Calls.make(this, runner, Envelope.Hook.START, this::buildInstance);
+    if (thrown == null) {
+      enter(Phase.RUNNING);
+      if (awaited) {
+        parent().childStarted(this);
+      }
+    } else if (thrown != Calls.ABANDONED) {
+      fail(thrown, null, false);
+    }
+    return thrown != Calls.ABANDONED;
+  }
+
+  private void buildInstance() throws Exception {
+    Actor<M> actor =
+        checkNotNull(checkNotNull(factory).call(), "the actor's factory returned null");
+    if (hasTurns()) {
+      Instance<M> built = new Instance<>(this, actor);
+      instance = built;
+      built.onStart();
+    }
+  }
+
+  private boolean endUndrained(Runner runner, boolean expired) {
+    Exit exit =
+        hasTurns() ? Exits.forced(expired, failure()) : Exits.of(Exit.Reason.ABANDONED, failure());
+    boolean unused = closeMailbox();
+    discardMail(expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED, failure());
+    return stopInstance(runner, exit);
+  }
+
+  /** Reports what a closed actor has yet to handle. For whoever owns the mailbox. */
+  final void discardMail(DeadLetter.Reason reason, @Nullable Throwable cause) {
+    Failures known = failures;
+    if (known != null) {
+      known.discardRetry(reason, cause);
+    }
+    for (int tries = 0; isClosed() && !mailbox().isDrained(); ) {
+      Object item = mailbox().take();
+      if (item == null) {
+        Mailbox.pause(tries++);
+      } else {
+        reporter().deadLetter(this, item, reason, cause);
+      }
+    }
+  }
+
+  /** Ends the instance, if its children have ended; otherwise the last of them pokes the actor. */
+  private boolean stopInstance(Runner runner, Exit exit) {
+    beginStop();
+    Children children = childrenIfAny();
+    if (children != null) {
+      children.drain();
+      if (isOverdue()) {
+        children.expire();
+      }
+      if (!children.isDrained()) {
+        pendingStop().awaitChildren(exit);
+        return true;
+      }
+    }
+    Exit last = dismissInstance(runner, exit);
+    if (last == null) {
+      return false;
+    }
+    if (last.reason() == Exit.Reason.RESTARTING) {
+      enterHalted();
+    } else {
+      enterEnded(last);
+    }
+    return true;
+  }
+
+  private void beginStop() {
+    enter(Phase.STOPPING);
+    lookBeforeNextMessage();
+    // A stop comes as a bare poke, which leaves a worker enlisted or holding another's wake-up.
+    standUp();
+    suspendPause();
+    Pipes pipes = pipes();
+    if (pipes != null) {
+      pipes.stopWaiting();
+    }
+  }
+
+  /** Lets go of the instance. Returns the exit after onStop, or null if that was abandoned. */
+  private @Nullable Exit dismissInstance(Runner runner, Exit exit) {
+    Instance<M> old = instance;
+    if (old == null) {
+      return exit;
+    }
+    Throwable thrown =
+        hasTurns() ? Calls.make(this, runner, Envelope.Hook.STOP, () -> old.onStop(exit)) : null;
+    if (thrown == Calls.ABANDONED) {
+      return null;
+    }
+    Exit last = thrown == null ? exit : failures().reportOnStop(exit, thrown);
+    // After onStop, which may cancel a timer so that it is no loss.
+    old.endAttachments(reasonForLeftovers(last));
+    instance = null;
+    return last;
+  }
+
+  private DeadLetter.Reason reasonForLeftovers(Exit exit) {
+    if (exit.reason() == Exit.Reason.RESTARTING) {
+      return DeadLetter.Reason.RESTARTED;
+    }
+    return has(Signals.EXPIRED) ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED;
+  }
+
+  private void finishPendingStop() {
+    PendingStop pending = pendingStop;
+    if (pending != null) {
+      pending.finish();
+    }
+  }
+
+  private void enterHalted() {
+    wasHalted = true;
+    finishPendingStop();
+    enter(Phase.DOWN);
+    parent().childHalted(this);
+    if (!has(Signals.POKE)) {
+      WaitGraph.check(this);
+      if (isClosed()) {
+        poke();
+      }
+    }
+  }
+
+  private void enterEnded(Exit exit) {
+    forgetOverdrafts();
+    factory = null;
+    enter(Phase.ENDED);
+    finishPendingStop();
+    dispatcher().release();
+    terminate(exit);
+  }
+}

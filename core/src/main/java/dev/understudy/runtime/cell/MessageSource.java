@@ -1,0 +1,31 @@
+package dev.understudy.runtime.cell;
+
+import dev.understudy.runtime.scheduling.Runner;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A queue beside its mailbox from which an actor takes messages, as a pool's workers do from the
+ * one that they share. Confined to that actor's turn, except where noted.
+ */
+public interface MessageSource {
+  /** A {@link Distributor} that gives each of its supervisor's children a source. */
+  interface Provider {
+    /** Returns the source for an actor that is being made. */
+    MessageSource sourceFor(ActorCell<?> actor);
+  }
+
+  /** Returns the item from the actor's own mailbox if there is one, or else the next from here. */
+  @Nullable Object next(@Nullable Object own);
+
+  /** Returns whether there is something to take. */
+  boolean hasWork();
+
+  /** Asks for a poke when work comes. Returns false if some has come already. */
+  boolean rest(Runner runner);
+
+  /** Called before the actor turns to something other than messages. */
+  void standUp();
+
+  /** Returns whether the actor is in a call that the queue's senders should not wait for. */
+  boolean isInSlowCall();
+}

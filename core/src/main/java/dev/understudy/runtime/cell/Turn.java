@@ -1,0 +1,171 @@
+package dev.understudy.runtime.cell;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import dev.understudy.runtime.ask.Ask;
+import dev.understudy.runtime.message.Envelope;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.scheduling.Spinner;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/** One turn of an actor: signals first, then messages until the mailbox or the slice runs out. */
+final class Turn {
+  /**
+   * After this many messages in a row, one more in the mailbox means that a sender is streaming.
+   */
+  private static final int STREAM = 3;
+
+  /** After this many, the stream is worth a mailbox that is spread. */
+  private static final int LONG_STREAM = 64;
+
+  /**
+   * How long to let a stream get ahead again, rather than be woken for each of its messages. Long
+   * enough for the {@link Spinner} to yield, as a sender may be waiting for this very core.
+   */
+  private static final long LINGER_NANOS = 5_000;
+
+  /** How long to wait for the next question of a caller that has just been answered. */
+  private static final long FOLLOW_UP_NANOS = 5_000;
+
+  private Turn() {}
+
+  static <M> void run(ActorCell<M> cell, Runner runner) {
+    boolean streaming = false;
+    for (int streak = 0; ; streak++) {
+      Object item = null;
+      if (cell.hasSignals() || !cell.isUnhindered()) {
+        if (!cell.attend(runner)) {
+          return;
+        }
+        item = takeUnqueued(cell);
+      }
+      if (item == null) {
+        item = take(cell);
+      }
+      if (item == null) {
+        if (streaming && runner.hasNothingElse()) {
+          Spinner.holdBack(LINGER_NANOS);
+        } else if (rest(cell, runner)) {
+          return;
+        }
+        streaming = false;
+        streak = -1;
+      } else if (!handle(cell, runner, item)) {
+        return;
+      } else if (runner.isSpent()) {
+        if (!tryLeave(cell)) {
+          cell.dispatchTurn();
+        }
+        return;
+      } else if (streak == 0 && !(item instanceof Ask<?>) && !cell.hasSignals() && tryLeave(cell)) {
+        return;
+      } else if (streak == STREAM) {
+        streaming = cell.mailbox().hasItem();
+      } else if (streak == LONG_STREAM) {
+        cell.mailbox().spread(cell.settings().capacity());
+      }
+      if (item instanceof Ask<?>) {
+        awaitFollowUp(cell, runner);
+      }
+    }
+  }
+
+  /** A question that finds the turn still running spares both sides the trip through a queue. */
+  private static void awaitFollowUp(ActorCell<?> cell, Runner runner) {
+    if (cell.source() == null && cell.isUnhindered() && runner.hasNothingElse()) {
+      boolean unused =
+          Spinner.spin(
+              () -> cell.mailbox().hasItem() || cell.hasSignals() || !runner.hasNothingElse(),
+              FOLLOW_UP_NANOS);
+    }
+  }
+
+  /** Returns a message to try again, or a piped result that found the mailbox closed. */
+  private static @Nullable Object takeUnqueued(ActorCell<?> cell) {
+    Failures failures = cell.failuresIfAny();
+    Object retry = failures == null ? null : failures.takeRetry();
+    Pipes pipes = retry == null ? cell.pipes() : null;
+    return pipes != null && cell.mailbox().isDrained() ? pipes.takeLate() : retry;
+  }
+
+  private static @Nullable Object take(ActorCell<?> cell) {
+    Object item = cell.takeFromMailbox();
+    MessageSource source = cell.source();
+    return source == null ? item : source.next(item);
+  }
+
+  /** Called when there was nothing to take. Returns whether the turn is over. */
+  @SuppressWarnings("ThreadPriorityCheck") // the yield is for speed only
+  private static boolean rest(ActorCell<?> cell, Runner runner) {
+    MessageSource source = cell.source();
+    if ((source == null || source.rest(runner)) && cell.tryGoIdle()) {
+      return true;
+    }
+    if (cell.isEmptied()) {
+      cell.lookBeforeNextMessage();
+      return false;
+    }
+    // A sender that has swapped the tail may have been descheduled before it linked its node.
+    for (int tries = 0; tries < 64; tries++) {
+      if (cell.mailbox().hasItem() || cell.hasSignals() || (source != null && source.hasWork())) {
+        return false;
+      }
+      Thread.onSpinWait();
+    }
+    Thread.yield();
+    VarHandle.fullFence();
+    runner.spend();
+    cell.dispatchTurn();
+    return true;
+  }
+
+  /** Ends the turn right after a message, if nothing is left to do. */
+  private static boolean tryLeave(ActorCell<?> cell) {
+    return cell.isUnhindered() && cell.source() == null && cell.tryGoIdle();
+  }
+
+  /** Returns false if the call was abandoned, and the cell is no longer this thread's to touch. */
+  private static <M> boolean handle(ActorCell<M> cell, Runner runner, Object item) {
+    Instance<M> instance = checkNotNull(cell.instance());
+    if (item instanceof Envelope envelope) {
+      return handleEnvelope(cell, runner, instance, envelope);
+    }
+    Throwable thrown = null;
+    runner.beginCall(item);
+    try {
+      instance.receive(item);
+    } catch (Throwable e) {
+      thrown = e;
+    }
+    thrown = Calls.end(cell, runner, thrown);
+    if (thrown != null) {
+      return cell.failInHandler(runner, item, thrown);
+    }
+    count(cell, runner);
+    return true;
+  }
+
+  private static <M> boolean handleEnvelope(
+      ActorCell<M> cell, Runner runner, Instance<M> instance, Envelope envelope) {
+    Failures failures = cell.failuresIfAny();
+    if (!envelope.admit(cell, failures != null && failures.isAttempting(envelope))) {
+      runner.spend();
+      return true;
+    }
+    Throwable thrown = Calls.make(cell, runner, envelope, () -> instance.receive(envelope.open()));
+    if (thrown != null) {
+      return cell.failInHandler(runner, envelope, thrown);
+    }
+    envelope.handled();
+    if (envelope.isInLedger()) {
+      count(cell, runner);
+    }
+    return true;
+  }
+
+  private static void count(ActorCell<?> cell, Runner runner) {
+    cell.mailbox().countHandled();
+    runner.countHandled();
+  }
+}

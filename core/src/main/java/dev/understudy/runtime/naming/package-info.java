@@ -1,0 +1,5 @@
+/** The rule for names. */
+@NullMarked
+package dev.understudy.runtime.naming;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,170 @@
+package dev.understudy.runtime.report;
+
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.event.DeadLetter;
+import dev.understudy.event.Failure;
+import dev.understudy.event.Listener;
+import dev.understudy.event.Stall;
+import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.message.Envelope;
+import dev.understudy.runtime.scheduling.Dispatcher;
+import dev.understudy.runtime.time.Timers;
+import dev.understudy.spi.Job;
+import java.util.List;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/** Counts a system's events and passes them to the log, the flight recorder and the listeners. */
+public final class Reporter {
+  private static final Log log = Log.of(ActorSystem.class);
+
+  private final LongAdder failed = new LongAdder();
+  private final LongAdder deadLettered = new LongAdder();
+  private final LongAdder restarts = new LongAdder();
+  private final LongAdder stalls = new LongAdder();
+  private final Listeners listeners;
+
+  private final LongAdder failures = new LongAdder();
+  private final LongAdder cutShort = new LongAdder();
+
+  /** What was given up on. A thread or a lane is lost with it, so this cannot grow far. */
+  private final Queue<Stall> abandoned = new ConcurrentLinkedQueue<>();
+
+  private final LogLimit failureLog;
+  private final LogLimit letterLog;
+  private final LogLimit stallLog;
+
+  public Reporter(Timers timers, List<Listener> first, Dispatcher callerLane) {
+    listeners =
+        new Listeners(first, callerLane, new LogLimit(timers, log, "exceptions from listeners"));
+    failureLog = new LogLimit(timers, log, "failures");
+    letterLog = new LogLimit(timers, log, "dead letters");
+    stallLog = new LogLimit(timers, log, "stalls");
+  }
+
+  public void failure(
+      Subject node,
+      Throwable cause,
+      @Nullable Object item,
+      Failure.Decision decision,
+      boolean willRetry,
+      String why) {
+    Object message = item == null ? null : Envelope.messageOf(item);
+    Failure failure =
+        new Events.Failed(node, cause, Optional.ofNullable(message), decision, willRetry);
+    boolean lost = item != null && !willRetry && Envelope.isInLedger(item);
+    node.counts().countFailure(cause, lost);
+    failures.increment();
+    if (lost) {
+      failed.increment();
+    }
+    if (failureLog.admit()) {
+      log.error("{}", why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
+    }
+    JfrEvents.failure(failure);
+    listeners.tell(
+        listener -> listener.onFailure(failure),
+        item == null && node.isSupervisor() ? node : null,
+        // Last, so that whoever waits on the future finds the failure reported.
+        () -> {
+          if (lost && item instanceof Envelope envelope) {
+            envelope.lost("the handler threw " + cause.getClass().getName(), cause);
+          }
+          if (lost && message instanceof Job job) {
+            job.lost(cause);
+          }
+        });
+  }
+
+  public void deadLetter(
+      Subject node, Object item, DeadLetter.Reason reason, @Nullable Throwable cause) {
+    if (!Envelope.isInLedger(item)) {
+      return;
+    }
+    Events.Undelivered letter = Events.undelivered(node, item, reason);
+    node.counts().countDeadLetter();
+    deadLettered.increment();
+    if (letterLog.admit()) {
+      log.warn("{}", letter);
+    }
+    JfrEvents.deadLetter(letter);
+    boolean atEnd = reason == DeadLetter.Reason.DEADLINE || reason == DeadLetter.Reason.ENDED;
+    listeners.tell(
+        listener -> listener.onDeadLetter(letter),
+        atEnd && node.isSupervisor() ? node : null,
+        () -> {
+          if (item instanceof Envelope envelope) {
+            envelope.lost(letter.why(), cause);
+          }
+          if (letter.message() instanceof Job job) {
+            job.lost(
+                new RejectedExecutionException(
+                    node.path() + " did not run the job: " + letter.why(), cause));
+          }
+        });
+  }
+
+  /** Counts a call that a deadline has interrupted, which need not fail for that. */
+  public void cutShort() {
+    cutShort.increment();
+  }
+
+  /** Returns the counts that a shutdown's report is made of. */
+  public Losses losses() {
+    return new Losses(deadLettered.sum(), failures.sum(), cutShort.sum());
+  }
+
+  public void restart(Subject node) {
+    node.counts().countRestart();
+    restarts.increment();
+    JfrEvents.restart(node);
+  }
+
+  public void stall(Stall stall) {
+    stalls.increment();
+    if (stallLog.admit()) {
+      log.warn("{}{}", stall, StallReport.frames(stall.stack()));
+    }
+    JfrEvents.stall(stall);
+    listeners.tell(listener -> listener.onStall(stall), null, () -> {});
+  }
+
+  /** Returns how many messages have failed. */
+  public long failed() {
+    return failed.sum();
+  }
+
+  /** Returns how many have become dead letters. */
+  public long deadLettered() {
+    return deadLettered.sum();
+  }
+
+  /** Returns how many restarts there have been. */
+  public long restarts() {
+    return restarts.sum();
+  }
+
+  /** Returns how many stalls have been reported. */
+  public long stalls() {
+    return stalls.sum();
+  }
+
+  /** Returns the listeners. */
+  public Listeners listeners() {
+    return listeners;
+  }
+
+  /** Returns what has been given up on. */
+  public List<Stall> abandoned() {
+    return List.copyOf(abandoned);
+  }
+
+  /** Keeps a stall for the shutdown's report, whether or not a listener gets to hear of it. */
+  public void noteAbandoned(Stall stall) {
+    abandoned.add(stall);
+  }
+}

@@ -1,0 +1,207 @@
+package dev.understudy.runtime.send;
+
+import dev.understudy.actor.SendResult;
+import dev.understudy.runtime.scheduling.Spinner;
+import dev.understudy.runtime.waiting.Waits;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * The senders that wait for room in one mailbox, first come first served. Whoever makes room queues
+ * a waiting thread's message for it, so actors that overdraw cannot starve that thread.
+ *
+ * <p>Waking a thread costs as much as hundreds of messages, so for its first millisecond a thread
+ * is served only once the mailbox is half empty. A sender writes {@code serveBelow} and then reads
+ * the backlog; the consumer writes the backlog and then reads {@code serveBelow}. With a fence in
+ * between, no room is missed. An actor pays for that fence only once another actor has paused on
+ * it. Until then each side may miss the other's latest write, so a waiting thread looks again a
+ * little later.
+ */
+public final class WaitingSenders {
+  private static final long SPIN_NANOS = 30_000;
+  private static final long PATIENCE_NANOS = 1_000_000;
+
+  private final Destination target;
+  private final Standstill standstill;
+  private final Set<RoomWait> line = new LinkedHashSet<>(); // guarded by this
+  private volatile int serveBelow; // 0 while nobody waits; written under this lock
+  private volatile boolean fenced;
+  private final AtomicInteger overtaken = new AtomicInteger(); // since the line last moved
+  private int leastBacklog; // confined to the one consumer: no more than is queued
+
+  public WaitingSenders(Destination target) {
+    this.target = target;
+    this.standstill = new Standstill(target);
+  }
+
+  Standstill standstill() {
+    return standstill;
+  }
+
+  boolean hasWaiters() {
+    return serveBelow > 0;
+  }
+
+  private void recheckSoon() {
+    if (!target.node().services().isSimulated()) {
+      target.node().services().timers().schedule(PATIENCE_NANOS, this::serveIfRoom);
+    }
+  }
+
+  /** As {@link #onTake}, for an only consumer, whose take was no fence. */
+  public void onOwnTake() {
+    standstill.onTake();
+    if (fenced) {
+      VarHandle.fullFence();
+    }
+    int below = serveBelow;
+    if (below == 0 && leastBacklog == 0) {
+      return; // with no write, as senders may be reading this object's neighbours
+    }
+    // Counting down saves reading the senders' end, which would take the cache line from them.
+    leastBacklog = below == 0 ? 0 : leastBacklog - 1;
+    if (leastBacklog < below) {
+      leastBacklog = target.backlog();
+      if (leastBacklog < below) {
+        serve();
+      }
+    }
+  }
+
+  /** Called after a message was taken. */
+  public void onTake() {
+    standstill.onTake();
+    serveIfRoom();
+  }
+
+  private void serveIfRoom() {
+    int below = serveBelow;
+    if (below > 0 && target.backlog() < below) {
+      serve();
+    }
+  }
+
+  /**
+   * Called after a send went past the capacity. Senders that cannot wait, such as the actor itself,
+   * could keep the mailbox full for ever. Once they have replaced all that it holds, the first in
+   * line would have been handled had it been queued, so it is let in.
+   */
+  void onOverdraft() {
+    if (hasWaiters() && overtaken.incrementAndGet() >= target.backlog()) {
+      serve(true);
+    }
+  }
+
+  /** Lets in as many as there is room for; everybody, once the mailbox is closed. */
+  public void serve() {
+    serve(false);
+  }
+
+  private void serve(boolean firstIsDue) {
+    List<RoomWait> served = new ArrayList<>();
+    synchronized (this) {
+      int extra = standstill.extraRoom();
+      boolean due = firstIsDue && overtaken.getAndSet(0) > 0;
+      for (Iterator<RoomWait> waits = line.iterator(); waits.hasNext(); due = false) {
+        RoomWait wait = waits.next();
+        if (wait.tryEnter(due ? standstill.mostRoom() : wait.isTimed() ? 0 : extra)) {
+          waits.remove();
+          served.add(wait);
+          overtaken.set(0);
+        } else if (extra == 0 || !wait.isTimed()) {
+          break;
+        }
+      }
+      if (line.isEmpty()) {
+        serveBelow = 0;
+      }
+    }
+    served.forEach(RoomWait::wake);
+  }
+
+  /** Puts a paused actor in the line, to be served as soon as there is room. */
+  void join(RoomWait wait) {
+    if (!fenced) {
+      fenced = true;
+      // The consumer may be in a take that began before it could see the flag, or this line.
+      recheckSoon();
+    }
+    join(wait, target.capacity());
+    standstill.watch();
+  }
+
+  private void join(RoomWait wait, int below) {
+    synchronized (this) {
+      if (wait.isOver()) {
+        return;
+      }
+      line.add(wait);
+      serveBelow = Math.max(serveBelow, below);
+    }
+    if (target.isClosed() || standstill.extraRoom() > 0) {
+      serve();
+    } else {
+      serveIfRoom();
+    }
+  }
+
+  synchronized void leave(RoomWait wait) {
+    if (!line.remove(wait)) {
+      return;
+    } else if (line.isEmpty()) {
+      serveBelow = 0;
+      overtaken.set(0);
+    } else if (wait.released() != null) {
+      standstill.watch();
+    }
+  }
+
+  private boolean spinUntilHalfEmpty(RoomWait wait) {
+    join(wait, (target.capacity() + 1) / 2);
+    return Spinner.spin(wait::isOver, SPIN_NANOS);
+  }
+
+  /** Gives the consumer a few microseconds to make room, and returns whether it has. */
+  boolean hesitate() {
+    RoomWait wait = RoomWait.forOverdraft(target, null, 0);
+    try {
+      return spinUntilHalfEmpty(wait);
+    } finally {
+      if (!wait.isOver()) {
+        leave(wait);
+      }
+    }
+  }
+
+  /** Holds the thread. Returns {@code FULL} after a timeout, an interrupt or a release. */
+  public SendResult await(RoomWait wait, long deadline) {
+    Waits waits = target.node().services().waits();
+    try {
+      long patientUntil = waits.timers().after(PATIENCE_NANOS);
+      if (patientUntil < deadline && waits.maySpin()) {
+        if (!spinUntilHalfEmpty(wait)) {
+          serveIfRoom();
+          Waits.Outcome unused = waits.await(wait, patientUntil, true);
+        }
+      }
+      if (!wait.isOver()) {
+        join(wait, target.capacity());
+        if (!wait.isOver()) {
+          recheckSoon();
+          standstill.watch();
+        }
+        Waits.Outcome unused = waits.await(wait, deadline, true);
+      }
+    } finally {
+      if (!wait.isOver()) {
+        leave(wait);
+      }
+    }
+    return wait.result();
+  }
+}

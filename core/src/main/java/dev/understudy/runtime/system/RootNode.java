@@ -1,0 +1,82 @@
+package dev.understudy.runtime.system;
+
+import dev.understudy.actor.Exit;
+import dev.understudy.runtime.api.Exits;
+import dev.understudy.runtime.monitor.Monitor;
+import dev.understudy.runtime.report.NodeCounts;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.tree.ChildNode;
+import dev.understudy.runtime.tree.Node;
+import dev.understudy.runtime.tree.Services;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** The top of a system's tree. It has no policy, so a child that fails is stopped. */
+final class RootNode extends Node {
+  private final AtomicBoolean finished = new AtomicBoolean();
+  private final NodeCounts counts = new NodeCounts();
+  private final Closing closing;
+
+  RootNode(Services services, String name, Monitor monitor) {
+    super(services, null, name);
+    closing = new Closing(this, monitor);
+  }
+
+  Closing closing() {
+    return closing;
+  }
+
+  @Override
+  public void stop() {
+    closing.begin();
+    children().drain();
+    if (children().isDrained()) {
+      finish();
+    }
+  }
+
+  @Override
+  public void childEnded(ChildNode child, Exit exit) {
+    if (children().remove(child)) {
+      finish();
+    }
+  }
+
+  private void finish() {
+    if (finished.compareAndSet(false, true)) {
+      forceFinish();
+    }
+  }
+
+  /** Ends the system, even if another thread has begun to and is held by a listener. */
+  void forceFinish() {
+    finished.set(true);
+    // The asks that are still open fail, and the threads may end.
+    services.timers().close();
+    services.lanes().close();
+    terminate(Exits.STOPPED);
+    closing.end();
+  }
+
+  @Override
+  protected boolean expire() {
+    if (!services.isSimulated()) {
+      services.reporter().listeners().stopWaiting();
+    }
+    return true;
+  }
+
+  @Override
+  public boolean isDown() {
+    return false;
+  }
+
+  @Override
+  public NodeCounts counts() {
+    return counts;
+  }
+
+  @Override
+  public void run(Runner runner) {
+    throw new IllegalStateException("the root has no turns");
+  }
+}

@@ -1,0 +1,87 @@
+package dev.understudy.runtime.tree;
+
+import static com.google.common.base.Preconditions.checkNotNull;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.actor.Exit;
+import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.waiting.Promise;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/** One caller's future of a node's exit. Cancelling it only lets go of the node. */
+public final class Termination extends Promise<Exit> {
+  private static final Log log = Log.of(ActorSystem.class);
+
+  private final Terminations open;
+  private Terminations.@Nullable Batch batch; // guarded by the lock of open
+
+  private Termination(Node node, Terminations open) {
+    super(node.services().waits(), node);
+    this.open = open;
+  }
+
+  static CompletableFuture<Exit> of(Node node) {
+    if (node.sharedObserver(Terminations::new) instanceof Terminations open) {
+      Termination future = new Termination(node, open);
+      open.add(future);
+      return future;
+    }
+    Promise<Exit> past = new Promise<>(node.services().waits(), null);
+    past.fulfil(checkNotNull(node.exit()));
+    return past;
+  }
+
+  /**
+   * Waits for the node's end, through interrupts, and logs for whom every ten seconds. On one of
+   * the system's own threads it returns false at once, since the end may need that thread.
+   */
+  public static boolean await(Node node) {
+    Runner runner = Runner.current();
+    if (runner != null && runner.belongsTo(node.services().threads())) {
+      return false;
+    }
+    CompletableFuture<Exit> end = Promise.forClosing(node.termination());
+    while (!end.isDone()) {
+      try {
+        if (node.services().isSimulated()) {
+          end.join();
+        } else {
+          Uninterruptibles.getUninterruptibly(end, 10, TimeUnit.SECONDS);
+        }
+      } catch (TimeoutException e) {
+        log.warn(
+            "Closing {} still waits for {}",
+            node.path(),
+            node.services().watchdog().describe(node.straggler()));
+      } catch (ExecutionException e) {
+        // The caller is an actor of another system that this end waits for, or is being stopped.
+        return false;
+      }
+    }
+    return true;
+  }
+
+  Terminations.@Nullable Batch batch() {
+    return batch;
+  }
+
+  void keepAlive(Terminations.@Nullable Batch batch) {
+    this.batch = batch;
+  }
+
+  @Override
+  protected void onChained() {
+    open.keep(this);
+  }
+
+  @Override
+  protected void onSettled() {
+    open.remove(this);
+  }
+}
