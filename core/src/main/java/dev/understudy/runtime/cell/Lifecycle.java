@@ -65,6 +65,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     return PHASES[phase];
   }
 
+  @SuppressWarnings("EnumOrdinal") // never stored or sent
   private void enter(Phase next) {
     phase = (byte) next.ordinal();
   }

@@ -1,6 +1,5 @@
 package dev.understudy.runtime.report;
 
-import com.google.common.collect.Maps;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.event.Listener;
 import dev.understudy.runtime.log.Log;
@@ -9,8 +8,8 @@ import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.SerialCaller;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -19,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Calls a system's listeners, which may block, throw or exit. As a rule the thread that found the
- * event calls them, and is {@linkplain #tellings on record} meanwhile. Where a deadline is at
- * stake, a {@link SerialCaller} for each listener does so instead.
+ * event calls them, and is {@linkplain #callsInProgress on record} meanwhile. Where a deadline is
+ * at stake, a {@link SerialCaller} for each listener does so instead.
  */
 public final class Listeners {
   private static final Log log = Log.of(ActorSystem.class);
@@ -36,8 +35,8 @@ public final class Listeners {
   private final Dispatcher callerLane;
   private final LogLimit thrownLog;
   private final Set<ListenerCall> callsInProgress = ConcurrentHashMap.newKeySet();
-  private final Map<Listener, SerialCaller> callers =
-      Maps.newIdentityHashMap(); // guarded by itself
+  private final IdentityHashMap<Listener, SerialCaller> callers =
+      new IdentityHashMap<>(); // guarded by itself
   private volatile boolean overdue;
 
   Listeners(List<Listener> first, Dispatcher callerLane, LogLimit thrownLog) {

@@ -14,7 +14,10 @@ public final class LaneThread implements Executor {
 
   private final Queue<Runnable> queue = new ConcurrentLinkedQueue<>();
   private final AtomicInteger users = new AtomicInteger(1);
+
+  @SuppressWarnings("UnnecessaryLambda") // made once, so that a full heap cannot end the thread
   private final BooleanSupplier hasWork = () -> !queue.isEmpty();
+
   private final Spinner spinner = new Spinner(); // confined to the thread
   private final Thread thread;
   private volatile boolean parked;

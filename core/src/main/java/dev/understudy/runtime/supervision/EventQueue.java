@@ -32,7 +32,8 @@ final class EventQueue {
   /** Posts an event that may run on the calling thread. */
   void postHere(Runnable event) {
     // The count alone is not enough: it lags behind the queue, where an earlier event may wait.
-    if (events.isEmpty() && unfinished.compareAndSet(0, 1) ? run(event) : add(event)) {
+    boolean first = events.isEmpty() && unfinished.compareAndSet(0, 1);
+    if (first ? run(event) : add(event)) {
       runQueued();
     }
   }

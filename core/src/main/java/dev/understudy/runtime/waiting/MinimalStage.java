@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A stage that offers only the methods of {@link CompletionStage}, as the JDK's minimal one does.
  */
+@SuppressWarnings("DoNotCallSuggester") // it refuses, as the JDK's does
 final class MinimalStage<T extends @Nullable Object> extends ChainedStage<T> {
   MinimalStage(AwaitableFuture<?> source) {
     super(source);
