@@ -1,5 +1,7 @@
 package dev.understudy.benchmarks.harness;
 
+import static dev.understudy.benchmarks.probe.Latency.FAST;
+import static dev.understudy.benchmarks.probe.Latency.SLOW;
 import static dev.understudy.benchmarks.stage.Contender.ARRAY_QUEUE;
 import static dev.understudy.benchmarks.stage.Contender.FORK_JOIN_POOL;
 import static dev.understudy.benchmarks.stage.Contender.GUAVA;
@@ -11,8 +13,10 @@ import static dev.understudy.benchmarks.stage.Contender.UNDERSTUDY;
 import static dev.understudy.benchmarks.stage.Contender.VIRTUAL_THREADS;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableSet;
 import dev.understudy.benchmarks.harness.Gauge.Limit;
 import dev.understudy.benchmarks.harness.Row.Target;
+import dev.understudy.benchmarks.probe.Burst;
 import dev.understudy.benchmarks.probe.Cpu;
 import dev.understudy.benchmarks.probe.Flood;
 import dev.understudy.benchmarks.probe.Growth;
@@ -30,8 +34,11 @@ import dev.understudy.benchmarks.workload.FanIn;
 import dev.understudy.benchmarks.workload.Handoff;
 import dev.understudy.benchmarks.workload.Jobs;
 import dev.understudy.benchmarks.workload.Maps;
+import dev.understudy.benchmarks.workload.Overlap;
+import dev.understudy.benchmarks.workload.Pipeline;
 import dev.understudy.benchmarks.workload.Rings;
 import dev.understudy.benchmarks.workload.RoundTrip;
+import dev.understudy.benchmarks.workload.Scatter;
 import dev.understudy.benchmarks.workload.Tree;
 import java.util.List;
 import java.util.Map;
@@ -43,19 +50,30 @@ final class Catalogue {
 
   static final ImmutableList<Row> ROWS =
       ImmutableList.of(
+          overlap(20, 1_000),
+          overlap(200, 100),
+          service(
+              "scatter-20",
+              "Scatter to 2 workers, 20 µs each",
+              "rounds",
+              1_000,
+              new Target(1, 1.3),
+              (stage, size) -> new Scatter<>(stage, 20, size)),
+          pipeline(5, 4_000),
+          pipeline(100, 250),
           actors(
               "ping-pong",
               "Ping-pong, 2 actors",
               "messages",
               100_000,
-              new Target(4, 6),
+              new Target(4, 8),
               (stage, size) -> new Rings<>(stage, 1, 2, size)),
           actors(
               "ring",
               "Ring of 1,000",
               "messages",
               100_000,
-              new Target(4, 6),
+              new Target(4, 8),
               (stage, size) -> new Rings<>(stage, 1, 1000, size)),
           actors(
               "pairs",
@@ -69,14 +87,14 @@ final class Catalogue {
               "Fan-in from 2 outside threads",
               "messages",
               200_000,
-              new Target(2, 3),
+              new Target(2.5, 4),
               FanIn::new),
           actors(
               "round-trip",
               "Round trip from an outside thread",
               "trips",
               2_000,
-              new Target(1.5, 5),
+              new Target(1.5, 3),
               RoundTrip::new),
           new Row(
               "tree",
@@ -84,7 +102,7 @@ final class Catalogue {
               "actors",
               111_111,
               111,
-              new Target(2, 3),
+              new Target(2.5, 4),
               List.of(VIRTUAL_THREADS, PEKKO_TUNED, PEKKO_DEFAULT),
               List.of(GUAVA),
               new Staged(Tree::new)),
@@ -94,7 +112,7 @@ final class Catalogue {
               "restarts",
               20_000,
               200,
-              new Target(2, 10),
+              new Target(3, 10),
               List.of(PEKKO_TUNED, PEKKO_DEFAULT),
               List.of(),
               new Staged(Crashes::new)),
@@ -136,13 +154,49 @@ final class Catalogue {
           new Gauge(
               "latency",
               Latency::measure,
-              "1g",
+              "256m",
               List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
-              Map.of()),
+              Map.of(),
+              Map.of(
+                  Latency.median(SLOW),
+                  new Target(1, 1.5),
+                  Latency.p99(SLOW),
+                  new Target(0.9, 1.5),
+                  Latency.p99(FAST),
+                  new Target(0.9, 1.5),
+                  Latency.cpu(SLOW),
+                  new Target(1, 1.2),
+                  Latency.cpu(FAST),
+                  new Target(1, 1.2))),
+          new Gauge(
+              "burst",
+              Burst::measure,
+              "256m",
+              List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
+              Map.of(Burst.PER_ACTOR, new Limit(256, 128))),
           new Gauge(
               "cpu", Cpu::measure, "1g", List.of(UNDERSTUDY, THREAD_POOL, PEKKO_TUNED), Map.of()),
           new Gauge("flood", Flood::measure, "1g", List.of(UNDERSTUDY, PEKKO_TUNED), Map.of()),
           new Gauge("growth", Growth::measure, "2g", List.of(UNDERSTUDY), Map.of()));
+
+  /** The ids of the rows and gauges that the project's headline figures come from. */
+  static final ImmutableSet<String> HEADLINE =
+      ImmutableSet.of(
+          "overlap-20",
+          "overlap-200",
+          "scatter-20",
+          "pipeline-5",
+          "pipeline-100",
+          "ping-pong",
+          "ring",
+          "pairs",
+          "fan-in",
+          "round-trip",
+          "tree",
+          "crash",
+          "map-tiny",
+          "latency",
+          "burst");
 
   private Catalogue() {}
 
@@ -152,6 +206,41 @@ final class Catalogue {
 
   static Gauge gauge(String id) {
     return GAUGES.stream().filter(gauge -> gauge.id().equals(id)).findFirst().orElseThrow();
+  }
+
+  private static Row overlap(int micros, int rounds) {
+    return service(
+        "overlap-" + micros,
+        "Overlap, " + micros + " µs on each side",
+        "rounds",
+        rounds,
+        new Target(0.95, 1.1),
+        (stage, size) -> new Overlap<>(stage, micros, size));
+  }
+
+  private static Row pipeline(int micros, int items) {
+    return service(
+        "pipeline-" + micros,
+        "Pipeline of 4 stages, " + micros + " µs each",
+        "items",
+        items,
+        new Target(1, 1.1),
+        (stage, size) -> new Pipeline<>(stage, micros, size));
+  }
+
+  private static Row service(
+      String id, String title, String unit, int size, Target target, Staged.Play play) {
+    return new Row(
+        id,
+        title,
+        unit,
+        size,
+        size / 50,
+        target,
+        List.of(GUAVA, PEKKO_TUNED, VIRTUAL_THREADS),
+        List.of(),
+        new Staged(play),
+        /* isService= */ true);
   }
 
   private static Row actors(

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.understudy.benchmarks.probe.Effort;
 import dev.understudy.benchmarks.stage.Contender;
+import dev.understudy.benchmarks.workload.Calibration;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -59,8 +60,6 @@ final class Forks {
   }
 
   private Options options(Row row, Contender contender) {
-    // Where the workload keeps every core busy, the compiler needs well over a second.
-    int warmUpMillis = effort.pick(1, 1500, 2000);
     return new OptionsBuilder()
         .include(Batches.class.getName())
         .param("row", row.id())
@@ -69,13 +68,22 @@ final class Forks {
         .operationsPerInvocation(row.size())
         .forks(1)
         .warmupIterations(1)
-        .warmupTime(millis(warmUpMillis))
+        .warmupTime(millis(warmUpMillis(row, contender)))
         .measurementIterations(effort.pick(1, 3, 3))
-        .measurementTime(millis(effort.pick(1, 120, 200)))
+        .measurementTime(millis(effort.pick(1, 120, 150)))
         .addProfiler(GCProfiler.class)
-        .jvmArgs(flags("1g").toArray(String[]::new))
+        .jvmArgs(flags(row.isService() ? "256m" : "1g").toArray(String[]::new))
         .shouldFailOnError(true)
         .build();
+  }
+
+  private int warmUpMillis(Row row, Contender contender) {
+    // Where empty handlers keep every core busy, the compiler needs well over a second.
+    int millis = row.isService() ? effort.pick(1, 600, 700) : effort.pick(1, 1200, 1500);
+    boolean isPekko = contender == Contender.PEKKO_TUNED || contender == Contender.PEKKO_DEFAULT;
+    int forMoreCode = isPekko ? 500 : 0;
+    // On one core, the compiler has to take its time from the workload.
+    return (millis + forMoreCode) * (Runtime.getRuntime().availableProcessors() == 1 ? 3 : 2) / 2;
   }
 
   private TimeValue millis(int millis) {
@@ -104,6 +112,7 @@ final class Forks {
     if (System.getProperty("os.name").equals("Linux")) {
       flags.add("-XX:+UseTransparentHugePages"); // touching small pages takes much longer
     }
+    flags.add(Calibration.flag());
     flags.addAll(jvmArguments);
     return flags;
   }

@@ -10,9 +10,20 @@ import java.util.Map;
  *
  * @param contenders Understudy first; a quick run takes the first two
  * @param limits by the figure's name, for those that have one
+ * @param targets the same, for those that are judged by the best peer's figure over Understudy's
  */
 record Gauge(
-    String id, Probe probe, String heap, List<Contender> contenders, Map<String, Limit> limits) {
+    String id,
+    Probe probe,
+    String heap,
+    List<Contender> contenders,
+    Map<String, Limit> limits,
+    Map<String, Row.Target> targets) {
+
+  Gauge(
+      String id, Probe probe, String heap, List<Contender> contenders, Map<String, Limit> limits) {
+    this(id, probe, heap, contenders, limits, Map.of());
+  }
 
   /** The most that Understudy's figure may be, and the most that is aimed for. */
   record Limit(double must, double aim) {}

@@ -36,10 +36,19 @@ public final class Main {
   /** Runs the same command in a new JVM, and returns its exit code. */
   static int relaunch(Jdk jdk, List<String> flags, CommandLine.Model.CommandSpec command)
       throws IOException, InterruptedException {
+    return relaunch(List.of(), jdk, flags, command);
+  }
+
+  /** The same, through a launcher such as {@code taskset}. */
+  static int relaunch(
+      List<String> launcher, Jdk jdk, List<String> flags, CommandLine.Model.CommandSpec command)
+      throws IOException, InterruptedException {
     List<String> marked = new ArrayList<>(flags);
     marked.add("-D" + RELAUNCHED + "=true");
     List<String> arguments = command.root().commandLine().getParseResult().originalArgs();
-    Process process = jdk.command(marked, Main.class, arguments).inheritIO().start();
+    ProcessBuilder java = jdk.command(marked, Main.class, arguments);
+    java.command().addAll(0, launcher);
+    Process process = java.inheritIO().start();
     Runtime.getRuntime().addShutdownHook(new Thread(() -> end(process)));
     return process.waitFor();
   }

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param tinySize the same, for a run that only checks the result
  * @param peers whom the target is measured against; a quick run takes only the first
  * @param references shown beside the peers, but outside the target
+ * @param isService whether its handlers work, so that it allocates little and warms up soon
  */
 record Row(
     String id,
@@ -24,7 +25,31 @@ record Row(
     Target target,
     List<Contender> peers,
     List<Contender> references,
-    Factory factory) {
+    Factory factory,
+    boolean isService) {
+
+  Row(
+      String id,
+      String title,
+      String unit,
+      int size,
+      int tinySize,
+      Target target,
+      List<Contender> peers,
+      List<Contender> references,
+      Factory factory) {
+    this(
+        id,
+        title,
+        unit,
+        size,
+        tinySize,
+        target,
+        peers,
+        references,
+        factory,
+        /* isService= */ false);
+  }
 
   /**
    * The ratio to the best peer that must be reached, and the one aimed for.

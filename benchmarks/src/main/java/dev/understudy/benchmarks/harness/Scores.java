@@ -8,8 +8,6 @@ import java.util.Optional;
 
 /** What has been measured of one row. */
 final class Scores {
-  private static final double CLOSE_ENOUGH = 0.75;
-
   final Row row;
   final Map<Contender, Samples> rates = new EnumMap<>(Contender.class);
   final Map<Contender, Samples> bytes = new EnumMap<>(Contender.class);
@@ -46,13 +44,13 @@ final class Scores {
 
   /**
    * Returns whether the contender is worth another fork. A reference is not, nor is a peer under
-   * three quarters of the best peer's rate, which leaves the time to those that decide the ratio.
+   * this share of the best peer's rate, which leaves the time to those that decide the ratio.
    */
-  boolean isInTheRace(Contender contender) {
+  boolean isInTheRace(Contender contender, double share) {
     return contender == Contender.UNDERSTUDY
         || contender == row.peers().get(0)
         || contender == row.target().aimedAt()
         || (row.peers().contains(contender)
-            && rate(contender) >= bestPeer().map(this::rate).orElse(0.0) * CLOSE_ENOUGH);
+            && rate(contender) >= bestPeer().map(this::rate).orElse(0.0) * share);
   }
 }

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -33,12 +34,19 @@ import picocli.CommandLine.Spec;
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class Suite implements Callable<Integer> {
   private static final String OUT = "benchmarks.out";
+  private static final Pattern FIRST_CORE = Pattern.compile("Cpus_allowed_list:\\s*(\\d+)");
 
   // A full run that falls behind this pace leaves out third rounds, and so ends within 11 minutes.
   private static final long NANOS_PER_CONTENDER = TimeUnit.MILLISECONDS.toNanos(6_700);
   private static final int FEWEST_ROUNDS = 2;
+  private static final double CLOSE_ENOUGH = 0.75;
 
   @Spec CommandSpec command;
+
+  @Option(
+      names = "--headline",
+      description = "Only the headline rows and gauges, without default Pekko: about 4 minutes.")
+  boolean headline;
 
   @Option(names = "--quick", description = "One short round, against each row's main peer.")
   boolean quick;
@@ -64,7 +72,13 @@ final class Suite implements Callable<Integer> {
       description = "The JDK for all contenders. Default: one with virtual threads, if found.")
   @Nullable Jdk jdk;
 
-  @Option(names = "--rounds", paramLabel = "N", description = "Default: 3, or 1 with --quick.")
+  @Option(names = "--one-core", description = "Pins every fork to one core, with taskset.")
+  boolean oneCore;
+
+  @Option(
+      names = "--rounds",
+      paramLabel = "N",
+      description = "Default: 3; 2 with --headline; 1 with --quick.")
   @Nullable Integer rounds;
 
   @Option(
@@ -96,7 +110,8 @@ final class Suite implements Callable<Integer> {
     validate(rows.isEmpty() && gauges.isEmpty());
     if (!Main.isRelaunched()) {
       List<String> flags = List.of("-XX:TieredStopAtLevel=1", "-D" + OUT + "=" + out);
-      return Main.relaunch(jdk == null ? Jdk.preferred() : jdk, flags, command);
+      return Main.relaunch(
+          oneCore ? taskset() : List.of(), jdk == null ? Jdk.preferred() : jdk, flags, command);
     }
     Forks forks = new Forks(quick ? Effort.QUICK : Effort.FULL, stretch, jvmArguments);
     long due = System.nanoTime();
@@ -116,6 +131,16 @@ final class Suite implements Callable<Integer> {
     }
     System.err.println("Written to " + out);
     return report.failures.isEmpty() ? 0 : 1;
+  }
+
+  /** Returns the launcher for the first core that this process may use. Forks inherit the pin. */
+  private List<String> taskset() throws IOException {
+    Path status = Path.of("/proc/self/status");
+    Matcher core = FIRST_CORE.matcher(Files.exists(status) ? Files.readString(status) : "");
+    if (!core.find()) {
+      throw invalid("--one-core needs Linux and its taskset");
+    }
+    return List.of("taskset", "-c", core.group(1));
   }
 
   private void validate(boolean nothingChosen) {
@@ -143,11 +168,13 @@ final class Suite implements Callable<Integer> {
   }
 
   private int roundCount() {
-    return rounds != null ? rounds : quick ? 1 : 3;
+    return rounds != null ? rounds : quick ? 1 : headline ? 2 : 3;
   }
 
   private boolean isChosen(String id, List<Contender> all) {
-    return only.matcher(id).find() && !chosen(all).isEmpty();
+    return (!headline || Catalogue.HEADLINE.contains(id))
+        && only.matcher(id).find()
+        && !chosen(all).isEmpty();
   }
 
   private List<Contender> chosen(List<Contender> all) {
@@ -155,6 +182,7 @@ final class Suite implements Callable<Integer> {
         // Before the relaunch, the JDK that will measure may be newer than this one.
         .filter(contender -> contender.isAvailable() || !Main.isRelaunched())
         .filter(contender -> contenders == null || contenders.matcher(contender.id()).find())
+        .filter(contender -> !headline || contender != Contender.PEKKO_DEFAULT)
         .limit(quick && contenders == null ? 2 : all.size())
         .toList();
   }
@@ -176,7 +204,9 @@ final class Suite implements Callable<Integer> {
           order.remove(contender);
         }
       }
-      order.removeIf(contender -> contenders == null && !scores.isInTheRace(contender));
+      order.removeIf(
+          contender ->
+              contenders == null && !scores.isInTheRace(contender, headline ? 1 : CLOSE_ENOUGH));
       Collections.reverse(order);
     }
   }

@@ -4,10 +4,6 @@ import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.stage.Stage;
 import dev.understudy.benchmarks.workload.Result;
 import dev.understudy.benchmarks.workload.Total;
-import java.lang.management.ManagementFactory;
-import java.lang.management.ThreadMXBean;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 
@@ -18,25 +14,7 @@ import java.util.function.BiConsumer;
 public final class Cpu {
   private static final long PERIOD_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
-  private final ThreadMXBean threads = ManagementFactory.getThreadMXBean();
-  private final Map<Long, Long> before = new HashMap<>();
-  private final long start;
-
-  private Cpu() {
-    for (long id : threads.getAllThreadIds()) {
-      before.put(id, threads.getThreadCpuTime(id));
-    }
-    start = System.nanoTime();
-  }
-
-  private double millisPerSecond() {
-    long elapsed = System.nanoTime() - start;
-    long used = 0;
-    for (long id : threads.getAllThreadIds()) {
-      used += Math.max(0, threads.getThreadCpuTime(id) - before.getOrDefault(id, 0L));
-    }
-    return 1e3 * (double) used / (double) elapsed;
-  }
+  private Cpu() {}
 
   /** A {@link Probe}. */
   public static void measure(Contender contender, Effort effort, BiConsumer<String, Double> samples)
@@ -44,12 +22,12 @@ public final class Cpu {
     try (Stage<?> stage = contender.openStage()) {
       int periods = effort.pick(2, 70, 150);
       send(stage, effort.pick(1, 5_000, 5_000), PERIOD_NANOS / 100);
-      Cpu trickle = new Cpu();
+      CpuMeter trickle = CpuMeter.ofAllThreads();
       send(stage, periods, PERIOD_NANOS);
       samples.accept("CPU at 100 messages a second, ms a second", trickle.millisPerSecond());
       // Lets the runtime notice that the work has ended.
       Pace.parkUntil(System.nanoTime() + effort.pick(1, 30, 30) * PERIOD_NANOS);
-      Cpu idle = new Cpu();
+      CpuMeter idle = CpuMeter.ofAllThreads();
       Pace.parkUntil(System.nanoTime() + periods * PERIOD_NANOS);
       samples.accept("CPU when idle, ms a second", idle.millisPerSecond());
     }

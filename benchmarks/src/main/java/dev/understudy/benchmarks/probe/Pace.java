@@ -4,6 +4,8 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Waits for moments on {@link System#nanoTime}'s clock. */
 final class Pace {
+  private static final boolean ONE_CORE = Runtime.getRuntime().availableProcessors() == 1;
+
   private Pace() {}
 
   static void parkUntil(long moment) {
@@ -12,9 +14,14 @@ final class Pace {
     }
   }
 
+  @SuppressWarnings("ThreadPriorityCheck") // the yield is no part of any synchronisation
   static void spinUntil(long moment) {
     while (moment - System.nanoTime() > 0) {
-      Thread.onSpinWait();
+      if (ONE_CORE) {
+        Thread.yield(); // or the spinning would keep the receiver off the core
+      } else {
+        Thread.onSpinWait();
+      }
     }
   }
 }

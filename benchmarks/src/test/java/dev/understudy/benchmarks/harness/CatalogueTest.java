@@ -11,6 +11,7 @@ import dev.understudy.benchmarks.stage.Stage;
 import dev.understudy.benchmarks.stage.UnderstudyStage;
 import dev.understudy.benchmarks.workload.Workload;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
@@ -46,12 +47,35 @@ class CatalogueTest {
 
   @TestFactory
   Stream<DynamicTest> everyProbeYieldsItsFigures() {
-    return Catalogue.GAUGES.stream().map(gauge -> dynamicTest(gauge.id(), () -> probe(gauge)));
+    return Catalogue.GAUGES.stream()
+        .flatMap(
+            gauge ->
+                gauge.contenders().stream()
+                    .filter(Contender::isAvailable)
+                    .filter(
+                        contender ->
+                            contender == Contender.UNDERSTUDY
+                                || Catalogue.HEADLINE.contains(gauge.id()))
+                    .map(
+                        contender ->
+                            dynamicTest(
+                                gauge.id() + " on " + contender.id(),
+                                () -> probe(gauge, contender))));
   }
 
-  private static void probe(Gauge gauge) throws Exception {
+  @Test
+  void theHeadlineNamesOnlyWhatExists() {
+    List<String> ids =
+        Stream.concat(
+                Catalogue.ROWS.stream().map(Row::id), Catalogue.GAUGES.stream().map(Gauge::id))
+            .toList();
+    assertTrue(ids.containsAll(Catalogue.HEADLINE), ids::toString);
+  }
+
+  private static void probe(Gauge gauge, Contender contender) throws Exception {
     Map<String, Double> figures = new HashMap<>();
-    gauge.probe().measure(Contender.UNDERSTUDY, Effort.TINY, figures::put);
+    gauge.probe().measure(contender, Effort.TINY, figures::put);
+    assertTrue(figures.keySet().containsAll(gauge.targets().keySet()), figures::toString);
     assertFalse(figures.isEmpty());
     assertTrue(figures.keySet().containsAll(gauge.limits().keySet()), figures::toString);
     assertTrue(figures.values().stream().allMatch(Double::isFinite), figures::toString);

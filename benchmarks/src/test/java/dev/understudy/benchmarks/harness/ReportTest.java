@@ -37,7 +37,7 @@ class ReportTest {
     String table = new Table(report).toString();
     assertTrue(
         table.contains(
-            "| 10 M messages | 4 M (Guava executor) | 2.5x (2.25 to 2.75) | 4x **missed** | 6x not met |"),
+            "| 10 M messages | 4 M (Guava executor) | 2.5x (2.25 to 2.75) | 4x **missed** | 8x not met |"),
         table);
     assertTrue(table.contains("| Pekko tuned | 2 M | 5x (4.5 to 5.5) |"), table);
   }
@@ -46,7 +46,7 @@ class ReportTest {
   void dropsOnlyPeersFarBehindTheBest() {
     assertEquals(
         List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA),
-        scores.rates.keySet().stream().filter(scores::isInTheRace).toList());
+        scores.rates.keySet().stream().filter(each -> scores.isInTheRace(each, 0.75)).toList());
   }
 
   @Test
@@ -62,7 +62,7 @@ class ReportTest {
 
   @ParameterizedTest
   @CsvSource({
-    "--only nothing, Benchmarks: [ping-pong",
+    "--only nothing, Benchmarks: [overlap-20",
     "--contenders nobody, Contenders: [understudy",
     "--only (, --only",
     "--rounds 0, must be above 0",
