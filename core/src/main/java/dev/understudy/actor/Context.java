@@ -43,7 +43,9 @@ public interface Context<M> extends Parent {
    * <p>A drain waits for the outcome and handles it: for an ask that is queued or being handled,
    * until its timeout; for any other stage, 30 seconds or the actor's {@linkplain
    * ActorSpec#withStopTimeout stop timeout}, whichever is longer. It does not wait for what cannot
-   * come before this actor has ended, nor for a loop of pipes that does not end.
+   * come before this actor has ended, nor under a restarting parent, nor past half of an ancestor's
+   * deadline. A chain of pipes, each opened for the last one's result, may be a poller: unless the
+   * actor has a stop timeout, it is cut after 5 seconds or 10,000 steps, but not before 8 steps.
    *
    * @param toMessage makes the message from the value or the exception, of which the other is null,
    *     in this actor's turn

@@ -17,9 +17,11 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -201,5 +203,24 @@ class LanesTest {
     ShutdownReport report = stage.system().shutdown(Duration.ZERO);
     assertEquals(1, report.deadLettered());
     assertEquals("/actor", report.stuck().get(0).path());
+  }
+
+  @Test
+  void executorThatIsSteppedByHandHasTheTurnWhenTellReturns() throws Exception {
+    BlockingQueue<Runnable> turns = new LinkedBlockingQueue<>();
+    long began = System.nanoTime();
+    Puppet actor = stage.spawn("actor", Lane.of(turns::add));
+    turns.take().run();
+    for (int step = 1; step <= 100; step++) {
+      actor.tell(step);
+      // A starved machine is taken for a blocked executor, for which a sender does not wait.
+      boolean starved = System.nanoTime() - began >= TimeUnit.MILLISECONDS.toNanos(100);
+      (starved ? turns.take() : turns.remove()).run();
+      assertEquals(step, actor.seen().size());
+    }
+    actor.ref.stop();
+    while (!actor.ref.termination().isDone()) {
+      turns.take().run();
+    }
   }
 }

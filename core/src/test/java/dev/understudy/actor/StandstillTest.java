@@ -272,4 +272,19 @@ class StandstillTest {
     writer.stop();
     threads.shutdown();
   }
+
+  @Test
+  void mailboxThatItsActorHasFilledNearlyToTheLimitStillLetsASenderIn() throws Exception {
+    stage.build(builder -> builder.patience(Duration.ofMillis(1)).hardLimit(100));
+    Puppet actor = stage.spawn("actor", 1);
+    Hold lock =
+        actor.hold(
+            held -> {
+              actor.tellAll(upTo(90));
+              held.politely();
+            });
+    assertTrue(actor.tell(91));
+    lock.release();
+    assertEquals(upTo(91), actor.sync());
+  }
 }

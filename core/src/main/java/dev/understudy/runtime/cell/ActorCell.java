@@ -149,6 +149,15 @@ public final class ActorCell<M> extends Lifecycle<M> {
   }
 
   @Override
+  protected boolean hurry(boolean forDeadline) {
+    boolean first = mark(forDeadline ? Signals.NEAR_DEADLINE : Signals.UNDER_RESTART);
+    if (first && pipes() != null) {
+      poke();
+    }
+    return first;
+  }
+
+  @Override
   protected void onDoomed() {
     Pipes pipes = pipes();
     if (pipes != null) {

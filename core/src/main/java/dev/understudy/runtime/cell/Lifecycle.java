@@ -181,7 +181,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     } else if ((signals & Signals.RESUME) != 0 && phase() == Phase.FAILED) {
       failures().onResume();
       enter(Phase.RUNNING);
-    } else if ((signals & Signals.START) != 0 && phase() == Phase.DOWN) {
+    } else if ((signals & Signals.START) != 0 && phase() == Phase.DOWN && !isSpent()) {
       if (refusal != null) {
         fail(refusal, null, false);
       } else if (!startInstance(runner, true)) {
@@ -234,6 +234,11 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
         && (source == null || !source.hasWork());
   }
 
+  /** Returns whether a new instance would have nothing to drain but the pipes that it opens. */
+  private boolean isSpent() {
+    return wasHalted && isEmptied();
+  }
+
   /** Fails the actor for what its handler threw, and renews it if the parent says so at once. */
   final boolean failInHandler(Runner runner, Object item, Throwable thrown) {
     if (thrown == Calls.ABANDONED) {
@@ -262,7 +267,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
       return false;
     }
     wasHalted = true;
-    if (has(Signals.HALT | Signals.END)) {
+    if (has(Signals.HALT | Signals.END) || isSpent()) {
       enter(Phase.DOWN);
       return true;
     }
@@ -330,6 +335,9 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     beginStop();
     Children children = childrenIfAny();
     if (children != null) {
+      if (exit.reason() == Exit.Reason.RESTARTING && !children.isDraining()) {
+        hurryDescendants(false);
+      }
       children.drain();
       if (isOverdue()) {
         children.expire();

@@ -155,7 +155,12 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
 
   /** Takes the actor from the thread of its turn, which must touch it no more. Under this lock. */
   final void markAbandoned() {
-    int unused = (int) SIGNALS.getAndBitwiseOr(this, Signals.ABANDONED);
+    boolean unused = mark(Signals.ABANDONED);
+  }
+
+  /** Sets a bit that stays, with no wake-up, and returns false if it was set already. */
+  final boolean mark(int bit) {
+    return ((int) SIGNALS.getAndBitwiseOr(this, bit) & bit) == 0;
   }
 
   @Override

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>none, for what is known not to come before the actor has ended;
  *   <li>the timeout, for an ask that is queued or being handled;
  *   <li>{@link #PATIENCE} for anything else, from the start of the stop or of the pipe;
- *   <li>a limit on each {@link Chain}.
+ *   <li>a limit on each {@link Chain}, unless the actor's stop timeout is the limit.
  * </ul>
  *
  * <p>Confined to the turn.
@@ -63,7 +63,7 @@ final class PipePatience {
     this.future = stage instanceof AwaitableFuture<?> ours ? ours : null;
     since = cell.isClosing() ? cell.services().timers().now() : -1;
     chain = since < 0 ? Chain.NONE : before.extend(since);
-    endless = chain.isEndless(since);
+    endless = cell.settings().stopNanos() == Durations.FOREVER && chain.isEndless(since);
   }
 
   Chain chain() {

@@ -98,7 +98,8 @@ final class Pipes {
       stopBegan = doomedAt == 0 ? now : doomedAt;
     }
     nextLook.unset();
-    while (!hasLate() && !awaited.isEmpty()) {
+    boolean hurried = cell.has(Signals.UNDER_RESTART | Signals.NEAR_DEADLINE);
+    while (!hurried && !hasLate() && !awaited.isEmpty()) {
       // All must come, so it is enough to look at one.
       Piped<?> oldest = awaited.iterator().next();
       PipePatience patience = open.get(oldest);
@@ -143,6 +144,7 @@ final class Pipes {
   /** Ends the wait, and has each result that the instance has not taken reported. */
   void close(DeadLetter.Reason reason) {
     closed = true;
+    boolean cutShort = reason == DeadLetter.Reason.ENDED && cell.has(Signals.NEAR_DEADLINE);
     nextLook.unset();
     awaited.clear();
     late.clear();
@@ -150,7 +152,7 @@ final class Pipes {
       // Out first: if a listener hangs, another thread goes on with the rest.
       Piped<?> piped = open.keySet().iterator().next();
       open.remove(piped);
-      piped.lose(cell, reason);
+      piped.lose(cell, cutShort ? DeadLetter.Reason.DEADLINE : reason);
     }
   }
 }

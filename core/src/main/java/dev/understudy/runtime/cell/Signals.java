@@ -32,8 +32,14 @@ final class Signals {
   /** Its turn was given up on, and what is left of it runs no user code. Stays. */
   static final int ABANDONED = 1 << 10;
 
+  /** A parent is restarting, so the drain does not wait for pipes. Stays. */
+  static final int UNDER_RESTART = 1 << 11;
+
+  /** Half of an ancestor's deadline has passed, so the drain does not either. Stays. */
+  static final int NEAR_DEADLINE = 1 << 12;
+
   /** The bits that taking the signals leaves in place. */
-  static final int STICKY = OVERDUE | EXPIRED | ABANDONED;
+  static final int STICKY = OVERDUE | EXPIRED | ABANDONED | UNDER_RESTART | NEAR_DEADLINE;
 
   private Signals() {}
 }

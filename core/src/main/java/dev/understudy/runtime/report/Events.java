@@ -52,7 +52,7 @@ final class Events {
         case CANCELLED -> "it was cancelled";
         case HARD_LIMIT -> "the mailbox is overdrawn to the hard limit";
         case ENDED -> "the actor ended before handling it";
-        case DEADLINE -> "the stop's deadline passed before it was handled";
+        case DEADLINE -> "the stop's deadline left no time to handle it";
         case RESTARTED -> "the instance that it was meant for was stopped for a restart";
       };
     }

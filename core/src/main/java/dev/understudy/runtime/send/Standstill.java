@@ -1,5 +1,7 @@
 package dev.understudy.runtime.send;
 
+import dev.understudy.actor.ActorSystem;
+import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.tree.Services;
@@ -12,8 +14,9 @@ import org.jspecify.annotations.Nullable;
  * for one of them, through a lock or a future that the wait graph cannot see. So once the patience
  * for what holds it up has run out, the mailbox is given extra room, at a fixed rate.
  *
- * <p>The next take withdraws all of that room. A backlog is therefore bounded by the longest single
- * standstill, however many there are, and an actor that is merely slow still holds its senders.
+ * <p>The next take withdraws all of that room, and the next standstill must first earn again what
+ * is still queued. So together they let in no more than the longest of them, and an actor that is
+ * merely slow still holds its senders.
  *
  * <p>Looks grow rarer while nothing changes, so that a long wait costs next to no CPU. Fields are
  * written under this lock.
@@ -27,6 +30,8 @@ final class Standstill {
   /** How soon to look after a change. */
   private static final long SOON_NANOS = 25_000_000;
 
+  private static final Log log = Log.of(ActorSystem.class);
+
   private final Destination target;
   private final Services services;
 
@@ -37,6 +42,11 @@ final class Standstill {
   private volatile boolean unexplained;
   private volatile boolean hopeless;
   private volatile boolean looksSoon;
+  private int
+      ownExcess; // how far others than earlier standstills had overdrawn it at the first step
+  private int excessAtFirstStep;
+  private int lent; // by earlier standstills, as far as it may still be queued
+  private boolean warned;
   private long since;
   private long interval;
   private @Nullable Look next;
@@ -51,9 +61,13 @@ final class Standstill {
     return extraRoom;
   }
 
-  /** Returns the most that it ever does, which leaves some for senders that cannot wait. */
-  int mostRoom() {
-    return services.hardLimit() - services.hardLimit() / 4;
+  /** Returns the most room to give a mailbox, which leaves some for senders that cannot wait. */
+  int mostRoom(int excess) {
+    return services.hardLimit() - (services.hardLimit() - excess) / 4;
+  }
+
+  private int excess() {
+    return Math.max(0, target.backlog() - target.capacity());
   }
 
   /** Returns whether the actor has been left waiting for a library future or for an executor. */
@@ -75,6 +89,7 @@ final class Standstill {
 
   private synchronized void end() {
     still = false;
+    lent += extraRoom == 0 ? 0 : Math.max(0, excess() - excessAtFirstStep);
     extraRoom = 0;
     unexplained = false;
     hopeless = false;
@@ -135,15 +150,43 @@ final class Standstill {
     } else {
       long waited = timers.now() - since;
       long left = hindrance.patience(services.patienceNanos()) - waited;
-      boolean grows = left <= 0 && extraRoom < mostRoom();
-      extraRoom += grows ? Math.min(ROOM_PER_STEP, mostRoom() - extraRoom) : 0;
+      boolean grows = left <= 0 && step(hindrance);
       unexplained = left <= 0 && hindrance == Hindrance.UNSEEN;
       hopeless =
-          extraRoom == mostRoom() && waited >= Hindrance.WORK.patience(services.patienceNanos());
+          !grows && extraRoom > 0 && waited >= Hindrance.WORK.patience(services.patienceNanos());
       lookIn(grows ? STEP_NANOS : left <= 0 ? longer : Math.min(left, longer));
       return grows;
     }
     return false;
+  }
+
+  /** Adds room, on top of what the mailbox was overdrawn by. Returns false at the most. */
+  private boolean step(Hindrance hindrance) {
+    int excess = excess();
+    // Senders that cannot wait, such as the actor itself, may have gone past all that is given.
+    boolean overtaken = extraRoom == mostRoom(ownExcess) && excess > extraRoom;
+    if (extraRoom == 0 || overtaken) {
+      lent = overtaken ? 0 : Math.min(lent, excess);
+      ownExcess = excess - lent;
+      excessAtFirstStep = excess;
+      if (extraRoom == 0 && hindrance != Hindrance.UNSEEN) {
+        warn();
+      }
+    }
+    int before = extraRoom;
+    long more = (long) Math.max(before, ownExcess) + ROOM_PER_STEP;
+    extraRoom = (int) Math.min(more, mostRoom(ownExcess));
+    return extraRoom > before;
+  }
+
+  private void warn() {
+    if (!warned) {
+      warned = true;
+      log.warn(
+          "{} is full and has stood still in a call. In case it is waiting for one of its senders,"
+              + " they are let in past its capacity; see Builder.patience",
+          target.path());
+    }
   }
 
   private final class Look extends Alarm {

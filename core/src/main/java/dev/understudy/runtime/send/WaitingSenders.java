@@ -109,7 +109,7 @@ public final class WaitingSenders {
       boolean due = firstIsDue && overtaken.getAndSet(0) > 0;
       for (Iterator<RoomWait> waits = line.iterator(); waits.hasNext(); due = false) {
         RoomWait wait = waits.next();
-        if (wait.tryEnter(due ? standstill.mostRoom() : wait.isTimed() ? 0 : extra)) {
+        if (wait.tryEnter(due ? standstill.mostRoom(0) : wait.isTimed() ? 0 : extra)) {
           waits.remove();
           served.add(wait);
           overtaken.set(0);

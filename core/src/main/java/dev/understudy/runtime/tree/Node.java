@@ -160,7 +160,22 @@ public abstract class Node extends Participant implements Subject {
     } else if (nanos != Durations.FOREVER) {
       Alarm alarm = services.timers().schedule(nanos, this::expireSubtree);
       observe(exit -> alarm.unset());
+      if (children != null) {
+        // A pipe that never completes must leave time for the actors that stop after its own.
+        Alarm halfway = services.timers().schedule(nanos / 2, () -> hurryDescendants(true));
+        observe(exit -> halfway.unset());
+      }
     }
+  }
+
+  /** Has all below this node drain without waiting for anything but their mailboxes. */
+  public final void hurryDescendants(boolean forDeadline) {
+    visit(node -> node == this || node.hurry(forDeadline));
+  }
+
+  /** Hurries this one node. False if it and those below it have been hurried already. */
+  protected boolean hurry(boolean forDeadline) {
+    return true;
   }
 
   /** Cuts the stop short, here and below. The monitor sees to the calls that are still running. */

@@ -11,7 +11,9 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.understudy.actor.Actor;
 import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Exit;
 import dev.understudy.event.DeadLetter;
@@ -255,5 +257,58 @@ class PipeDrainTest {
     assertTrue(sim.expectDeadLetter(Reason.RESTARTED).wasPending());
     assertClosesAfter(Duration.ZERO);
     assertLedger(sim, 1, 0, 1);
+  }
+
+  @SimulatedTest
+  void stopTimeoutLiftsTheLimitOnAChain() {
+    sim.spawn(obedient("writer").withStopTimeout(ofHours(1)))
+        .tell(context -> repeat(context, ofSeconds(1), 50));
+    assertClosesAfter(ofSeconds(50));
+    assertLedger(sim, 101, 0, 0);
+  }
+
+  @SimulatedTest
+  void pipeThatNeverCompletesLeavesHalfOfADeadlineToOlderActors() {
+    sim.spawn(obedient("poller")).tell(context -> pipe(context, source));
+    sim.runUntilIdle();
+    assertEquals(1, sim.system().shutdown(ofSeconds(10)).deadLettered());
+    assertEquals(ofSeconds(5), sim.elapsed());
+    assertEquals(Exit.Reason.STOPPED, older.termination().join().reason());
+    assertTrue(sim.expectDeadLetter(Reason.DEADLINE).wasPending());
+  }
+
+  @SimulatedTest
+  void restartDoesNotWaitForTheChildrensPipes() {
+    ActorRef<Step> parent =
+        Supervisor.create(sim.system(), "app", Policy.oneForOne()).spawn(obedient("parent"));
+    parent.tell(context -> context.spawn(obedient("child")).tell(child -> pipe(child, source)));
+    sim.runUntilIdle();
+    sim.crash(parent, new IllegalStateException());
+    parent.tell(context -> results.add("restarted"));
+    sim.runUntilIdle();
+    assertEquals(List.of("restarted"), results);
+    sim.expectFailure(IllegalStateException.class);
+    source.complete("late");
+    assertEquals("late", sim.expectDeadLetter(Reason.CLOSED).message());
+  }
+
+  @SimulatedTest
+  void pollerThatFailsOnEveryResultIsNotRestartedForEverInADrain() {
+    Actor<String> poller =
+        new Actor<>() {
+          @Override
+          public void onStart(Context<String> context) {
+            context.pipe(foreign(ofSeconds(1)), (value, failure) -> "result");
+          }
+
+          @Override
+          public void receive(String result, Context<String> context) {
+            throw new IllegalStateException();
+          }
+        };
+    Supervisor.create(sim.system(), "app", Policy.oneForOne().withUnlimitedRestarts())
+        .spawn(ActorSpec.of(() -> poller));
+    assertClosesAfter(ofSeconds(1));
+    sim.expectFailure(IllegalStateException.class);
   }
 }
