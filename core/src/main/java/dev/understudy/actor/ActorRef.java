@@ -18,7 +18,8 @@ public interface ActorRef<M> extends Sink<M> {
    * Sends a message. If the mailbox is full, its {@link Overflow} decides. Under backpressure an
    * application's thread waits for room, until the mailbox closes or the thread is interrupted,
    * whose flag stays set. In a handler the message is accepted, and the sending actor gets nothing
-   * more until there is room again.
+   * more until there is room again. Senders are let in without room if the actor stands still; see
+   * {@link ActorSystem.Builder#patience}.
    *
    * @return false if the message was refused, and reported as a dead letter
    * @throws IllegalStateException if a cycle of senders has overdrawn the mailbox to the hard limit

@@ -148,7 +148,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
     /**
      * Caps how many of a lane's threads may be blocked with another in their place, and the size of
      * {@link Lane#blocking} before Java 21. At the cap a blocking section runs without a
-     * replacement, a send overdraws, and a wait on a library future throws. Default: 256.
+     * replacement, a send overdraws, and an untimed wait on a library future throws. Default: 256.
      */
     public Builder maxBlockingThreads(int threads) {
       checkArgument(threads > 0, "maxBlockingThreads must be at least 1, got %s", threads);
@@ -157,8 +157,8 @@ public final class ActorSystem implements Parent, AutoCloseable {
     }
 
     /**
-     * Sets how far past its capacity a mailbox may be overdrawn before a send throws. Default:
-     * 1,000,000.
+     * Sets how far past its capacity a mailbox may be overdrawn before a send that cannot wait, as
+     * in a cycle, throws. Those that can wait do so at half of it. Default: 1,000,000.
      */
     public Builder hardLimit(int messages) {
       checkArgument(messages > 0, "the hard limit must be at least 1, got %s", messages);
