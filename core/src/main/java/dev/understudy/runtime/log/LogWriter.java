@@ -75,8 +75,7 @@ final class LogWriter {
   private boolean hasOtherWriter() {
     if (writer == null) {
       try {
-        Thread thread = new Thread(null, this::serve, "log", 0, false);
-        thread.setDaemon(true);
+        Thread thread = NeutralThreads.create("log", this::serve);
         thread.start();
         writer = thread;
         holdExit();
@@ -89,7 +88,7 @@ final class LogWriter {
 
   private void holdExit() {
     if (hook == null) {
-      Thread made = new Thread(null, () -> await(EXIT_NANOS, true), "log at exit", 0, false);
+      Thread made = NeutralThreads.create("log at exit", () -> await(EXIT_NANOS, true));
       Runtime.getRuntime().addShutdownHook(made);
       hook = made;
     }
