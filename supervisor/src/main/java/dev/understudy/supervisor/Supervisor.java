@@ -104,6 +104,11 @@ public final class Supervisor implements Parent, AutoCloseable {
     return subtree.spawn(spec, tag);
   }
 
+  /** Returns whether this supervisor or one of its ancestors has begun to stop. */
+  boolean isClosing() {
+    return subtree.isClosing();
+  }
+
   @Override
   public ActorSystem system() {
     return subtree.system();

@@ -11,6 +11,7 @@ import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +27,10 @@ public final class SupervisorService extends AbstractService {
   /** Adds a service's children. */
   @FunctionalInterface
   public interface Setup {
-    /** Called once, on a thread of its own, so it may wait. Stopping does not interrupt it. */
+    /**
+     * Called once, on a daemon thread of its own, so it may wait. Stopping neither interrupts it
+     * nor waits for it.
+     */
     void addChildren(Supervisor supervisor) throws Exception;
   }
 
@@ -36,6 +40,14 @@ public final class SupervisorService extends AbstractService {
   private final Duration stopDeadline;
   private final Setup setup;
   private volatile @Nullable Supervisor supervisor;
+
+  /**
+   * Set by whoever completes {@link #start}: the setup's thread, or an end that comes before it.
+   */
+  private final AtomicBoolean claimed = new AtomicBoolean();
+
+  /** The failure of the start, if any. The end is announced only after it. */
+  private final CompletableFuture<Optional<Throwable>> start = new CompletableFuture<>();
 
   private SupervisorService(
       Parent parent, String name, Policy policy, Duration stopDeadline, Setup setup) {
@@ -64,12 +76,14 @@ public final class SupervisorService extends AbstractService {
     supervisor = root;
     Thread starter =
         new Thread(() -> bringUp(root, startup), root.system().name() + "-start-" + name);
+    starter.setDaemon(true);
     try {
       starter.start();
     } catch (Throwable e) {
       root.stop();
       throw e;
     }
+    CompletableFuture<?> unused = root.termination().thenAccept(this::treeEnded);
   }
 
   private void bringUp(Supervisor root, Startup startup) {
@@ -80,19 +94,30 @@ public final class SupervisorService extends AbstractService {
       startup.fail(e);
     }
     Optional<Throwable> failure = startup.await();
-    // Once it has been told to stop, a setup that is refused its next child has not failed.
-    boolean cancelled = state() != State.STARTING;
-    if (failure.isEmpty() && !cancelled) {
-      notifyStarted();
-    } else {
-      root.stop(stopDeadline);
+    // Once the tree is stopping, a setup that is refused its next child has not failed, and a child
+    // that was waited for may have ended without a start.
+    if (state() != State.STARTING || root.isClosing() || !claimed.compareAndSet(false, true)) {
+      return;
     }
-    Optional<Throwable> own = cancelled ? Optional.empty() : failure;
+    try {
+      if (failure.isEmpty()) {
+        notifyStarted();
+      } else {
+        root.stop(stopDeadline);
+      }
+    } finally {
+      start.complete(failure);
+    }
+  }
+
+  private void treeEnded(Exit exit) {
+    if (claimed.compareAndSet(false, true)) {
+      start.complete(Optional.empty());
+    }
     CompletableFuture<?> unused =
-        root.termination()
-            .thenAccept(
-                exit ->
-                    firstCause(own, exit).ifPresentOrElse(this::notifyFailed, this::notifyStopped));
+        start.thenAccept(
+            failure ->
+                firstCause(failure, exit).ifPresentOrElse(this::notifyFailed, this::notifyStopped));
   }
 
   /** A supervisor that has given up refuses children, and that refusal is not the cause. */

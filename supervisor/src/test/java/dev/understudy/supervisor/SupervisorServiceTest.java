@@ -155,4 +155,44 @@ class SupervisorServiceTest extends Staged {
     Service late = service(Policy.oneForOne(), app -> {}).startAsync();
     assertInstanceOf(IllegalStateException.class, failureOf(late));
   }
+
+  @Test
+  void stopNeedsNoHelpFromTheSetup() {
+    Hold hold = new Hold();
+    CompletableFuture<Thread> starter = new CompletableFuture<>();
+    Service service =
+        service(
+            Policy.oneForOne(),
+            app -> {
+              starter.complete(Thread.currentThread());
+              hold.run(null);
+            });
+    service.startAsync();
+    hold.awaitEntered();
+    service.stopAsync().awaitTerminated();
+    assertTrue(starter.join().isDaemon());
+    hold.release();
+    rig.assertLedger(0);
+  }
+
+  @Test
+  void neverRunsIfTheSystemEndsBeforeAChildIsUp() {
+    Hold hold = new Hold();
+    Service service =
+        service(Policy.oneForOne(), app -> app.spawn(stage.actor("slow", hold, NOTHING)));
+    CompletableFuture<Service.State> from = new CompletableFuture<>();
+    service.addListener(
+        new Service.Listener() {
+          @Override
+          public void terminated(Service.State before) {
+            from.complete(before);
+          }
+        },
+        Runnable::run);
+    service.startAsync();
+    hold.awaitEntered();
+    rig.system().shutdown(Duration.ZERO);
+    hold.release();
+    assertEquals(Service.State.STARTING, from.join());
+  }
 }
