@@ -69,31 +69,32 @@ abstract class StreamChannel implements AsynchronousByteChannel {
 
   @Override
   public final Future<Integer> read(ByteBuffer target) {
-    return begin(true, new Transfer(target));
+    return begin(true, new Transfer(this, target));
   }
 
   @Override
   public final <A> void read(
       ByteBuffer target, A attachment, CompletionHandler<Integer, ? super A> handler) {
-    Future<?> unused = begin(true, new Transfer(target).notifying(handler, attachment));
+    Future<?> unused = begin(true, new Transfer(this, target).notifying(handler, attachment));
   }
 
   @Override
   public final Future<Integer> write(ByteBuffer source) {
-    return begin(false, new Transfer(source));
+    return begin(false, new Transfer(this, source));
   }
 
   @Override
   public final <A> void write(
       ByteBuffer source, A attachment, CompletionHandler<Integer, ? super A> handler) {
-    Future<?> unused = begin(false, new Transfer(source).notifying(handler, attachment));
+    Future<?> unused = begin(false, new Transfer(this, source).notifying(handler, attachment));
   }
 
   private Transfer begin(boolean read, Transfer transfer) {
     boolean accepted;
     synchronized (lock) {
       checkStart(read, outstanding != null);
-      checkArgument(!read || !transfer.theirs.isReadOnly(), "cannot read into a read-only buffer");
+      checkArgument(
+          !read || !transfer.theirs().isReadOnly(), "cannot read into a read-only buffer");
       accepted = open;
       outstanding = accepted ? transfer : null;
     }
@@ -124,6 +125,17 @@ abstract class StreamChannel implements AsynchronousByteChannel {
     }
     if (finished != null) {
       finished.publish();
+    }
+  }
+
+  /** Returns whether the operation was still outstanding, which it no longer is. */
+  private boolean withdraw(Transfer transfer) {
+    synchronized (lock) {
+      if (outstanding != transfer) {
+        return false;
+      }
+      outstanding = null;
+      return true;
     }
   }
 
@@ -160,18 +172,33 @@ abstract class StreamChannel implements AsynchronousByteChannel {
   }
 
   /** One read or write. */
-  private final class Transfer extends Promise<Integer> {
-    final ByteBuffer theirs;
+  private static final class Transfer extends Promise<Integer> {
+    // Both are dropped once settled, since the caller may keep this future.
+    private volatile @Nullable StreamChannel channel;
+    private volatile @Nullable ByteBuffer theirs;
+
     private int moved;
     private @Nullable IOException failure;
 
-    Transfer(ByteBuffer theirs) {
-      super(waits, null);
+    Transfer(StreamChannel channel, ByteBuffer theirs) {
+      super(channel.waits, null);
+      this.channel = channel;
       this.theirs = checkNotNull(theirs, "buffer must not be null");
+    }
+
+    ByteBuffer theirs() {
+      return checkNotNull(theirs);
+    }
+
+    @Override
+    protected void onSettled() {
+      channel = null;
+      theirs = null;
     }
 
     <A> Transfer notifying(CompletionHandler<Integer, ? super A> handler, A attachment) {
       checkNotNull(handler, "handler must not be null");
+      BlockingHandle<?> handle = checkNotNull(channel).handle();
       CompletableFuture<?> unused =
           whenComplete(
               (result, cause) -> {
@@ -182,18 +209,20 @@ abstract class StreamChannel implements AsynchronousByteChannel {
                     handler.failed(cause, attachment);
                   }
                 } catch (Throwable e) {
-                  log.error("A completion handler of {} threw", StreamChannel.this.handle(), e);
+                  log.error("A completion handler of {} threw", handle, e);
                 }
               });
       return this;
     }
 
     boolean attempt() {
-      if (!theirs.hasRemaining()) {
+      StreamChannel from = channel;
+      ByteBuffer buffer = theirs;
+      if (from == null || buffer == null || !buffer.hasRemaining()) {
         return true;
       }
       try {
-        moved = move(theirs);
+        moved = from.move(buffer);
       } catch (IOException e) {
         failure = e;
       }
@@ -206,13 +235,8 @@ abstract class StreamChannel implements AsynchronousByteChannel {
 
     @Override
     public boolean cancel(boolean mayInterruptIfRunning) {
-      boolean withdrawn;
-      synchronized (lock) {
-        withdrawn = outstanding == this;
-        if (withdrawn) {
-          outstanding = null;
-        }
-      }
+      StreamChannel from = channel;
+      boolean withdrawn = from != null && from.withdraw(this);
       // Whoever took it is about to complete it, and after a cancel a future must be done.
       while (!withdrawn && !isSettled()) {
         LockSupport.parkNanos(1_000);

@@ -4,11 +4,17 @@ import static dev.understudy.actor.Stage.HOUR;
 import static dev.understudy.actor.Stage.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.Puppet.Question;
+import dev.understudy.blocking.ByteChannels;
 import dev.understudy.fixtures.Rig;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
 import java.lang.ref.Reference;
 import java.lang.ref.WeakReference;
+import java.nio.ByteBuffer;
+import java.nio.channels.AsynchronousByteChannel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -16,6 +22,7 @@ import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Future;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -150,5 +157,34 @@ class RetentionTest {
     assertCollectedWhileHolding(actor);
     actor.ref.stop();
     resultOf(CompletableFuture.allOf(chained, all, kept));
+  }
+
+  @Test
+  void terminationsThatLostTheirRaceAreLetGo() {
+    Puppet actor = stage.spawn("actor");
+    for (int i = 0; i < 2_000; i++) {
+      CompletableFuture<Exit> end = actor.ref.termination();
+      CompletableFuture<String> request = new CompletableFuture<>();
+      CompletableFuture<Void> race = (i < 100 ? track(end) : end).runAfterEither(request, () -> {});
+      request.complete("done");
+      assertTrue(race.isDone());
+    }
+    assertCollectedWhileHolding(actor);
+  }
+
+  @Test
+  void finishedReadKeepsNeitherItsStreamNorItsBuffer() throws Exception {
+    assertCollectedWhileHolding(readAndClose());
+    // The channel sends its actor as many steps as reading ahead takes.
+    stage.countSent(stage.system().totals().handled());
+  }
+
+  private Future<Integer> readAndClose() throws Exception {
+    InputStream stream = track(new ByteArrayInputStream(new byte[1]));
+    try (AsynchronousByteChannel in = ByteChannels.reading(stage.system(), "in", stream, 1)) {
+      Future<Integer> read = in.read(track(ByteBuffer.allocate(1)));
+      assertEquals(1, read.get());
+      return read;
+    }
   }
 }

@@ -19,6 +19,7 @@ import dev.understudy.event.Failure;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -31,6 +32,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadFactory;
@@ -433,5 +435,24 @@ class WorkerPoolTest {
       assertEquals(expected, pool.submit(() -> expected).join());
     }
     rig.assertLedger(5_000);
+  }
+
+  @Test
+  void finishedFutureDoesNotKeepItsPool() {
+    CompletableFuture<WeakReference<Object>> job = jobOfAClosedPool();
+
+    Rig.until(
+        () -> {
+          System.gc();
+          return job.join().refersTo(null);
+        });
+  }
+
+  private CompletableFuture<WeakReference<Object>> jobOfAClosedPool() {
+    ThreadFactory factory = Executors.defaultThreadFactory();
+    try (WorkerPool brief =
+        WorkerPool.builder("brief").size(1).threadFactory(factory).build(rig.system())) {
+      return brief.submit(() -> new WeakReference<Object>(factory));
+    }
   }
 }

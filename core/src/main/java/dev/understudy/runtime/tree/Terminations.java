@@ -25,6 +25,7 @@ final class Terminations implements Consumer<Exit> {
   private Set<Termination> recent = new LinkedHashSet<>(2);
   private final Set<Termination> needed = new LinkedHashSet<>(2);
   private final Set<WeakReference<Batch>> batches = new LinkedHashSet<>(2);
+  private int releaseAt = BATCH;
   private @Nullable Exit exit;
 
   /** Completes the future at the end, or now if that has passed. */
@@ -32,16 +33,31 @@ final class Terminations implements Consumer<Exit> {
     Exit ended;
     synchronized (this) {
       ended = exit;
-      if (ended == null && recent.add(future) && recent.size() == BATCH) {
-        Batch batch = new Batch(recent);
-        batches.add(batch.handle);
-        recent.forEach(member -> member.keepAlive(batch));
-        recent = new LinkedHashSet<>();
+      if (ended == null) {
+        addRecent(future);
       }
     }
     if (ended != null) {
       future.fulfil(ended);
     }
+  }
+
+  private void addRecent(Termination future) {
+    if (recent.add(future) && recent.size() == BATCH) {
+      Batch batch = new Batch(recent);
+      batches.add(batch.handle);
+      recent.forEach(member -> member.keepAlive(batch));
+      recent = new LinkedHashSet<>();
+    }
+  }
+
+  /** A race that the other future has won takes its dependent off this one, without a word. */
+  private void releaseUnneeded() {
+    List<Termination> idle =
+        needed.stream().filter(future -> future.getNumberOfDependents() == 0).toList();
+    idle.forEach(needed::remove);
+    idle.forEach(this::addRecent);
+    releaseAt = Math.max(BATCH, 2 * needed.size());
   }
 
   /** As {@link #add}, for a future that must be completed though nobody refers to it. */
@@ -51,6 +67,9 @@ final class Terminations implements Consumer<Exit> {
       ended = exit;
       remove(future);
       if (ended == null && !future.isSettled()) {
+        if (needed.size() >= releaseAt) {
+          releaseUnneeded();
+        }
         needed.add(future);
       }
     }

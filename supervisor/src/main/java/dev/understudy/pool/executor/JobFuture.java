@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public class JobFuture<T extends @Nullable Object> extends Promise<T>
     implements JobRun.Work, PriorityStore.Ranked {
-  private final JobQueue queue;
+  private volatile @Nullable JobQueue queue; // dropped once settled
   private final int priority;
   private final @Nullable Completions<T> batch;
   private volatile boolean interruptOnCancel;
@@ -36,8 +36,11 @@ public class JobFuture<T extends @Nullable Object> extends Promise<T>
 
   @Override
   public final void run() {
-    try (JobRun jobRun = JobRun.onCaller(queue)) {
-      run(jobRun);
+    JobQueue from = queue;
+    if (from != null) {
+      try (JobRun jobRun = JobRun.onCaller(from)) {
+        run(jobRun);
+      }
     }
   }
 
@@ -93,6 +96,7 @@ public class JobFuture<T extends @Nullable Object> extends Promise<T>
 
   @Override
   protected final void onSettled() {
+    queue = null;
     JobRun jobRun;
     synchronized (this) {
       jobRun = running;
@@ -108,10 +112,13 @@ public class JobFuture<T extends @Nullable Object> extends Promise<T>
 
   @Override
   public final void lost(Throwable cause) {
-    fail(
-        queue.isAborted() && cause instanceof RejectedExecutionException
-            ? new CancellationException(queue.path() + " was shut down before the job started")
-            : cause);
+    JobQueue from = queue;
+    if (from != null && from.isAborted() && cause instanceof RejectedExecutionException) {
+      // The work stays, for shutdownNow to hand back.
+      fail(new CancellationException(from.path() + " was shut down before the job started"));
+    } else if (fail(cause)) {
+      Callable<T> unused = takeWork();
+    }
   }
 
   @Override
