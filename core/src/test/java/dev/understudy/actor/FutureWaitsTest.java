@@ -100,6 +100,7 @@ class FutureWaitsTest {
   }
 
   @Test
+  @SuppressWarnings("try") // the close in the handler is what is tested
   void closingAnotherSystemHoldsAThreadThatCannotBeReplaced() throws Exception {
     Puppet closer = stage.spawn("closer", Lane.pinned(1));
     Thread thread = closer.thread();

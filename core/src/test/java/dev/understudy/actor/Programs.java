@@ -214,6 +214,7 @@ final class Programs {
     run(system, "failing", context -> Integer.parseInt("x"));
   }
 
+  @SuppressWarnings("UnnecessaryAsync") // a plain local could be collected before its last use
   private static void fullHeap() {
     ActorSystem system = ActorSystem.create();
     Hold hold = new Hold();
