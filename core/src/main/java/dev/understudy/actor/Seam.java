@@ -120,7 +120,12 @@ final class Seam {
     Closing.Outcome end = runtime.closing().shutdown(nanos);
     Losses lost = end.losses();
     return new ShutdownReport(
-        lost.deadLettered(), lost.failures(), lost.cutShort(), end.stuck(), end.unfinished());
+        lost.deadLettered(),
+        lost.failures(),
+        lost.cutShort(),
+        lost.unanswered(),
+        end.stuck(),
+        end.unfinished());
   }
 
   private static final class Access extends ApiAccess {

@@ -11,14 +11,21 @@ public final class ShutdownReport {
   private final long deadLettered;
   private final long failures;
   private final long cutShort;
+  private final long unanswered;
   private final List<Stall> stuck;
   private final List<String> unfinished;
 
   ShutdownReport(
-      long deadLettered, long failures, long cutShort, List<Stall> stuck, List<String> unfinished) {
+      long deadLettered,
+      long failures,
+      long cutShort,
+      long unanswered,
+      List<Stall> stuck,
+      List<String> unfinished) {
     this.deadLettered = deadLettered;
     this.failures = failures;
     this.cutShort = cutShort;
+    this.unanswered = unanswered;
     this.stuck = List.copyOf(stuck);
     this.unfinished = List.copyOf(unfinished);
   }
@@ -35,10 +42,13 @@ public final class ShutdownReport {
 
   /**
    * Returns whether the system has ended, and on the way nothing was dead-lettered, failed or was
-   * interrupted, nobody is stuck, and no chained code or listener was left unfinished.
+   * interrupted, no ask was left unanswered, nobody is stuck, and no chained code or listener was
+   * left unfinished.
    */
   public boolean isClean() {
-    return deadLettered + failures + cutShort == 0 && stuck.isEmpty() && unfinished.isEmpty();
+    return deadLettered + failures + cutShort + unanswered == 0
+        && stuck.isEmpty()
+        && unfinished.isEmpty();
   }
 
   @Override
@@ -50,6 +60,9 @@ public final class ShutdownReport {
     }
     if (cutShort > 0) {
       text.append(", ").append(cutShort).append(" interrupted at a deadline");
+    }
+    if (unanswered > 0) {
+      text.append(", ").append(unanswered).append(" asked and never answered");
     }
     unfinished.forEach(what -> text.append('\n').append(what));
     for (Stall stall : stuck) {

@@ -10,7 +10,10 @@ import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.actor.Reply;
+import dev.understudy.runtime.ask.LocalRef;
 import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.tree.Node;
+import dev.understudy.runtime.waiting.Promise;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.concurrent.CompletableFuture;
@@ -107,23 +110,23 @@ public final class BlockingHandle<H> {
   public CompletableFuture<H> takeBack() {
     boolean mine = disposed.compareAndSet(false, true);
     stop();
-    CompletableFuture<Exit> ended = termination();
-    CompletableFuture<H> result = ended.newIncompleteFuture();
-    CompletableFuture<?> unused = ended.thenAccept(exit -> handOver(mine, exit, result));
+    Node node = ((LocalRef<?>) owner).node();
+    Promise<H> result = new Promise<>(node.services().waits(), node);
+    node.observe(exit -> handOver(mine, exit, result));
     return result;
   }
 
-  private void handOver(boolean mine, Exit exit, CompletableFuture<H> result) {
+  /** Runs on the thread that ends the actor, so the object is closed on another. */
+  private void handOver(boolean mine, Exit exit, Promise<H> result) {
     if (!mine) {
-      result.completeExceptionally(
+      result.fail(
           new IllegalStateException(
               "the object of " + owner.path() + " was already taken back or closed"));
     } else if (exit.reason() == Exit.Reason.ABANDONED) {
-      result.completeExceptionally(
-          new IllegalStateException("a call on " + owner.path() + " never returned"));
-      closeOffLane();
-    } else if (!result.complete(object)) {
-      closeOffLane();
+      result.fail(new IllegalStateException("a call on " + owner.path() + " never returned"));
+      result.defaultExecutor().execute(this::closeOffLane);
+    } else if (!result.fulfil(object)) {
+      result.defaultExecutor().execute(this::closeOffLane);
     }
   }
 

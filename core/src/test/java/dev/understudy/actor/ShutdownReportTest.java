@@ -120,4 +120,15 @@ class ShutdownReportTest {
     assertEquals(Exit.Reason.DEADLINE, actor.exit().reason());
     assertEquals(upTo(10), stage.deadLetterMessages());
   }
+
+  @Test
+  void askThatTheEndFailedIsInTheReport() {
+    ActorRef<Reply<String>> silent =
+        stage.system().spawn(ActorSpec.of(() -> (reply, context) -> {}));
+    CompletableFuture<String> ask = silent.ask(reply -> reply, Stage.HOUR);
+    stage.countSent(1);
+
+    assertUnclean(stage.system().shutdown(Stage.HOUR), "1 asked and never answered");
+    assertTrue(ask.isCompletedExceptionally());
+  }
 }

@@ -282,6 +282,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   /** As {@link #shutdown()}, but cut short as {@link ActorRef#stop(Duration)} describes. */
   public void shutdown(Duration deadline) {
     supervisor.stop(deadline);
+    ending.limit(deadline);
   }
 
   /**
@@ -294,6 +295,7 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   @Override
   public List<Runnable> shutdownNow() {
     supervisor.stop();
+    ending.limit(Duration.ZERO);
     return Unstarted.work(queue.abort());
   }
 
@@ -320,7 +322,8 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   /**
    * Shuts down and waits until every job has ended. An interrupt turns that into {@link
    * #shutdownNow}; the wait goes on, and the flag stays set. In one of this pool's jobs it only
-   * shuts down. A pool with a system of its own also waits for the code chained on its futures.
+   * shuts down. A pool with a system of its own also waits for the code chained on its futures,
+   * unless {@link #shutdown(Duration)} or {@link #shutdownNow} has limited that.
    *
    * @throws IllegalStateException if the caller is an actor that cannot wait: the pool's jobs wait
    *     for it, it is being restarted, or it is simulated. The pool still shuts down.

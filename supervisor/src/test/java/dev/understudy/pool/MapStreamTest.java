@@ -218,4 +218,23 @@ class MapStreamTest {
         assertThrows(IllegalArgumentException.class, () -> pool.mapStream(endless(), 0, n -> n))
             .getMessage());
   }
+
+  @Test
+  void sourceThatSkipsBadItemsIsStillStopped() {
+    WorkerPool parsers = WorkerPool.create(rig.system(), "parsers", 1);
+    List<RuntimeException> skipped = new ArrayList<>();
+    Stream<Integer> numbers =
+        Stream.of("1", "2", "3", "4", "5")
+            .mapMulti(
+                (line, sink) -> {
+                  try {
+                    sink.accept(Integer.parseInt(line));
+                  } catch (RuntimeException e) {
+                    skipped.add(e);
+                  }
+                });
+
+    assertEquals(List.of(1), parsers.mapStream(numbers, 1, item -> item).limit(1).toList());
+    assertEquals(List.of(), skipped);
+  }
 }

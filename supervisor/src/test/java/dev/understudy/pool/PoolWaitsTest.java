@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.google.common.base.Throwables;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
@@ -141,5 +142,58 @@ class PoolWaitsTest {
     rig.system().spawn(spec.withCapacity(2)).tell(true);
     assertEquals(6_000, flooded.join());
     rig.assertLedger(6_005);
+  }
+
+  @Test
+  void spentTimeoutOfASourceDoesNotHideADeadlock() throws Exception {
+    WorkerPool pool = WorkerPool.create(rig.system(), "jobs", 1);
+    WorkerPool other = WorkerPool.create(rig.system(), "other", 1);
+    CompletableFuture<Integer> first = other.submit(() -> hold.pass(1)).orTimeout(1, DAYS);
+    Hold chained = new Hold();
+    CompletableFuture<Integer> both = first.thenCompose(one -> pool.submit(() -> one));
+    CompletableFuture<Integer> job = pool.submit(() -> chained.pass(both).join());
+    chained.awaitArrivals(1);
+    chained.release();
+    hold.release();
+
+    assertInstanceOf(
+        IllegalStateException.class,
+        Throwables.getRootCause(assertThrows(CompletionException.class, job::join)));
+    assertEquals(1, both.get());
+  }
+
+  @Test
+  void helperOfANestedMapDoesNotLeaveForAJobThatNeedsTheMap() throws Exception {
+    WorkerPool pool = WorkerPool.builder("jobs").size(2).prioritized(true).build(rig.system());
+    List<Integer> items = IntStream.range(0, 100).boxed().toList();
+    Hold helper = new Hold();
+    CompletableFuture<List<Integer>> outer =
+        pool.submit(
+            () -> {
+              Thread caller = Thread.currentThread();
+              return pool.map(
+                  items, item -> (Thread.currentThread() == caller ? hold : helper).pass(item));
+            });
+    hold.awaitArrivals(1);
+    helper.awaitArrivals(1);
+    CompletableFuture<List<Integer>> urgent = pool.submit(10, () -> outer.get());
+    helper.release();
+    try {
+      helper.awaitArrivals(items.size() - 1);
+    } finally {
+      hold.release();
+    }
+
+    assertEquals(items, urgent.get());
+  }
+
+  @Test
+  void interruptOfAnotherThreadFailsOnlyTheItemThatHearsOfIt() throws Exception {
+    WorkerPool pool = WorkerPool.create(rig.system(), "jobs", 1);
+    Future<Integer> failed = CompletableFuture.failedFuture(new InterruptedException());
+    List<Callable<Integer>> items = List.of(failed::get, () -> 1);
+
+    List<Result<Integer>> results = pool.submit(() -> pool.mapAll(items, Callable::call)).get();
+    assertEquals(List.of(false, true), results.stream().map(Result::isSuccess).toList());
   }
 }

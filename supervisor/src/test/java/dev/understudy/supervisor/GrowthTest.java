@@ -229,4 +229,28 @@ class GrowthTest {
         ? crash
         : context -> Supervisor.create(context, "s", policy).spawn(actor).tell(descend(levels - 1));
   }
+
+  @Test
+  void asksWithThePathInTheMdcAndAsksThatFail() {
+    long small = bytesToAskAtDepth(SMALL);
+    long large = bytesToAskAtDepth(10 * SMALL);
+    assertTrue(large <= 3 * small, small + " bytes, then " + large);
+  }
+
+  private long bytesToAskAtDepth(int depth) {
+    ActorSystem system = rig.build(builder -> builder.name("asks" + depth).mdcPathKey("actor"));
+    system.removeListener(rig.events);
+    Supervisor foot = Supervisor.create(system, "top", TIRELESS);
+    for (int i = 0; i < depth; i++) {
+      foot = Supervisor.create(foot, "s", TIRELESS);
+    }
+    ActorRef<Step> silent = foot.start(actor);
+    Runnable asks =
+        () -> {
+          for (int i = 0; i < 50; i++) {
+            silent.ask(reply -> NOTHING, Duration.ofMillis(1)).handle((value, e) -> e).join();
+          }
+        };
+    return Allocations.during(system.name() + "-", asks);
+  }
 }

@@ -18,6 +18,7 @@ import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
+import dev.understudy.runtime.waiting.Waits;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -37,8 +38,16 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
     this.message = message;
   }
 
-  static <M, R extends @Nullable Object> CompletableFuture<R> send(
-      Destination target, Function<Reply<R>, ? extends M> request, Duration timeout) {
+  /**
+   * Sends a request, and returns the future of its reply.
+   *
+   * @param paced false if the caller has {@linkplain #pace paced} itself, for several asks at once
+   */
+  public static <M, R extends @Nullable Object> CompletableFuture<R> send(
+      Destination target,
+      Function<Reply<R>, ? extends M> request,
+      Duration timeout,
+      boolean paced) {
     checkNotNull(request, "the request function must not be null");
     long nanos = Durations.nanos(timeout, "an ask's timeout");
     StackCheck.require();
@@ -50,11 +59,8 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
             answer,
             checkNotNull(request.apply(answer.reply), "the request must not be null"));
     services.capture(ask);
-    if (services.waits().callbacksAreBehind()) {
-      // Half of the time is left for the answer, which other people's callbacks must not cost.
-      long began = services.timers().now();
-      services.waits().awaitCallbackRoom(services.timers().after(nanos / 2));
-      nanos = Math.max(nanos / 2, nanos - (services.timers().now() - began));
+    if (paced) {
+      nanos = pace(services.waits(), nanos);
     }
     SendResult result = target.put(ask, target.capacity());
     // The alarm is set while the actor already works, and before any wait for room.
@@ -66,6 +72,17 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
       boolean unused = Sending.insist(target, ask, result, deadline);
     }
     return answer;
+  }
+
+  /** Slows an asker while many callbacks are pending, and returns what is left of its timeout. */
+  public static long pace(Waits waits, long nanos) {
+    if (!waits.callbacksAreBehind()) {
+      return nanos;
+    }
+    // Half of the time is left for the answer, which other people's callbacks must not cost.
+    long began = waits.timers().now();
+    waits.awaitCallbackRoom(waits.timers().after(nanos / 2));
+    return Math.max(nanos / 2, nanos - (waits.timers().now() - began));
   }
 
   /** Returns whether the promise is the future of an ask that ends by a timeout. */
@@ -147,7 +164,7 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
 
     String whom() {
       Node node = asked;
-      return node == null ? "an actor" : node.path();
+      return node == null ? "an actor" : node.briefPath();
     }
 
     AskException failure(String why, @Nullable Throwable cause) {
@@ -195,7 +212,10 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
 
       @Override
       protected void orphaned() {
-        fail(failure("the system has ended", null));
+        Node node = asked;
+        if (node != null && fail(failure("the system has ended", null))) {
+          node.reporter().unanswered();
+        }
       }
 
       @Override

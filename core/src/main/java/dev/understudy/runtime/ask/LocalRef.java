@@ -39,7 +39,7 @@ public interface LocalRef<M> extends ActorRef<M>, Destination {
   @Override
   default <R extends @Nullable Object> CompletableFuture<R> ask(
       Function<Reply<R>, ? extends M> request, Duration timeout) {
-    return Ask.send(this, request, timeout);
+    return Ask.send(this, request, timeout, /* paced= */ true);
   }
 
   @Override

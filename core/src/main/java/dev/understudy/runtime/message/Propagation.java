@@ -1,9 +1,11 @@
 package dev.understudy.runtime.message;
 
+import com.google.common.collect.MapMaker;
 import dev.understudy.actor.Propagator;
 import dev.understudy.runtime.waiting.Participant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.MDC;
 
@@ -16,6 +18,9 @@ public final class Propagation {
 
   private final List<Propagator<?>> propagators;
   private final @Nullable String pathKey;
+
+  /** A path costs the tree's depth to build. Weak values keep a deep tree from filling the heap. */
+  private final Map<Participant, String> paths = new MapMaker().weakKeys().weakValues().makeMap();
 
   public Propagation(List<Propagator<?>> propagators, @Nullable String pathKey) {
     this.propagators = List.copyOf(propagators);
@@ -44,7 +49,8 @@ public final class Propagation {
     } else if (pathKey == null) {
       body.run();
     } else {
-      try (AutoCloseable scope = MDC.putCloseable(pathKey, actor.path())) {
+      try (AutoCloseable scope =
+          MDC.putCloseable(pathKey, paths.computeIfAbsent(actor, Participant::path))) {
         body.run();
       }
     }

@@ -30,6 +30,7 @@ public final class Reporter {
 
   private final LongAdder failures = new LongAdder();
   private final LongAdder cutShort = new LongAdder();
+  private final LongAdder unanswered = new LongAdder();
 
   /** What was given up on. A thread or a lane is lost with it, so this cannot grow far. */
   private final Queue<Stall> abandoned = new ConcurrentLinkedQueue<>();
@@ -113,9 +114,14 @@ public final class Reporter {
     cutShort.increment();
   }
 
+  /** Counts an ask that the end of the system has failed. */
+  public void unanswered() {
+    unanswered.increment();
+  }
+
   /** Returns the counts that a shutdown's report is made of. */
   public Losses losses() {
-    return new Losses(deadLettered.sum(), failures.sum(), cutShort.sum());
+    return new Losses(deadLettered.sum(), failures.sum(), cutShort.sum(), unanswered.sum());
   }
 
   public void restart(Subject node) {

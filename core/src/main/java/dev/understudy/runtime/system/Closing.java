@@ -62,6 +62,10 @@ public final class Closing {
     this.monitor = monitor;
   }
 
+  void limitLinger(long nanos) {
+    deadline.accumulateAndGet(services.timers().after(nanos), Math::min);
+  }
+
   /** The root has been told to stop. */
   void begin() {
     atStart.compareAndSet(null, services.reporter().losses());
@@ -82,7 +86,7 @@ public final class Closing {
 
   public Outcome shutdown(long nanos) {
     long due = services.timers().after(nanos);
-    deadline.accumulateAndGet(due, Math::min);
+    limitLinger(nanos);
     if (services.isSimulated()) {
       root.stop();
     } else {

@@ -8,10 +8,11 @@ import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.tree.ChildNode;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Services;
+import dev.understudy.runtime.tree.Termination;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The top of a system's tree. It has no policy, so a child that fails is stopped. */
-final class RootNode extends Node {
+final class RootNode extends Node implements Termination.Lingering {
   private final AtomicBoolean finished = new AtomicBoolean();
   private final NodeCounts counts = new NodeCounts();
   private final Closing closing;
@@ -23,6 +24,11 @@ final class RootNode extends Node {
 
   Closing closing() {
     return closing;
+  }
+
+  @Override
+  public void limitLinger(long nanos) {
+    closing.limitLinger(nanos);
   }
 
   @Override

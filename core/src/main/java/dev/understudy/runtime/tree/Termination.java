@@ -16,6 +16,12 @@ import org.jspecify.annotations.Nullable;
 
 /** One caller's future of a node's exit. Cancelling it only lets go of the node. */
 public final class Termination extends Promise<Exit> {
+  /** A node whose end is followed by a wait for chained code and listeners, as a root's is. */
+  public interface Lingering {
+    /** Limits that wait to this long from now, or to the grace period if that ends later. */
+    void limitLinger(long nanos);
+  }
+
   private static final Log log = Log.of(ActorSystem.class);
 
   private final Terminations open;

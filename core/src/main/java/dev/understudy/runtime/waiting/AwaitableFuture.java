@@ -31,9 +31,10 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
   // The flags of this class and of its two subclasses. None is ever lowered.
   static final int CLAIMED = 1; // a promise's outcome is decided
   static final int CLOSING = 2; // see Promise.forClosing
-  static final int TIMED = 4; // it or a source has orTimeout or completeOnTimeout
+  static final int TIMED = 4; // it has orTimeout or completeOnTimeout
   static final int OBSERVED = 8; // a stage has a dependent that wakes its waiters
   static final int ENDING = 16; // a stage is about to be done, with no further wake-up
+  static final int AFTER_TIMED = 32; // a source of a stage is or was timed
 
   private static final long SPIN_NANOS = 30_000;
   private static final int LONGEST_CHAIN = 1_000;
@@ -244,12 +245,14 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
 
     @Override
     protected boolean isTimed() {
-      return !has(CLOSING) && (hasDeadline || find(at -> at.has(TIMED)) != null);
+      return !has(CLOSING)
+          && (hasDeadline || find(at -> at.has(TIMED) && !at.hasOutcome()) != null);
     }
 
     @Override
     protected boolean mayHoldThread() {
-      return has(CLOSING) || isTimed();
+      // A spent timeout counts here, or a quick reply would decide whether the wait is refused.
+      return has(CLOSING) || hasDeadline || find(at -> at.has(TIMED | AFTER_TIMED)) != null;
     }
 
     @Override

@@ -79,8 +79,9 @@ final class Callbacks implements Executor {
   }
 
   void awaitRoom(Waits waits, long deadline) {
-    // A callback that waited for the others would take a thread from them.
-    if (isRunOn(Runner.current())) {
+    // A callback that waited for the others would take a thread from them, and the JDK's delay
+    // thread would hold up every timeout in the JVM.
+    if (isRunOn(Runner.current()) || VitalThreads.isJdkDelayThread()) {
       return;
     }
     Place place = enter();

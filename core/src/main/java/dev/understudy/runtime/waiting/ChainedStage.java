@@ -26,8 +26,8 @@ class ChainedStage<T extends @Nullable Object> extends AwaitableFuture<T> {
     if (!source.hasOutcome()) {
       this.source = new WeakReference<>(source);
     }
-    if (source.has(TIMED)) {
-      raise(TIMED);
+    if (source.has(TIMED | AFTER_TIMED)) {
+      raise(AFTER_TIMED);
     }
   }
 

@@ -108,7 +108,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   /** Called once the outcome is visible and before any dependent runs. Must not run user code. */
   protected void onSettled() {}
 
-  /** Called when the first stage is chained on this promise while it is open. */
+  /** Called whenever a stage is about to be chained on this promise while it is open. */
   protected void onChained() {}
 
   /** Returns a promise that has to be settled before this one can be, if there is one. */
@@ -206,10 +206,10 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   final CompletableFuture<T> head() {
     if (!isDone()) {
       ChainedStage<T> open;
-      boolean first;
+
       synchronized (this) {
         open = head;
-        first = open == null;
+
         if (open == null) {
           open = new ChainedStage<>(this);
           head = open;
@@ -218,11 +218,9 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
       // Whoever settled it meanwhile may have found no head.
       if (!isDone()) {
         if (has(TIMED)) {
-          open.raise(TIMED);
+          open.raise(AFTER_TIMED);
         }
-        if (first) {
-          onChained();
-        }
+        onChained();
         return open;
       }
     }

@@ -3,9 +3,14 @@ package dev.understudy.pool.executor;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.blocking.Blocking;
+import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.tree.Node;
+import dev.understudy.runtime.tree.Nodes;
+import dev.understudy.runtime.tree.Termination;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.runtime.waiting.VitalThreads;
 import dev.understudy.supervisor.Supervisor;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -24,7 +29,18 @@ public final class Ending {
     // Nothing is chained on this one, so it is done as soon as the pool has ended.
     ended = supervisor.termination();
     if (owned != null) {
-      CompletableFuture<?> unused = supervisor.termination().thenRun(owned::close);
+      // Not chained on a future, where it would stand behind the code that a deadline gives up on.
+      Node root = Nodes.behind(owned);
+      Nodes.behind(supervisor).observe(exit -> root.stop());
+    }
+  }
+
+  /**
+   * Has the pool's own system give up on chained code at this deadline, once the pool has ended.
+   */
+  public void limit(Duration deadline) {
+    if (owned != null && Nodes.behind(owned) instanceof Termination.Lingering root) {
+      root.limitLinger(Durations.nanos(deadline, "the deadline"));
     }
   }
 

@@ -67,7 +67,7 @@ public final class JobQueue {
 
   /** As {@link #submit(Runnable)}, but returns false if the deadline passes first. */
   public boolean submit(Runnable job, long deadline) throws InterruptedException {
-    waits.awaitCallbackRoom(deadline);
+
     SendResult result = shared.offer(job);
     // Running another's job, or a handler's wait after an overdraft, could take any time.
     boolean onlyWaits =
@@ -84,7 +84,7 @@ public final class JobQueue {
     return true;
   }
 
-  /** As {@link #submit(Runnable)}, for a job with a future. */
+  /** As {@link #submit(Runnable)}, for a job whose open future the caller may chain code on. */
   public <T extends @Nullable Object> CompletableFuture<T> call(int priority, Callable<T> job) {
     JobFuture<T> future = new JobFuture<>(this, priority, job, null);
     waits.awaitCallbackRoom(Durations.FOREVER);

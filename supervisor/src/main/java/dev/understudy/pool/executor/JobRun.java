@@ -2,7 +2,10 @@ package dev.understudy.pool.executor;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.pool.MapException;
 import dev.understudy.spi.Job;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
@@ -105,11 +108,17 @@ public final class JobRun implements AutoCloseable {
 
   /** Notes what a job or an item threw, which may have used up the lender's interrupt. */
   public void threw(Throwable thrown) {
-    setAside |=
-        lent
-            && !told
-            && (thrown instanceof InterruptedException
-                || thrown.getCause() instanceof InterruptedException);
+    setAside |= lent && !told && tellsOfOwnInterrupt(thrown);
+  }
+
+  /** The wrappers of futures and maps carry what was thrown on another thread. */
+  private static boolean tellsOfOwnInterrupt(Throwable thrown) {
+    boolean relayed =
+        thrown instanceof ExecutionException
+            || thrown instanceof CompletionException
+            || thrown instanceof MapException;
+    return thrown instanceof InterruptedException
+        || (!relayed && thrown.getCause() instanceof InterruptedException);
   }
 
   /** Clears the flag for the next item. The caller must then look for a reason to stop. */

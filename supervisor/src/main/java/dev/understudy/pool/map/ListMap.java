@@ -244,9 +244,11 @@ public final class ListMap<T extends @Nullable Object, R extends @Nullable Objec
 
   /**
    * A thread that is lent has a job of its own to go back to, and would not take the urgent one.
+   * The helpers of a nested map stay too: its caller holds a worker until they are through, and the
+   * urgent job may be waiting for that caller.
    */
   private boolean shouldGiveWay(JobRun jobRun) {
-    return queue.hasUrgentJob() && !jobRun.isLent();
+    return queue.hasUrgentJob() && !jobRun.isLent() && caller == null;
   }
 
   /** Returns whether it has left chunks for the sake of an urgent job, after one item at least. */

@@ -151,8 +151,13 @@ public final class StreamMap<T extends @Nullable Object, R extends @Nullable Obj
     Pushing pushing = new Pushing(action);
     try {
       source.sequential().forEachOrdered(pushing);
+    } catch (Enough e) {
+      // Where one map reads another, the signal may be for the one further on.
+      if (!pushing.stopped) {
+        throw e;
+      }
     } catch (RuntimeException e) {
-      // Once it has been told to stop, this is that signal, or what the source has made of it.
+      // Once it has been told to stop, this is what the source has made of that signal.
       inputFailure = pushing.stopped ? null : e;
     }
     if (pushing.failure != null) {
@@ -340,8 +345,17 @@ public final class StreamMap<T extends @Nullable Object, R extends @Nullable Obj
       }
       if (stopped) {
         // A short-circuiting operation would not do: on Java 17 a nested flatMap ignores those.
-        throw new CancellationException("no more items are wanted");
+        throw new Enough();
       }
+    }
+  }
+
+  /** Stops the source. It is an error so that a source which skips bad items does not catch it. */
+  private static final class Enough extends Error {
+    private static final long serialVersionUID = 1;
+
+    Enough() {
+      super("no more items are wanted", null, false, false);
     }
   }
 

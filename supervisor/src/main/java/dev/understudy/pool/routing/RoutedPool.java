@@ -16,6 +16,8 @@ import dev.understudy.pool.workers.FifoStore;
 import dev.understudy.pool.workers.PoolSupervisor;
 import dev.understudy.runtime.api.ActorSettings;
 import dev.understudy.runtime.api.ApiAccess;
+import dev.understudy.runtime.ask.Ask;
+import dev.understudy.runtime.ask.LocalRef;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.tree.Node;
@@ -139,15 +141,20 @@ public final class RoutedPool<M> implements Pool<M>, NodeHandle {
   @Override
   public <R extends @Nullable Object> CompletableFuture<List<R>> askAll(
       Function<Reply<R>, ? extends M> request, Duration timeout) {
-    long nanos = Durations.nanos(timeout, "an ask's timeout");
+    long nanos = paceScatter(timeout);
     return Gather.all(poolSupervisor.node().waits(), router.scatter(asker(request, nanos)));
   }
 
   @Override
   public <R extends @Nullable Object> CompletableFuture<R> askFirst(
       Function<Reply<R>, ? extends M> request, Duration timeout) {
-    long nanos = Durations.nanos(timeout, "an ask's timeout");
+    long nanos = paceScatter(timeout);
     return Gather.first(poolSupervisor.node().waits(), router.race(asker(request, nanos), nanos));
+  }
+
+  /** A scatter hands out one future, so it waits for callback room once. Returns the time left. */
+  private long paceScatter(Duration timeout) {
+    return Ask.pace(poolSupervisor.node().waits(), Durations.nanos(timeout, "an ask's timeout"));
   }
 
   /** Returns what asks one worker, in what is left of a timeout that begins now. */
@@ -158,7 +165,8 @@ public final class RoutedPool<M> implements Pool<M>, NodeHandle {
     return worker -> {
       // In whole milliseconds, so that a timeout's message normally quotes what the caller gave.
       long spent = Duration.ofNanos(timers.now() - began).toMillis() * 1_000_000;
-      return ref(worker).ask(request, Duration.ofNanos(Math.max(0, nanos - spent)));
+      Duration left = Duration.ofNanos(Math.max(0, nanos - spent));
+      return Ask.send((LocalRef<?>) worker, request, left, /* paced= */ false);
     };
   }
 
