@@ -1,89 +1,126 @@
 package dev.understudy.benchmarks.harness;
 
 import com.google.common.xml.XmlEscapers;
-import dev.understudy.benchmarks.stage.Contender;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
  * Each row's ratio to its best peer, as SVG bars on a logarithmic axis: wins to the right of 1x and
- * losses to the left. It paints its own background, so that it reads the same on any page.
+ * losses to the left, in one panel for each platform. It paints its own background, so that it
+ * reads the same on any page.
  */
 final class Chart {
-  private static final int WIDTH = 900;
   private static final int LEFT = 300;
-  private static final int RIGHT = 660;
-  private static final int TOP = 78;
+  private static final int FIGURE_WIDTH = 70;
+  private static final int PEER_WIDTH = 150;
+  private static final int TOP = 108;
   private static final int STEP = 24;
   private static final String INK = "#1f2328";
   private static final String FAINT = "#59636e";
   private static final String GRID = "#d1d9e0";
   private static final String MET = "#4393d9";
   private static final String MISSED = "#e8833a";
-
-  private record Bar(Row row, Contender peer, Samples.Ratio ratio) {}
+  private static final String UNJUDGED = "#9aa4af";
 
   private final StringBuilder svg = new StringBuilder();
-  private final List<Bar> bars = new ArrayList<>();
+  private final Summary summary;
+  private final boolean namesPeers;
+  private final int axisWidth;
+  private final int bottom;
   private int lowestPower = -1;
   private int highestPower = 3;
 
-  Chart(List<Scores> rows) {
-    for (Scores scores : rows) {
-      scores
-          .bestPeer()
-          .flatMap(peer -> scores.against(peer).map(ratio -> new Bar(scores.row, peer, ratio)))
-          .ifPresent(this::add);
-    }
-    int bottom = TOP + bars.size() * STEP;
-    int height = bottom + 34;
+  Chart(Summary summary) {
+    List<Platform> platforms = summary.platforms();
+    this.summary = summary;
+    this.namesPeers = platforms.size() == 1;
+    this.axisWidth = Math.max(170, 380 / platforms.size());
+    this.bottom = TOP + summary.lines().size() * STEP;
+    summary.lines().forEach(row -> row.runs().values().forEach(this::makeRoom));
+    int panelWidth = axisWidth + FIGURE_WIDTH + (namesPeers ? PEER_WIDTH : 0);
     svg.append(
         """
         <svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %s %s" width="%1$s" height="%2$s" \
         role="img" font-family="sans-serif" font-size="13">
-        <title>Understudy's throughput over the best peer's, by workload</title>
+        <title>Understudy against the best peer, by workload</title>
         <rect width="%1$s" height="%2$s" rx="8" fill="#ffffff"/>
         """
-            .formatted(WIDTH, height));
-    text(
-        16, 26, "start", INK, "Understudy's throughput over the best peer's. " + Report.platform());
+            .formatted(LEFT + platforms.size() * panelWidth, bottom + 34));
     text(
         16,
-        48,
+        26,
+        "start",
+        INK,
+        "Understudy against the best peer at its best: wins to the right of 1x, losses to the left.");
+    text(
+        16,
+        46,
         "start",
         FAINT,
-        "Blue meets the target and orange misses it. The upright mark is the target; the thin line is the spread.");
-    for (int power = lowestPower; power <= highestPower; power++) {
-      double ratio = Math.pow(2, power);
-      line(x(ratio), TOP - 8, x(ratio), bottom, power == 0 ? FAINT : GRID, 1);
-      text(x(ratio), bottom + 18, "middle", FAINT, Table.number(ratio) + "x");
+        "A bar is the worst run, a dot is one run, and the upright mark is the target.");
+    text(
+        16,
+        64,
+        "start",
+        FAINT,
+        "Blue meets the target, orange misses it, and grey has none. Heap is judged in bytes.");
+    int y = TOP + STEP / 3;
+    for (Summary.Line row : summary.lines()) {
+      text(LEFT - 12, y + 4, "end", INK, row.title());
+      y += STEP;
     }
-    for (int i = 0; i < bars.size(); i++) {
-      draw(bars.get(i), TOP + i * STEP + STEP / 3);
+    for (int i = 0; i < platforms.size(); i++) {
+      panel(platforms.get(i), LEFT + i * panelWidth);
     }
     svg.append("</svg>\n");
   }
 
-  private void add(Bar bar) {
-    bars.add(bar);
-    lowestPower = Math.min(lowestPower, (int) Math.floor(log2(bar.ratio.low())));
-    highestPower = Math.max(highestPower, (int) Math.ceil(log2(bar.ratio.high())));
+  private void makeRoom(Standing standing) {
+    lowestPower = Math.min(lowestPower, (int) Math.floor(log2(standing.ratio())));
+    highestPower = Math.max(highestPower, (int) Math.ceil(log2(standing.ratio())));
   }
 
-  private void draw(Bar bar, int y) {
-    double ratio = bar.ratio.median();
-    double must = bar.row.target().must();
-    text(LEFT - 12, y + 4, "end", INK, bar.row.title());
-    line(x(1), y, x(ratio), y, ratio >= must ? MET : MISSED, 14);
-    line(x(bar.ratio.low()), y, x(bar.ratio.high()), y, INK, 1);
-    line(x(must), y - 9, x(must), y + 9, INK, 2);
-    text(RIGHT + 54, y + 4, "end", INK, Table.number(ratio) + "x");
-    text(RIGHT + 62, y + 4, "start", FAINT, bar.peer.title());
+  private void panel(Platform platform, int left) {
+    text(left, TOP - 18, "start", INK, summary.heading(platform));
+    int powersPerLabel = 1 + 40 * (highestPower - lowestPower) / axisWidth;
+    for (int power = lowestPower; power <= highestPower; power++) {
+      double ratio = Math.pow(2, power);
+      line(left + x(ratio), TOP - 8, left + x(ratio), bottom, power == 0 ? FAINT : GRID, 1);
+      if (power % powersPerLabel == 0) {
+        text(left + x(ratio), bottom + 18, "middle", FAINT, Table.number(ratio) + "x");
+      }
+    }
+    int y = TOP + STEP / 3;
+    for (Summary.Line row : summary.lines()) {
+      if (row.runs().containsKey(platform)) {
+        bar(row.runs().get(platform), left, y);
+      }
+      y += STEP;
+    }
+  }
+
+  private void bar(List<Standing> runs, int left, int y) {
+    Standing headline = Summary.headline(runs);
+    Standing.Goal must = headline.must();
+    String colour = must == null ? UNJUDGED : must.isMet() ? MET : MISSED;
+    line(left + x(1), y, left + x(headline.ratio()), y, colour, 14);
+    if (must != null && !headline.isAmount()) {
+      line(left + x(must.bound()), y - 9, left + x(must.bound()), y + 9, INK, 1);
+    }
+    for (Standing run : runs) {
+      svg.append(
+          "<circle cx=\"%s\" cy=\"%s\" r=\"2\" fill=\"%s\"/>\n"
+              .formatted(left + x(run.ratio()), y, INK));
+    }
+    int end = left + axisWidth + FIGURE_WIDTH - 16;
+    // A narrow miss has too short a bar to show its colour.
+    text(end, y + 4, "end", headline.isMissed() ? MISSED : INK, headline.figure());
+    if (namesPeers) {
+      text(end + 8, y + 4, "start", FAINT, headline.peer().title());
+    }
   }
 
   private int x(double ratio) {
-    double share = (log2(ratio) - lowestPower) / (highestPower - lowestPower);
-    return LEFT + (int) Math.round(share * (RIGHT - LEFT));
+    return (int) Math.round(axisWidth * (log2(ratio) - lowestPower) / (highestPower - lowestPower));
   }
 
   private static double log2(double value) {
@@ -100,10 +137,6 @@ final class Chart {
     svg.append(
         "<text x=\"%s\" y=\"%s\" text-anchor=\"%s\" fill=\"%s\">%s</text>\n"
             .formatted(x, y, anchor, colour, XmlEscapers.xmlContentEscaper().escape(words)));
-  }
-
-  boolean isEmpty() {
-    return bars.isEmpty();
   }
 
   @Override

@@ -36,7 +36,7 @@ final class Forks {
     this.jvmArguments = jvmArguments;
   }
 
-  /** Adds a JMH fork's iterations to the scores. */
+  /** Adds the median of a JMH fork's iterations to the scores. */
   void time(Scores scores, Contender contender) {
     ByteArrayOutputStream log = new ByteArrayOutputStream();
     Runner jmh =
@@ -44,16 +44,16 @@ final class Forks {
             options(scores.row, contender),
             OutputFormatFactory.createFormatInstance(
                 new PrintStream(log, true, UTF_8), VerboseMode.NORMAL));
+    Samples rates = new Samples();
+    Samples bytes = new Samples();
     try {
       for (IterationResult iteration :
           jmh.runSingle().getAggregatedResult().getIterationResults()) {
         Result<?> allocated = iteration.getSecondaryResults().get("gc.alloc.rate.norm");
-        scores.add(
-            contender,
-            iteration.getPrimaryResult().getScore(),
-            allocated == null ? 0 : allocated.getScore());
+        rates.add(iteration.getPrimaryResult().getScore());
+        bytes.add(allocated == null ? 0 : allocated.getScore());
       }
-      scores.forks.merge(contender, 1, Integer::sum);
+      scores.add(contender, rates.median(), bytes.median());
     } catch (RunnerException e) {
       throw new IllegalStateException(e.getMessage() + "\n" + log.toString(UTF_8), e);
     }

@@ -26,7 +26,7 @@ import picocli.CommandLine.Spec;
 /** Chooses what to measure, alternates the contenders, and writes the report. */
 @Command(
     name = "benchmarks/run",
-    subcommands = {SoakCommand.class, ScalingCommand.class},
+    subcommands = {CombineCommand.class, SoakCommand.class, ScalingCommand.class},
     sortOptions = false,
     description =
         "Measures Understudy beside its peers. Exits with 1 if a workload fails or gives a wrong"
@@ -63,7 +63,7 @@ final class Suite implements Callable<Integer> {
   @Option(
       names = "--out",
       paramLabel = "DIR",
-      description = "Where the table and the chart go. Default: benchmarks/target/results.")
+      description = "Where the results go. Default: benchmarks/target/results.")
   Path out = Path.of(System.getProperty(OUT, "results"));
 
   @Option(
@@ -97,7 +97,7 @@ final class Suite implements Callable<Integer> {
       description = "Shows this help.")
   boolean help;
 
-  private final Report report = new Report();
+  private final Report report = new Report(Platform.current());
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -122,15 +122,8 @@ final class Suite implements Callable<Integer> {
     for (Gauge gauge : gauges) {
       read(gauge, forks);
     }
-    String table = new Table(report).toString();
-    System.out.print(table);
-    Files.writeString(out.resolve("performance-table.md"), table);
-    Chart chart = new Chart(report.rows);
-    if (!chart.isEmpty()) {
-      Files.writeString(out.resolve("performance.svg"), chart.toString());
-    }
-    System.err.println("Written to " + out);
-    return report.failures.isEmpty() ? 0 : 1;
+    ReportFile.write(report, out);
+    return new Summary(List.of(report)).publish(out);
   }
 
   /** Returns the launcher for the first core that this process may use. Forks inherit the pin. */
@@ -220,7 +213,10 @@ final class Suite implements Callable<Integer> {
             gauge.id(),
             contender,
             () -> {
-              forks.probe(gauge, contender, report.figures(gauge, contender));
+              forks.probe(
+                  gauge,
+                  contender,
+                  (name, value) -> report.figure(gauge, name).add(contender, value));
               return "done";
             });
       }

@@ -1,6 +1,7 @@
 package dev.understudy.benchmarks.harness;
 
 import static dev.understudy.benchmarks.stage.Contender.UNDERSTUDY;
+import static java.util.stream.Collectors.joining;
 
 import dev.understudy.benchmarks.stage.Contender;
 import java.math.BigDecimal;
@@ -8,112 +9,109 @@ import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Optional;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** A report as Markdown. */
+/** A summary as Markdown, followed by the details of each run. */
 final class Table {
   private final StringBuilder text = new StringBuilder();
 
-  Table(Report report) {
-    text.append("Measured on ").append(Report.platform()).append(".\n");
-    if (!Contender.VIRTUAL_THREADS.isAvailable()) {
-      text.append("Virtual threads are left out: they need Java 21 or later.\n");
+  Table(Summary summary) {
+    text.append(
+        """
+        A ratio sets Understudy's median fork against the best fork of the best peer, and higher is better.
+        Of several runs, the worst comes first, and then each in brackets. Virtual threads need JDK 21 or later.
+        """);
+    if (!summary.lines().isEmpty()) {
+      overview(summary);
     }
-    if (!report.rows.isEmpty()) {
-      text.append("Rates are medians of all iterations. A ratio is Understudy's median over the")
-          .append(" peer's;\nits spread runs between the two ratios of opposite quartiles.\n");
-      header(
-          "Against the best peer",
-          "Workload",
-          "JDK",
-          "Understudy, per second",
-          "Best peer",
-          "Ratio (spread)",
-          "Must reach",
-          "Aim");
-      report.rows.forEach(this::summary);
-      header(
-          "Against each",
-          "Workload",
-          "Contender",
-          "Per second",
-          "Ratio (spread)",
-          "Bytes allocated each",
-          "Forks");
-      report.rows.forEach(this::details);
-    }
-    if (!report.figures.isEmpty()) {
-      figures(report.figures.values());
-    }
-    report.failures.forEach(failure -> text.append("\n**Failed:** ").append(failure).append('\n'));
-  }
-
-  private void summary(Scores scores) {
-    Optional<Contender> best = scores.bestPeer();
-    Optional<Samples.Ratio> ratio = best.flatMap(scores::against);
-    Row.Target target = scores.row.target();
-    Contender aimedAt = target.aimedAt();
-    line(
-        scores.row.title(),
-        Integer.toString(Runtime.version().feature()),
-        scores.rates.containsKey(UNDERSTUDY)
-            ? rate(scores.rate(UNDERSTUDY)) + " " + scores.row.unit()
-            : "",
-        best.map(peer -> rate(scores.rate(peer)) + " (" + peer.title() + ")").orElse(""),
-        ratio.map(Table::spread).orElse(""),
-        goal(target.must(), ratio, "**missed**"),
-        aimedAt == null
-            ? goal(target.aim(), ratio, "not met")
-            : goal(target.aim(), scores.against(aimedAt), "not met")
-                + " ("
-                + aimedAt.title()
-                + ")");
-  }
-
-  private static String goal(double goal, Optional<Samples.Ratio> ratio, String otherwise) {
-    return Double.isNaN(goal)
-        ? ""
-        : number(goal)
-            + "x"
-            + ratio.map(r -> r.median() >= goal ? " met" : " " + otherwise).orElse("");
-  }
-
-  private void details(Scores scores) {
-    String title = scores.row.title();
-    for (Contender contender : scores.rates.keySet()) {
-      line(
-          title,
-          contender.title()
-              + (scores.row.references().contains(contender) ? " (for reference)" : ""),
-          rate(scores.rate(contender)),
-          contender == UNDERSTUDY ? "" : scores.against(contender).map(Table::spread).orElse(""),
-          median(scores.bytes.get(contender)),
-          String.valueOf(scores.forks.get(contender)));
-      title = "";
+    int number = 0;
+    for (Report report : summary.reports) {
+      String run = "Run " + ++number;
+      if (!report.rows.isEmpty()) {
+        header(
+            run + ", rates: " + report.platform.description(),
+            "Workload",
+            "Contender",
+            "Per second",
+            "Ratio",
+            "Each fork",
+            "Bytes allocated each");
+        report.rows.values().forEach(this::rates);
+      }
+      if (!report.figures.isEmpty()) {
+        figures(
+            run + ", gauges (less is better): " + report.platform.description(),
+            report.figures.values());
+      }
+      report.failures.forEach(
+          failure -> text.append("\n**Failed:** ").append(failure).append('\n'));
     }
   }
 
-  private void figures(Collection<Report.Figure> figures) {
-    List<Contender> columns =
-        figures.stream().flatMap(f -> f.samples().keySet().stream()).distinct().sorted().toList();
-    List<String> titles = new ArrayList<>(List.of("Figure"));
-    columns.forEach(contender -> titles.add(contender.title()));
+  private void overview(Summary summary) {
+    List<String> titles = new ArrayList<>(List.of("Workload"));
+    summary.platforms().forEach(platform -> titles.add(summary.heading(platform)));
     titles.addAll(List.of("Must reach", "Aim"));
-    header("Other measurements (less is better)", titles.toArray(String[]::new));
-    for (Report.Figure figure : figures) {
-      List<String> cells = new ArrayList<>(List.of(figure.name()));
-      columns.forEach(contender -> cells.add(median(figure.samples().get(contender))));
-      Gauge.Limit limit = figure.gauge().limits().get(figure.name());
-      Samples ours = figure.samples().get(UNDERSTUDY);
-      cells.add(limit == null ? "" : limit(limit.must(), ours, "**missed**"));
-      cells.add(limit == null ? "" : limit(limit.aim(), ours, "not met"));
+    header("Against the best peer", titles.toArray(String[]::new));
+    for (Summary.Line each : summary.lines()) {
+      List<String> cells = new ArrayList<>(List.of(each.title()));
+      summary.platforms().forEach(platform -> cells.add(verdict(each.runs().get(platform))));
+      cells.add(label(each.any().must()));
+      cells.add(label(each.any().aim()));
       line(cells.toArray(String[]::new));
     }
   }
 
-  private static String limit(double most, @Nullable Samples ours, String otherwise) {
-    return number(most) + (ours == null ? "" : ours.median() <= most ? " met" : " " + otherwise);
+  private static String verdict(List<Standing> runs) {
+    if (runs.isEmpty()) {
+      return "";
+    }
+    Standing headline = Summary.headline(runs);
+    String each =
+        runs.size() == 1
+            ? ""
+            : runs.stream().map(Standing::figure).collect(joining("; ", " (", ")"));
+    if (headline.isMissed()) {
+      return headline.figure() + each + " **missed**";
+    }
+    return headline.figure()
+        + each
+        + (runs.stream().allMatch(Standing::meetsAim) ? " aim met" : "");
+  }
+
+  private static String label(Standing.@Nullable Goal goal) {
+    return goal == null ? "" : goal.label();
+  }
+
+  private void rates(Scores scores) {
+    String title = scores.row.title();
+    for (var forks : scores.rates.entrySet()) {
+      Contender contender = forks.getKey();
+      double ratio = scores.against(contender);
+      line(
+          title,
+          contender.title()
+              + (scores.row.references().contains(contender) ? " (for reference)" : ""),
+          rate(scores.rate(contender)) + " " + scores.row.unit(),
+          contender == UNDERSTUDY || Double.isNaN(ratio) ? "" : number(ratio) + "x",
+          forks.getValue().values().stream().map(Table::rate).collect(joining("; ")),
+          amount(Objects.requireNonNull(scores.bytes.get(contender)).median()));
+      title = "";
+    }
+  }
+
+  private void figures(String heading, Collection<Figure> figures) {
+    List<Contender> columns =
+        figures.stream().flatMap(f -> f.samples.keySet().stream()).distinct().sorted().toList();
+    List<String> titles = new ArrayList<>(List.of("Figure"));
+    columns.forEach(contender -> titles.add(contender.title()));
+    header(heading, titles.toArray(String[]::new));
+    for (Figure figure : figures) {
+      List<String> cells = new ArrayList<>(List.of(figure.name));
+      columns.forEach(contender -> cells.add(amount(figure.value(contender))));
+      line(cells.toArray(String[]::new));
+    }
   }
 
   private void header(String heading, String... titles) {
@@ -126,13 +124,8 @@ final class Table {
     text.append("| ").append(String.join(" | ", cells)).append(" |\n");
   }
 
-  private static String median(@Nullable Samples samples) {
-    return samples == null ? "" : number(Math.round(samples.median() * 100) / 100.0);
-  }
-
-  private static String spread(Samples.Ratio ratio) {
-    return "%sx (%s to %s)"
-        .formatted(number(ratio.median()), number(ratio.low()), number(ratio.high()));
+  private static String amount(double value) {
+    return Double.isNaN(value) ? "" : number(Math.round(value * 100) / 100.0);
   }
 
   static String rate(double perSecond) {

@@ -41,7 +41,7 @@ public final class Burst {
     try (Stage<?> stage = contender.openStage()) {
       afterBursts(stage, effort.pick(2, 200, 200), effort);
       long before = Heap.live();
-      List<?> actors = afterBursts(stage, effort.pick(10, 5_000, 10_000), effort);
+      List<?> actors = afterBursts(stage, effort.pick(10, 3_000, 4_000), effort);
       samples.accept(PER_ACTOR, Heap.perEntry(Heap.live() - before, actors));
     }
   }
