@@ -68,7 +68,7 @@ final class Forks {
         .operationsPerInvocation(row.size())
         .forks(1)
         .warmupIterations(1)
-        .warmupTime(millis(warmUpMillis(row, contender)))
+        .warmupTime(millis(warmUpMillis(contender)))
         .measurementIterations(effort.pick(1, 3, 3))
         .measurementTime(millis(effort.pick(1, 120, 150)))
         .addProfiler(GCProfiler.class)
@@ -77,9 +77,9 @@ final class Forks {
         .build();
   }
 
-  private int warmUpMillis(Row row, Contender contender) {
-    // Where empty handlers keep every core busy, the compiler needs well over a second.
-    int millis = row.isService() ? effort.pick(1, 600, 700) : effort.pick(1, 1200, 1500);
+  private int warmUpMillis(Contender contender) {
+    // Where the handlers keep every core busy, the compiler needs well over a second.
+    int millis = effort.pick(1, 1200, 2000);
     boolean isPekko = contender == Contender.PEKKO_TUNED || contender == Contender.PEKKO_DEFAULT;
     int forMoreCode = isPekko ? 500 : 0;
     // On one core, the compiler has to take its time from the workload.

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param tinySize the same, for a run that only checks the result
  * @param peers whom the target is measured against; a quick run takes only the first
  * @param references shown beside the peers, but outside the target
- * @param isService whether its handlers work, so that it allocates little and warms up soon
+ * @param isService whether its handlers work, so that it allocates little
  */
 record Row(
     String id,
