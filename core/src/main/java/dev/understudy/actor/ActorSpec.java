@@ -93,7 +93,7 @@ public final class ActorSpec<M> {
   }
 
   /**
-   * TimeLimits each call of the handler. One that takes longer is interrupted and, once it returns,
+   * Limits each call of the handler. One that takes longer is interrupted and, once it returns,
    * fails with a {@link TimeoutException}. Calls are sampled, so this may come up to half the
    * timeout late. Default: none.
    */

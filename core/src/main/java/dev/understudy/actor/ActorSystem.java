@@ -107,6 +107,7 @@ public final class ActorSystem implements Parent, AutoCloseable {
     int maxBlockingThreads = 256;
     int hardLimit = 1_000_000;
     long patienceNanos = TimeUnit.SECONDS.toNanos(1);
+    boolean stallDetection = true;
     boolean strictStalls;
     @Nullable String pathKey;
     Seam.@Nullable Simulation simulation;
@@ -186,6 +187,16 @@ public final class ActorSystem implements Parent, AutoCloseable {
       stallThresholds.put(
           checkNotNull(lane, "lane must not be null"),
           Durations.positiveNanos(threshold, "the stall threshold"));
+      return this;
+    }
+
+    /**
+     * Sets whether handlers are watched for stalls. If not, none is reported, a shared thread that
+     * one holds is not replaced, and messages do not wake the sampler unless an actor has a handler
+     * timeout. Timeouts and deadlines work either way. Default: yes.
+     */
+    public Builder stallDetection(boolean detects) {
+      this.stallDetection = detects;
       return this;
     }
 

@@ -68,6 +68,7 @@ final class Seam {
                 builder.patienceNanos,
                 builder.daemon,
                 builder.hookDeadline,
+                builder.stallDetection,
                 builder.strictStalls,
                 builder.stallThresholds,
                 builder.listeners,

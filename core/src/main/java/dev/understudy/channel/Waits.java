@@ -2,14 +2,14 @@ package dev.understudy.channel;
 
 import static com.google.common.base.Preconditions.checkState;
 
+import dev.understudy.runtime.memory.Cores;
 import dev.understudy.runtime.scheduling.Runner;
-import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.time.Durations;
 import org.jspecify.annotations.Nullable;
 
 /** Carries out exactly one of several operations, waiting until one can proceed. */
 final class Waits {
-  private static final int SPIN_ROUNDS = Spinner.MULTICORE ? 3 : 0;
+  private static final int SPIN_ROUNDS = Cores.MANY ? 3 : 0;
   private static final int YIELD_ROUNDS = 6;
   private static final int FIRST_SPINS = 32;
 
@@ -19,7 +19,7 @@ final class Waits {
 
   /** Pauses for some tens of nanoseconds a turn, if another core can use the time. */
   static void spin(int turns) {
-    for (int i = 0; Spinner.MULTICORE && i < turns; i++) {
+    for (int i = 0; Cores.MANY && i < turns; i++) {
       Thread.onSpinWait();
     }
   }
@@ -31,8 +31,7 @@ final class Waits {
   }
 
   /**
-   * TimeLimits yielding by the clock, since on a busy machine one yield can last a whole time
-   * slice.
+   * Limits yielding by the clock, since on a busy machine one yield can last a whole time slice.
    */
   static boolean mayYield(long nanos, long start) {
     return System.nanoTime() - start < Math.min(nanos, YIELD_NANOS);

@@ -24,6 +24,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -186,5 +187,21 @@ class RetentionTest {
       assertEquals(1, read.get());
       return read;
     }
+  }
+
+  @Test
+  void onlyTheLatestActorsKeepWhatABurstMadeThemAllocate() throws Exception {
+    List<Puppet> actors = new ArrayList<>();
+    for (int i = 0; i < 200; i++) {
+      Puppet actor = stage.spawn("actor-" + i);
+      while (!actor.cell().isHub()) {
+        actor.perform(context -> IntStream.range(0, 200).forEach(n -> actor.run(again -> {})));
+        actor.sync();
+      }
+      actors.add(actor);
+    }
+
+    Rig.until(() -> actors.stream().filter(actor -> actor.cell().isHub()).count() == 128);
+    assertEquals(Puppet.ANSWER, Stage.resultOf(actors.get(0).ask()));
   }
 }

@@ -45,6 +45,11 @@ final class Stage implements AfterEachCallback {
     return rig.build(builder -> settings.apply(builder.stallThreshold(Lane.shared(), HOUR)));
   }
 
+  void buildUnwatched() {
+    built = true;
+    rig.build(builder -> builder.threads(2).stallDetection(false));
+  }
+
   private volatile boolean built;
 
   ActorSystem system() {

@@ -6,6 +6,7 @@ import static dev.understudy.actor.Stage.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.Puppet.Step;
@@ -51,6 +52,17 @@ class StallTest {
   private Stall awaitStall(Puppet actor) {
     Rig.until(() -> !stallsOf(actor).isEmpty());
     return stallsOf(actor).get(0);
+  }
+
+  private void awaitSleepingMonitor() {
+    // Asked on the timer thread, which is then not in the middle of a sample.
+    Timers timers = stage.services().timers();
+    Rig.until(
+        () -> {
+          CompletableFuture<Boolean> asleep = new CompletableFuture<>();
+          timers.schedule(0, () -> asleep.complete(!timers.isPulseDue()));
+          return asleep.get();
+        });
   }
 
   /** Holds an actor on a lane that the monitor watches, until it has been reported. */
@@ -273,18 +285,44 @@ class StallTest {
       timed.add(stage.spawn(lane + "-timed", s -> s.withLane(lane).withHandlerTimeout(THRESHOLD)));
     }
 
-    // Asked on the timer thread, which is then not in the middle of a sample.
-    Timers timers = stage.services().timers();
-    Rig.until(
-        () -> {
-          CompletableFuture<Boolean> asleep = new CompletableFuture<>();
-          timers.schedule(0, () -> asleep.complete(!timers.isPulseDue()));
-          return asleep.get();
-        });
+    awaitSleepingMonitor();
 
     holds.forEach(Hold::release);
     for (Puppet actor : timed) {
       failureOf(AskException.class, actor.askTo(reply -> c -> new Hold().keepingTheThread()));
     }
+  }
+
+  @Test
+  void withDetectionOffAHandlerIsNotSampledAndTimeoutsStillWork() throws Exception {
+    stage.buildUnwatched();
+    Hold hold = stage.spawn("held").hold(Hold::keepingTheThread);
+    awaitSleepingMonitor();
+
+    Puppet timed = stage.spawn("timed", spec -> spec.withHandlerTimeout(Duration.ofMillis(700)));
+    failureOf(AskException.class, timed.askTo(reply -> c -> new Hold().keepingTheThread()));
+
+    assertEquals(List.of(), stage.events.stalls(), "though both calls outlasted the threshold");
+    hold.release();
+  }
+
+  @Test
+  void withDetectionOffADeadlineStillInterruptsAHandler() throws Exception {
+    stage.buildUnwatched();
+    Puppet actor = stage.spawn("actor");
+    actor.hold(Hold::keepingTheThread);
+    awaitSleepingMonitor();
+
+    actor.ref.stop(Duration.ofMillis(1));
+
+    resultOf(actor.ref.termination());
+    assertEquals(0, stage.system().totals().handled(), "its one call was interrupted");
+  }
+
+  @Test
+  void settingsOfADetectorThatIsOffAreRefused() {
+    ActorSystem.Builder off = ActorSystem.builder().stallDetection(false).strictStalls(true);
+    assertMentions(
+        assertThrows(IllegalStateException.class, off::build).getMessage(), "strictStalls");
   }
 }

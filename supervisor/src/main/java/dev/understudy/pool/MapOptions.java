@@ -26,8 +26,8 @@ public final class MapOptions {
   }
 
   /**
-   * TimeLimits the whole map, from the call, any wait for room included. At the deadline no more
-   * items start and the running ones are interrupted, without a wait for them.
+   * Limits the whole map, from the call, any wait for room included. At the deadline no more items
+   * start and the running ones are interrupted, without a wait for them.
    */
   public MapOptions withDeadline(Duration deadline) {
     return new MapOptions(Durations.nanos(deadline, "a map's deadline"), progress);

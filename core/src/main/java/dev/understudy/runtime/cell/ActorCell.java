@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One actor, and its reference. This class is its face to others: the commands of its parent, the
  * interventions of the monitor, and what observers may read. None of them runs the actor's code or
- * changes its phase; they leave a signal for its next {@link Turn}.
+ * changes its phase. All but {@link #writeOff} leave a signal for its next {@link Turn}.
  *
  * <p>The rest is in its superclasses, each of which keeps its own state: {@link Lifecycle}, {@link
  * MailboxNode}, {@link SendingNode} and {@link Node}. As separate objects they would add a tenth or

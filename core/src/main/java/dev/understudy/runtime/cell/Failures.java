@@ -31,11 +31,12 @@ final class Failures {
 
   // Confined to the owner of the mailbox.
   private @Nullable Fault fault;
-  private boolean escalated; // the fault was, and its report waits for what comes of that
+  private boolean escalated; // the fault's report waits for what comes of its escalation
   private boolean renewing; // the decision on the fault, made while it was being reported
   private @Nullable Object retry; // the item to try again first
   private @Nullable Object attempting; // that item, while it is being tried again
   private int attemptsMade;
+  private boolean wasHalted; // others read it after the phase
   private @Nullable Throwable refusal; // why the next turn is not on the actor's lane
   private volatile @Nullable Throwable cause; // also read by others
 
@@ -86,6 +87,15 @@ final class Failures {
     boolean decided = renewing;
     renewing = false;
     return decided;
+  }
+
+  /** An instance has made way for another, for its own failure or a sibling's. */
+  void onHalted() {
+    wasHalted = true;
+  }
+
+  boolean wasHalted() {
+    return wasHalted;
   }
 
   void onResume() {

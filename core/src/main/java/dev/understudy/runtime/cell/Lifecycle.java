@@ -30,8 +30,8 @@ import org.jspecify.annotations.Nullable;
  * FAILED   -> RUNNING   by the parent's resume
  * any      -> STOPPING  by the parent's halt or end, or once the mailbox is closed and empty
  * STOPPING -> DOWN      after a halt, when its children have ended and onStop has returned
- * STOPPING -> STARTING  in a renewal, which is a halt and a start in one
  * STOPPING -> ENDED     likewise, for good
+ * STOPPING -> STARTING  in a renewal, which is a halt and a start in one
  * </pre>
  *
  * <p>A method that calls user code returns false if that call was abandoned. Its thread must then
@@ -46,7 +46,6 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   private volatile byte phase; // an ordinal, since a reference would make every actor larger
   private @Nullable Callable<? extends Actor<M>> factory;
   private @Nullable Instance<M> instance;
-  private boolean wasHalted;
 
   // Made on first use, under this lock.
   private volatile @Nullable Failures failures;
@@ -70,9 +69,10 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     phase = (byte) next.ordinal();
   }
 
-  /** Returns whether an instance has made way for another. Off the turn, it may lag the phase. */
+  /** Returns whether an instance has made way for another. */
   public final boolean wasHalted() {
-    return wasHalted;
+    Failures known = failures;
+    return known != null && known.wasHalted();
   }
 
   /** Returns the instance; off the turn, a recent one. */
@@ -181,7 +181,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     } else if ((signals & Signals.RESUME) != 0 && phase() == Phase.FAILED) {
       failures().onResume();
       enter(Phase.RUNNING);
-    } else if ((signals & Signals.START) != 0 && phase() == Phase.DOWN && !isSpent()) {
+    } else if ((signals & Signals.START) != 0 && phase() == Phase.DOWN && !hasNothingToStartFor()) {
       if (refusal != null) {
         fail(refusal, null, false);
       } else if (!startInstance(runner, true)) {
@@ -205,7 +205,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
       }
     } else if (phase() == Phase.DOWN && isClosed()) {
       // Only an actor that has been up may skip its start: a new one's may still be on its way.
-      if (wasHalted && isDrained()) {
+      if (wasHalted() && isDrained()) {
         return stopInstance(runner, Exits.STOPPED);
       }
       parent().childClosed(this);
@@ -235,8 +235,8 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   }
 
   /** Returns whether a new instance would have nothing to drain but the pipes that it opens. */
-  private boolean isSpent() {
-    return wasHalted && isEmptied();
+  private boolean hasNothingToStartFor() {
+    return wasHalted() && isEmptied();
   }
 
   /** Fails the actor for what its handler threw, and renews it if the parent says so at once. */
@@ -251,7 +251,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   private void fail(Throwable cause, @Nullable Object item, boolean resumable) {
     Failures known = failures();
     known.begin(cause, item);
-    suspendPause();
+    leaveLine();
     lookBeforeNextMessage();
     enter(Phase.FAILED);
     parent().childFailed(this, cause, resumable);
@@ -266,8 +266,8 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     if (dismissInstance(runner, Exits.of(Exit.Reason.RESTARTING, failure())) == null) {
       return false;
     }
-    wasHalted = true;
-    if (has(Signals.HALT | Signals.END) || isSpent()) {
+    failures().onHalted();
+    if (has(Signals.HALT | Signals.END) || hasNothingToStartFor()) {
       enter(Phase.DOWN);
       return true;
     }
@@ -275,7 +275,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   }
 
   private boolean startInstance(Runner runner, boolean awaited) {
-    if (wasHalted) {
+    if (wasHalted()) {
       failures().onRestart();
       reporter().restart(this);
     }
@@ -364,7 +364,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     lookBeforeNextMessage();
     // A stop comes as a bare poke, which leaves a worker enlisted or holding another's wake-up.
     standUp();
-    suspendPause();
+    leaveLine();
     Pipes pipes = pipes();
     if (pipes != null) {
       pipes.stopWaiting();
@@ -385,6 +385,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     Exit last = thrown == null ? exit : failures().reportOnStop(exit, thrown);
     // After onStop, which may cancel a timer so that it is no loss.
     old.endAttachments(reasonForLeftovers(last));
+    // Only now: if a listener hangs in those reports, a write-off must find the rest.
     instance = null;
     return last;
   }
@@ -404,7 +405,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   }
 
   private void enterHalted() {
-    wasHalted = true;
+    failures().onHalted();
     finishPendingStop();
     enter(Phase.DOWN);
     parent().childHalted(this);

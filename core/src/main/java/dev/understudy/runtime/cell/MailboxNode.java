@@ -163,6 +163,7 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
     return ((int) SIGNALS.getAndBitwiseOr(this, bit) & bit) == 0;
   }
 
+  /** False once it has been abandoned. */
   @Override
   public final boolean hasTurns() {
     return !has(Signals.ABANDONED);
@@ -183,7 +184,40 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
   /** Ends the turn until the next message or signal, unless one has come. */
   final boolean tryGoIdle() {
     // A signal that found the mailbox still owned has not dispatched the actor.
-    return mailbox.tryIdle() && !(has(Signals.POKE) && mailbox.tryClaim());
+    if (!mailbox.tryIdle() || (has(Signals.POKE) && mailbox.tryClaim())) {
+      return false;
+    }
+    WaitingSenders waiting = waitingSenders;
+    if (waiting != null && waiting.tryRetire()) {
+      forget(waiting);
+    }
+    return true;
+  }
+
+  private synchronized void forget(WaitingSenders retired) {
+    if (waitingSenders == retired) {
+      waitingSenders = null;
+    }
+  }
+
+  /** Readies the mailbox for a long stream. For the turn. */
+  final void spreadMailbox() {
+    if (mailbox.spread(capacity())) {
+      services.burstBuffers().add(this);
+    }
+  }
+
+  @Override
+  protected final void shrinkWhenIdle() {
+    WaitingSenders waiting = waitingSenders;
+    if (waiting != null) {
+      waiting.retireWhenUnused();
+    }
+    mailbox.shrinkWhenIdle();
+    // An idle actor shrinks in a turn of its own, as it goes idle again.
+    if ((waiting != null || mailbox.isSpread()) && !isClosed()) {
+      poke();
+    }
   }
 
   /** Queues a turn. For the owner of the mailbox. */
@@ -215,14 +249,19 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
   @Override
   public final WaitingSenders waitingSenders() {
     WaitingSenders existing = waitingSenders;
-    if (existing != null) {
+    if (existing != null && !existing.isRetired()) {
       return existing;
     }
+    WaitingSenders made = new WaitingSenders(this);
     synchronized (this) {
-      WaitingSenders made = waitingSenders == null ? new WaitingSenders(this) : waitingSenders;
+      existing = waitingSenders;
+      if (existing != null && !existing.isRetired()) {
+        return existing;
+      }
       waitingSenders = made;
-      return made;
     }
+    services.burstBuffers().add(this);
+    return made;
   }
 
   /** Returns the lane that it runs on, which it may have inherited. */

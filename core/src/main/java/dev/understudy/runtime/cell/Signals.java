@@ -35,7 +35,7 @@ final class Signals {
   /** A parent is restarting, so the drain does not wait for pipes. Stays. */
   static final int UNDER_RESTART = 1 << 11;
 
-  /** Half of an ancestor's deadline has passed, so the drain does not either. Stays. */
+  /** Half of an ancestor's deadline has passed, so the drain does not wait for pipes. Stays. */
   static final int NEAR_DEADLINE = 1 << 12;
 
   /** The bits that taking the signals leaves in place. */

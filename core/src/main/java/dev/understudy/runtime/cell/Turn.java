@@ -3,6 +3,7 @@ package dev.understudy.runtime.cell;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.runtime.ask.Ask;
+import dev.understudy.runtime.memory.Cores;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Spinner;
@@ -63,7 +64,7 @@ final class Turn {
       } else if (streak == STREAM) {
         streaming = cell.mailbox().hasItem();
       } else if (streak == LONG_STREAM) {
-        cell.mailbox().spread(cell.settings().capacity());
+        cell.spreadMailbox();
       }
       if (item instanceof Ask<?>) {
         awaitFollowUp(cell, runner);
@@ -107,7 +108,7 @@ final class Turn {
       return false;
     }
     // A sender that has swapped the tail may have been descheduled before it linked its node.
-    for (int tries = 0; tries < 64; tries++) {
+    for (int tries = 0; tries < Cores.BRIEF_SPINS; tries++) {
       if (cell.mailbox().hasItem() || cell.hasSignals() || (source != null && source.hasWork())) {
         return false;
       }

@@ -62,7 +62,7 @@ public final class Lanes {
     control = scheduler("control", 1, cap, false);
     rescue = scheduler("rescue", SPARE_THREADS, cap, false);
     callers = new Scheduler(threads, "hand-over", SPARE_THREADS, cap, false);
-    callers.leaveUnwatched();
+    callers.setWatched(false);
     Executor virtual = VirtualThreads.executor(threads, "blocking").orElse(null);
     if (virtual == null) {
       Dispatcher pool = scheduler("blocking", cap, cap, false);
@@ -193,6 +193,15 @@ public final class Lanes {
 
   public List<Scheduler> schedulers() {
     return schedulers;
+  }
+
+  /** Sets whether the work of the actors' own schedulers wakes the monitor. */
+  public void watchHandlers(boolean watched) {
+    for (Scheduler scheduler : schedulers) {
+      if (scheduler != callbacks && scheduler != control && scheduler != rescue) {
+        scheduler.setWatched(watched);
+      }
+    }
   }
 
   /** Returns a number that changes while work that wakes the monitor is being done. */

@@ -1,7 +1,5 @@
 package dev.understudy.runtime.mailbox;
 
-import static com.google.common.base.Preconditions.checkNotNull;
-
 import dev.understudy.runtime.mailbox.Mailbox.Node;
 import dev.understudy.runtime.memory.Padded;
 import java.lang.invoke.MethodHandles;
@@ -14,10 +12,11 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>They begin in this object, which keeps an idle actor small. Once {@linkplain #moveApart moved
  * apart}, each end has a cache line to itself, and this object is only read. The accessors hide the
- * move, except that it may make a {@link #swapTail} fail.
+ * move, except that it may make a {@link #swapTail} fail. They move back as the mailbox goes idle,
+ * if that has been {@linkplain #shrinkWhenIdle asked for}.
  */
 class Ends {
-  /** The tail that is left here by the move. */
+  /** The tail of the end that the real one is not at. */
   private static final Node MOVED = new Node(null, 0);
 
   private static final VarHandle TAIL;
@@ -46,7 +45,7 @@ class Ends {
   private volatile int taken;
   private long handled;
 
-  // Set by the owner, once, before it moves the tail.
+  // Set by the owner before it moves the tail.
   private volatile @Nullable Far ownersEnd;
   private volatile @Nullable Far sendersEnd;
 
@@ -73,13 +72,25 @@ class Ends {
 
   final @Nullable Node tail() {
     Node last = tail;
-    return last == MOVED ? checkNotNull(sendersEnd).tail : last;
+    return last == MOVED ? farTail() : last;
+  }
+
+  private @Nullable Node farTail() {
+    // In the middle of a move, either way, both ends say that the tail is at the other.
+    for (int tries = 0; ; tries++) {
+      Far far = sendersEnd;
+      Node last = far == null ? MOVED : far.tail;
+      last = last == MOVED ? tail : last;
+      if (last != MOVED) {
+        return last;
+      }
+      Mailbox.pause(tries);
+    }
   }
 
   final boolean swapTail(@Nullable Node expected, @Nullable Node node) {
-    return tail == MOVED
-        ? FAR_TAIL.compareAndSet(checkNotNull(sendersEnd), expected, node)
-        : swapNearTail(expected, node);
+    Far far = tail == MOVED ? sendersEnd : null;
+    return far == null ? swapNearTail(expected, node) : FAR_TAIL.compareAndSet(far, expected, node);
   }
 
   final @Nullable Node head() {
@@ -116,10 +127,11 @@ class Ends {
     return far == null ? 0 : far.capacity;
   }
 
-  /** Moves both ends. For the owner, once, while no sender is about to set the head. */
+  /** Moves both ends. For the owner, while no sender is about to set the head. */
   final void moveApart(int capacity) {
     Far in = new PaddedFar(capacity);
     Far out = new PaddedFar(capacity);
+    in.tail = MOVED;
     out.head = head;
     out.taken = taken;
     out.handled = handled;
@@ -129,8 +141,33 @@ class Ends {
     Node last;
     do {
       last = tail;
-      in.tail = last;
     } while (!swapNearTail(last, MOVED));
+    in.tail = last;
+  }
+
+  /** Has the ends move back when the mailbox next goes idle. For any thread. */
+  public final void shrinkWhenIdle() {
+    Far far = ownersEnd;
+    if (far != null) {
+      far.unwanted = true;
+    }
+  }
+
+  /** Empties the tail if it is still the given node. For the owner, which has cleared its end. */
+  final boolean swapToIdle(Node last) {
+    Far out = ownersEnd;
+    if (out == null || !out.unwanted) {
+      return swapTail(last, null);
+    } else if (!swapTail(last, MOVED)) {
+      return false;
+    }
+    // No sender has come since that node, and none can before the last write here.
+    handled = out.handled;
+    taken = out.taken;
+    ownersEnd = null;
+    sendersEnd = null;
+    tail = null;
+    return true;
   }
 
   /** Returns whether the ends have been moved apart. */
@@ -163,6 +200,7 @@ class Ends {
     @Nullable Node head;
 
     volatile int taken;
+    volatile boolean unwanted;
     long handled;
 
     Far(int capacity) {

@@ -43,7 +43,9 @@ public final class EvictingMailbox extends Mailbox {
 
   /** Does nothing: with the owner's side locked there is little to gain. */
   @Override
-  public void spread(int capacity) {}
+  public boolean spread(int capacity) {
+    return false;
+  }
 
   @Override
   public synchronized boolean hasItem() {

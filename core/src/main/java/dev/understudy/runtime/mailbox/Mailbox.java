@@ -2,6 +2,7 @@ package dev.understudy.runtime.mailbox;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import dev.understudy.runtime.memory.Cores;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.LockSupport;
@@ -110,7 +111,7 @@ public class Mailbox extends Ends {
         return Appended.QUEUED;
       }
       // One loss is chance. After more, let the winner keep the cache line for a few items.
-      for (int i = tries == 0 ? 0 : 32 << Math.min(tries, 3); i > 0; i--) {
+      for (int i = tries == 0 || !Cores.MANY ? 0 : 32 << Math.min(tries, 3); i > 0; i--) {
         Thread.onSpinWait();
       }
     }
@@ -265,7 +266,7 @@ public class Mailbox extends Ends {
       setHead(null);
     }
     setTaken(UNSETTLED);
-    if (swapTail(last, null)) {
+    if (swapToIdle(last)) {
       return true;
     }
     if (headIsOurs) {
@@ -277,14 +278,17 @@ public class Mailbox extends Ends {
 
   /**
    * Moves the two ends onto cache lines of their own, at a cost of about 300 bytes, and lets
-   * senders look at the owner's end only now and then while far from the capacity.
+   * senders look at the owner's end only now and then while far from the capacity. Returns whether
+   * it did.
    */
-  public void spread(int capacity) {
+  public boolean spread(int capacity) {
     Node oldest = head();
     // While the head is the first node, a sender may be about to write the head here.
-    if (!isSpread() && oldest != null && (oldest.index & FIRST) == 0) {
+    boolean moves = !isSpread() && oldest != null && (oldest.index & FIRST) == 0;
+    if (moves) {
       moveApart(capacity);
     }
+    return moves;
   }
 
   /** Returns the number of counted items. */
@@ -318,7 +322,7 @@ public class Mailbox extends Ends {
 
   /** Waits a moment for a thread that is between two adjacent writes. */
   public static void pause(int tries) {
-    if (tries < 64) {
+    if (tries < Cores.BRIEF_SPINS) {
       Thread.onSpinWait();
     } else {
       LockSupport.parkNanos(1_000);

@@ -1,4 +1,4 @@
-/** Where fields lie in memory. */
+/** The hardware: where fields lie in memory, and how many processors there are. */
 @NullMarked
 package dev.understudy.runtime.memory;
 

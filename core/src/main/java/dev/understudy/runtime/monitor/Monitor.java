@@ -32,7 +32,8 @@ import java.util.concurrent.atomic.AtomicLong;
  * next to nothing. The sightings are confined to the timer thread.
  */
 public final class Monitor implements Watchdog {
-  private static final long MAX_PERIOD = TimeUnit.MILLISECONDS.toNanos(50);
+  private static final long BUSY_PERIOD = TimeUnit.MILLISECONDS.toNanos(50);
+  private static final long CALM_PERIOD = TimeUnit.MILLISECONDS.toNanos(125);
   private static final long MIN_PERIOD = TimeUnit.MILLISECONDS.toNanos(1);
 
   private final Timers timers;
@@ -42,10 +43,15 @@ public final class Monitor implements Watchdog {
   private final Stalls stalls;
   private final TimeLimits limits;
   private final JvmExit jvmExit = new JvmExit();
-  private final AtomicLong period = new AtomicLong(MAX_PERIOD);
+
+  /** The longest time between samples: a quarter of the shortest limit. */
+  private final AtomicLong longestPeriod = new AtomicLong(CALM_PERIOD);
 
   /** The tops of the subtrees whose deadline has passed, where every call has a limit. */
   private final Set<Node> overdue = Sets.newConcurrentHashSet();
+
+  /** Set once any handler has a threshold or a timeout. */
+  private volatile boolean watchesHandlers;
 
   private Map<Runner, Sighting> running = Map.of();
   private Map<ActorCell<?>, Sighting> queued = Map.of();
@@ -61,6 +67,7 @@ public final class Monitor implements Watchdog {
     this.reporter = reporter;
     this.stalls = stalls;
     this.limits = new TimeLimits(lanes, reporter, jvmExit, this::isPressing);
+    lanes.watchHandlers(false);
     expect(stalls.shortestThreshold());
   }
 
@@ -72,8 +79,15 @@ public final class Monitor implements Watchdog {
 
   @Override
   public void expect(long limitNanos) {
-    if (limitNanos / 4 < MAX_PERIOD && limitNanos / 4 < period.get()) {
-      period.accumulateAndGet(Math.max(MIN_PERIOD, limitNanos / 4), Math::min);
+    if (limitNanos == Durations.FOREVER) {
+      return;
+    }
+    if (limitNanos / 4 < longestPeriod.get()) {
+      longestPeriod.accumulateAndGet(Math.max(MIN_PERIOD, limitNanos / 4), Math::min);
+    }
+    if (!watchesHandlers) {
+      lanes.watchHandlers(true);
+      watchesHandlers = true;
     }
   }
 
@@ -101,7 +115,11 @@ public final class Monitor implements Watchdog {
   }
 
   private void wake() {
-    timers.pulseBy(timers.after(period.get()));
+    timers.pulseBy(timers.after(period()));
+  }
+
+  private long period() {
+    return Math.min(longestPeriod.get(), BUSY_PERIOD);
   }
 
   private void hurry() {
@@ -111,9 +129,40 @@ public final class Monitor implements Watchdog {
   /** For the timer thread. */
   public void sample() {
     long now = timers.now();
-    long elapsed = Math.min(now - sampledAt, 2 * period.get());
+    long elapsed = Math.min(now - sampledAt, 2 * period());
     sampledAt = now;
     threads.stopWatching();
+    boolean occupied = !hasNothingInView();
+    boolean working = false;
+    for (Scheduler scheduler : lanes.schedulers()) {
+      Scheduler.Glance glance = scheduler.glance();
+      occupied |= glance == Scheduler.Glance.OCCUPIED;
+      working |= glance == Scheduler.Glance.BETWEEN_CALLS && scheduler.isWatched();
+    }
+    // A full sample runs too seldom to be compiled, and can keep a core from a worker for long.
+    boolean busy = occupied && sampleAll(elapsed);
+    // Under a trickle of messages, stopping and starting again would wake this thread twice, and
+    // once from a sender.
+    long before = activity;
+    activity = lanes.activity();
+    if ((busy || working || (watchesHandlers && activity != before)) && threads.keepWatching()) {
+      timers.pulseBy(now + (busy ? period() : longestPeriod.get()));
+    }
+  }
+
+  /** Returns whether there is nothing to see or to forget, apart from the schedulers. */
+  private boolean hasNothingInView() {
+    return running.isEmpty()
+        && queued.isEmpty()
+        && listenerCall.isEmpty()
+        && overdue.isEmpty()
+        && !jvmExit.hasBegun()
+        && threads.executorTurns(true).isEmpty()
+        && reporter.listeners().callsInProgress().isEmpty();
+  }
+
+  /** Returns whether there is reason to sample again soon. */
+  private boolean sampleAll(long elapsed) {
     overdue.removeIf(node -> !TimeLimits.isOverdue(node));
     Set<ExecutorTurn> turns = executorTurns();
     sampleCalls(turns, elapsed);
@@ -124,15 +173,12 @@ public final class Monitor implements Watchdog {
     for (Scheduler scheduler : lanes.schedulers()) {
       if (!scheduler.isIdle()) {
         scheduler.preempt(this::isHeld);
-        busy |= !scheduler.isQuiet(this::hasLimit) || isNextLimited(scheduler);
+        busy |=
+            scheduler.isWatched()
+                && (!scheduler.isQuiet(this::hasLimit) || isNextLimited(scheduler));
       }
     }
-    // Under a trickle of messages, stopping and starting again would wake this thread twice.
-    long before = activity;
-    activity = lanes.activity();
-    if ((busy || activity != before) && threads.keepWatching()) {
-      timers.pulseBy(now + period.get());
-    }
+    return busy;
   }
 
   private boolean isHeld(Runner runner) {

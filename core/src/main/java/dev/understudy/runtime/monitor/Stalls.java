@@ -1,5 +1,7 @@
 package dev.understudy.runtime.monitor;
 
+import static com.google.common.base.Preconditions.checkState;
+
 import dev.understudy.actor.Lane;
 import dev.understudy.event.Stall;
 import dev.understudy.runtime.api.LaneKind;
@@ -32,9 +34,15 @@ public final class Stalls {
   private final Lanes lanes;
   private final Reporter reporter;
   private final Map<Lane, Long> thresholds;
+  private final boolean on;
   private final boolean strict;
 
-  public Stalls(Lanes lanes, Reporter reporter, Map<Lane, Long> thresholds, boolean strict) {
+  public Stalls(
+      Lanes lanes, Reporter reporter, boolean on, Map<Lane, Long> thresholds, boolean strict) {
+    checkState(
+        on || (thresholds.isEmpty() && !strict),
+        "stallThreshold and strictStalls need the stall detection that has been switched off");
+    this.on = on;
     this.lanes = lanes;
     this.reporter = reporter;
     this.thresholds = Map.copyOf(thresholds);
@@ -42,16 +50,19 @@ public final class Stalls {
   }
 
   long shortestThreshold() {
-    return thresholds.values().stream().reduce(SHARED_DEFAULT, Math::min);
+    return on ? thresholds.values().stream().reduce(SHARED_DEFAULT, Math::min) : Durations.FOREVER;
   }
 
   /** Returns whether the actor's calls and queued turns can be stalls. */
   boolean appliesTo(ActorCell<?> cell) {
     Lane lane = cell.lane();
-    return LaneKind.of(lane) == LaneKind.SHARED || threshold(lane) != Durations.FOREVER;
+    return (on && LaneKind.of(lane) == LaneKind.SHARED) || threshold(lane) != Durations.FOREVER;
   }
 
   private long threshold(Lane lane) {
+    if (!on) {
+      return Durations.FOREVER;
+    }
     boolean byKind = LaneKind.of(lane) == LaneKind.DEDICATED && !thresholds.containsKey(lane);
     return thresholds.getOrDefault(
         byKind ? Lane.dedicated() : lane,

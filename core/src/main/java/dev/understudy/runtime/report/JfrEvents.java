@@ -12,7 +12,7 @@ import jdk.jfr.Name;
 import jdk.jfr.StackTrace;
 import jdk.jfr.Timespan;
 
-/** Events for Java JfrEvents Recorder. Their classes load only once the recorder is in use. */
+/** Events for Java Flight Recorder. Their classes load only once the recorder is in use. */
 final class JfrEvents {
   private static final boolean PRESENT = ModuleLayer.boot().findModule("jdk.jfr").isPresent();
 

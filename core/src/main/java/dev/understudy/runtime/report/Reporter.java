@@ -104,7 +104,7 @@ public final class Reporter {
           if (letter.message() instanceof Job job) {
             job.lost(
                 new RejectedExecutionException(
-                    node.path() + " did not run the job: " + letter.why(), cause));
+                    node.briefPath() + " did not run the job: " + letter.why(), cause));
           }
         });
   }
@@ -137,6 +137,16 @@ public final class Reporter {
     }
     JfrEvents.stall(stall);
     listeners.tell(listener -> listener.onStall(stall), null, () -> {});
+  }
+
+  /** Warns that senders are being let into a full mailbox. It shares the limit of the stalls. */
+  public void standstill(Subject node) {
+    if (stallLog.admit()) {
+      log.warn(
+          "{} is full and has stood still in a call. In case it is waiting for one of its senders,"
+              + " they are let in past its capacity; see Builder.patience",
+          node.path());
+    }
   }
 
   /** Returns how many messages have failed. */

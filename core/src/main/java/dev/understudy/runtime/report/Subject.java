@@ -5,6 +5,9 @@ public interface Subject {
   /** Returns the names from the root. */
   String path();
 
+  /** Returns the last levels of the path, at a cost that does not grow with the depth. */
+  String briefPath();
+
   /** Returns where its own events are counted. */
   NodeCounts counts();
 

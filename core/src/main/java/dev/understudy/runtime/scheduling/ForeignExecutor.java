@@ -43,7 +43,7 @@ public final class ForeignExecutor implements Executor {
         });
     if (!slow
         && Runner.current() == null
-        && !turn.threads.timers().isOwnThread()
+        && !turn.threads.timers().isTimerThread()
         && !Uninterruptibles.awaitUninterruptibly(taken, WAIT_MILLIS, TimeUnit.MILLISECONDS)) {
       slow = true;
     }

@@ -18,7 +18,7 @@ public final class LaneThread implements Executor {
   @SuppressWarnings("UnnecessaryLambda") // made once, so that a full heap cannot end the thread
   private final BooleanSupplier hasWork = () -> !queue.isEmpty();
 
-  private final Spinner spinner = new Spinner(); // confined to the thread
+  private final IdleSpin spinner = new IdleSpin(); // confined to the thread
   private final Thread thread;
   private volatile boolean parked;
 

@@ -16,6 +16,16 @@ import org.jspecify.annotations.Nullable;
  * after a long rest, so a scheduler never refuses a task, even after {@link #close}.
  */
 public final class Scheduler extends Dispatcher {
+  /** What a {@link #glance} finds. */
+  public enum Glance {
+    /** No thread works and no task waits. */
+    AT_REST,
+    /** Threads work, and none is in a call. */
+    BETWEEN_CALLS,
+    /** A thread is in a call, or a task waits while none works. */
+    OCCUPIED
+  }
+
   final Threads threads;
 
   /** Whether a woken task waits for its waker's thread. Not so where tasks block as a rule. */
@@ -37,9 +47,17 @@ public final class Scheduler extends Dispatcher {
     this.group = new WorkerGroup(this, role, parallelism, maxAside);
   }
 
-  /** Keeps this scheduler's work from waking the watcher. */
-  public void leaveUnwatched() {
-    unwatched = true;
+  /** Sets whether this scheduler's work wakes the watcher, which at first it does. */
+  public void setWatched(boolean watched) {
+    unwatched = !watched;
+    if (watched && !isIdle()) {
+      threads.busy();
+    }
+  }
+
+  /** Returns whether its work is a reason for the watcher to stay awake. */
+  public boolean isWatched() {
+    return !unwatched;
   }
 
   void busy() {
@@ -205,6 +223,21 @@ public final class Scheduler extends Dispatcher {
       }
     }
     return outside.isEmpty() || group.isFullyStaffed();
+  }
+
+  /** Takes a look that costs little and takes no lock. */
+  public Glance glance() {
+    // The queue first: whoever takes a task from it is working until that task is done.
+    boolean queued = !outside.isEmpty();
+    boolean working = false;
+    for (Worker worker : group.workers()) {
+      WorkerGroup.Duty duty = worker.duty;
+      if (duty == WorkerGroup.Duty.ASIDE || worker.isInCall()) {
+        return Glance.OCCUPIED;
+      }
+      working |= duty == WorkerGroup.Duty.WORKING;
+    }
+    return working ? Glance.BETWEEN_CALLS : queued ? Glance.OCCUPIED : Glance.AT_REST;
   }
 
   /** Returns the threads that are not resting. */

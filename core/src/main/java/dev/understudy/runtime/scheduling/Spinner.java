@@ -1,19 +1,10 @@
 package dev.understudy.runtime.scheduling;
 
+import dev.understudy.runtime.memory.Cores;
 import java.util.function.BooleanSupplier;
 
-/**
- * Decides whether a thread that has run out of work spins before it parks. It does so only while
- * work has lately come back within the time that a wake-up costs, so a trickle burns no CPU.
- * Confined to one thread.
- */
+/** Waits without parking, for a few microseconds, and gives the core away if it is needed. */
 public final class Spinner {
-  /** Whether spinning can help at all. */
-  public static final boolean MULTICORE = Runtime.getRuntime().availableProcessors() > 1;
-
-  private static final long SPIN_NANOS = 20_000;
-  private static final long SHORT_GAP_NANOS = 200_000;
-
   private static final long PURE_NANOS = 4_000;
   private static final long LOST_CORE_NANOS = 1_000_000;
   private static final long CROWDED_NANOS = 20_000_000;
@@ -32,30 +23,11 @@ public final class Spinner {
   /** How many more spins begin with a yield. A hint, so a lost update does no harm. */
   private static int sharingCore;
 
-  private boolean worthwhile;
-  private boolean idle;
-  private long idleSince;
-
-  /** Spins for what is left of the allowance, and returns whether the condition came true. */
-  boolean spinUntil(BooleanSupplier condition) {
-    if (!idle) {
-      idle = true;
-      idleSince = System.nanoTime();
-    }
-    return worthwhile && spin(condition, idleSince + SPIN_NANOS - System.nanoTime());
-  }
-
-  /** Notes that work has come. */
-  void found() {
-    if (idle) {
-      idle = false;
-      worthwhile = System.nanoTime() - idleSince < SHORT_GAP_NANOS;
-    }
-  }
+  private Spinner() {}
 
   /** Spins for about the given time, and returns whether the condition came true. */
   public static boolean spin(BooleanSupplier condition, long nanos) {
-    if (!MULTICORE || nanos <= 0) {
+    if (!Cores.MANY || nanos <= 0) {
       return false;
     }
     long start = System.nanoTime();
@@ -77,6 +49,19 @@ public final class Spinner {
           return true;
         }
         Thread.onSpinWait();
+      }
+    }
+    return false;
+  }
+
+  /** As {@link #spin}, with no yield. */
+  static boolean spinKeepingCore(BooleanSupplier condition, long nanos) {
+    if (!Cores.MANY || nanos <= 0) {
+      return false;
+    }
+    for (long start = System.nanoTime(); System.nanoTime() - start < nanos; Thread.onSpinWait()) {
+      if (condition.getAsBoolean()) {
+        return true;
       }
     }
     return false;

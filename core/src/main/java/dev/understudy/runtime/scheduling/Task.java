@@ -7,6 +7,12 @@ import java.util.concurrent.RejectedExecutionException;
  * checking one object against two interfaces in turn makes cores fight over a cache line.
  */
 public abstract class Task {
+  private static final int WORKS_ON = 2;
+  private static final int SURE = 3;
+
+  /** Rises with each hand-off after which it worked on, and falls with each other. A hint. */
+  private byte habit;
+
   /** Returns a task that runs the action as one call. */
   public static Task of(Runnable action) {
     return new Task() {
@@ -31,6 +37,17 @@ public abstract class Task {
   /** Returns whether this task gets much mail, which is cheaper to handle once it has piled up. */
   protected boolean isHub() {
     return false;
+  }
+
+  /** Returns whether its turns have lately gone on for long after waking another task. */
+  final boolean worksOnAfterHandOff() {
+    return habit >= WORKS_ON;
+  }
+
+  final void noteHandOff(boolean workedOn) {
+    if (workedOn ? habit < SURE : habit > 0) {
+      habit = (byte) (habit + (workedOn ? 1 : -1));
+    }
   }
 
   /** Called instead of {@link #run} when a foreign executor will not take the task. */

@@ -1,6 +1,8 @@
 package dev.understudy.runtime.scheduling;
 
+import com.google.common.base.Ticker;
 import dev.understudy.runtime.log.Survival;
+import dev.understudy.runtime.memory.Cores;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.function.BooleanSupplier;
@@ -11,8 +13,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A task woken by the running task goes into the slot and runs next on the same thread, with
  * nobody unparked. Such a streak shares one slice, after which the slot's task queues like any
- * other. A {@linkplain Task#isHub hub} gives way to other tasks. A slot whose owner makes no
- * progress is stolen by the {@link WorkerGroup}'s napper.
+ * other. A {@linkplain Task#isHub hub} gives way to other tasks, and what a task wakes that is
+ * {@linkplain HandOffSampler known to work on} is queued, for an idle worker. A slot whose owner
+ * makes no progress is stolen by the {@link WorkerGroup}'s napper.
  */
 final class Worker extends Runner implements Runnable {
 
@@ -37,7 +40,8 @@ final class Worker extends Runner implements Runnable {
   private final WorkerGroup group;
   private final WorkStealer stealer;
   private final BooleanSupplier hasQueuedWork;
-  private final Spinner spinner = new Spinner();
+  private final HandOffSampler handOffs = new HandOffSampler(Ticker.systemTicker());
+  private final IdleSpin spinner = new IdleSpin();
 
   private final Object slotLock = new Object();
   private volatile boolean contested; // written under the slot lock
@@ -71,6 +75,12 @@ final class Worker extends Runner implements Runnable {
   /** Takes a task that the running task has woken. */
   void push(Task woken) {
     CurrentWork own = current;
+    handOffs.onHandOff();
+    Task waker = own.task;
+    if (waker != null && waker.worksOnAfterHandOff() && Cores.MANY) {
+      enqueue(woken);
+      return;
+    }
     Task earlier = own.slot;
     if (earlier == null ? woken.isHub() && shouldHubWait(own) : !tryDisplace(earlier)) {
       enqueue(woken);
@@ -185,7 +195,7 @@ final class Worker extends Runner implements Runnable {
     return group.rest(this) ? search() : null;
   }
 
-  private CurrentWork freshDesk() {
+  private CurrentWork freshCurrentWork() {
     try {
       return new CurrentWork();
     } catch (OutOfMemoryError e) {
@@ -198,7 +208,7 @@ final class Worker extends Runner implements Runnable {
     if (first == null) {
       return false;
     }
-    CurrentWork own = freshDesk();
+    CurrentWork own = freshCurrentWork();
     current = own;
     for (Task next = first; next != null; next = isSpent() ? null : takeSlotAfterTurn(own)) {
       own.task = next;
@@ -208,6 +218,7 @@ final class Worker extends Runner implements Runnable {
       } catch (Throwable e) {
         Survival.goOnAfter(e);
       }
+      handOffs.onTurnEnd(next);
     }
     own.task = null;
     return true;

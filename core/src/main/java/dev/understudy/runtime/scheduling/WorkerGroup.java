@@ -1,6 +1,7 @@
 package dev.understudy.runtime.scheduling;
 
 import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.memory.Cores;
 import dev.understudy.runtime.time.Alarm;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -198,7 +199,7 @@ final class WorkerGroup {
   }
 
   boolean maySpin() {
-    return searching.get() == 1;
+    return searching.get() <= Cores.SPINNERS;
   }
 
   /** The last searcher to find work wakes the next, since nobody was woken while it searched. */

@@ -115,7 +115,9 @@ final class Overdrafts {
   /** Gives up the place in the line, and keeps the overdraft. */
   void leaveLine() {
     if (pause != null) {
-      owed.iterator().next().waitingSenders().leave(pause);
+      if (!pause.isOver()) {
+        owed.iterator().next().waitingSenders().leave(pause);
+      }
       pause = null;
       setWait(null);
     }

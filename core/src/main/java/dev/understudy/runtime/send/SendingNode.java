@@ -39,8 +39,8 @@ public abstract class SendingNode extends ChildNode {
     return owed == null || owed.settle();
   }
 
-  /** Ends a pause while no instance is up. The next instance is paused in its turn. */
-  protected final void suspendPause() {
+  /** Ends a pause while no instance is up. The next instance is paused again. */
+  protected final void leaveLine() {
     Overdrafts owed = overdrafts;
     if (owed != null) {
       owed.leaveLine();

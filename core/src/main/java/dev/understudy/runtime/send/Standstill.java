@@ -1,7 +1,5 @@
 package dev.understudy.runtime.send;
 
-import dev.understudy.actor.ActorSystem;
-import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.tree.Services;
@@ -30,8 +28,6 @@ final class Standstill {
   /** How soon to look after a change. */
   private static final long SOON_NANOS = 25_000_000;
 
-  private static final Log log = Log.of(ActorSystem.class);
-
   private final Destination target;
   private final Services services;
 
@@ -42,8 +38,8 @@ final class Standstill {
   private volatile boolean unexplained;
   private volatile boolean hopeless;
   private volatile boolean looksSoon;
-  private int
-      ownExcess; // how far others than earlier standstills had overdrawn it at the first step
+  // how far others than earlier standstills had overdrawn it at the first step
+  private int ownExcess;
   private int excessAtFirstStep;
   private int lent; // by earlier standstills, as far as it may still be queued
   private boolean warned;
@@ -182,10 +178,7 @@ final class Standstill {
   private void warn() {
     if (!warned) {
       warned = true;
-      log.warn(
-          "{} is full and has stood still in a call. In case it is waiting for one of its senders,"
-              + " they are let in past its capacity; see Builder.patience",
-          target.path());
+      target.node().services().reporter().standstill(target.node());
     }
   }
 

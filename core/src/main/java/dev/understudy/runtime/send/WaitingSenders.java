@@ -31,6 +31,9 @@ public final class WaitingSenders {
   private final Set<RoomWait> line = new LinkedHashSet<>(); // guarded by this
   private volatile int serveBelow; // 0 while nobody waits; written under this lock
   private volatile boolean fenced;
+  private volatile boolean unwanted;
+  private volatile boolean retired; // its target has another line, or none; set under this lock
+  private int pins; // senders that are joining or waiting; guarded by this
   private final AtomicInteger overtaken = new AtomicInteger(); // since the line last moved
   private int leastBacklog; // confined to the one consumer: no more than is queued
 
@@ -41,6 +44,41 @@ public final class WaitingSenders {
 
   Standstill standstill() {
     return standstill;
+  }
+
+  /** Lets {@link #tryRetire} succeed from now on. */
+  public void retireWhenUnused() {
+    unwanted = true;
+  }
+
+  /** Returns true if nobody waits here, and nobody will: later senders ask their target again. */
+  public boolean tryRetire() {
+    if (unwanted) {
+      synchronized (this) {
+        retired = retired || (pins == 0 && line.isEmpty());
+      }
+    }
+    return retired;
+  }
+
+  /** Returns whether {@link #tryRetire} has succeeded. */
+  public boolean isRetired() {
+    return retired;
+  }
+
+  /** Returns the target's line, which stays so until {@link #unpin}. */
+  private WaitingSenders pin() {
+    synchronized (this) {
+      if (!retired) {
+        pins++;
+        return this;
+      }
+    }
+    return target.waitingSenders().pin();
+  }
+
+  private synchronized void unpin() {
+    pins--;
   }
 
   boolean hasWaiters() {
@@ -126,6 +164,15 @@ public final class WaitingSenders {
 
   /** Puts a paused actor in the line, to be served as soon as there is room. */
   void join(RoomWait wait) {
+    WaitingSenders pinned = pin();
+    try {
+      pinned.joinPaused(wait);
+    } finally {
+      pinned.unpin();
+    }
+  }
+
+  private void joinPaused(RoomWait wait) {
     if (!fenced) {
       fenced = true;
       // The consumer may be in a take that began before it could see the flag, or this line.
@@ -169,39 +216,44 @@ public final class WaitingSenders {
   /** Gives the consumer a few microseconds to make room, and returns whether it has. */
   boolean hesitate() {
     RoomWait wait = RoomWait.forOverdraft(target, null, 0);
+    WaitingSenders pinned = pin();
     try {
-      return spinUntilHalfEmpty(wait);
+      return pinned.spinUntilHalfEmpty(wait);
     } finally {
-      if (!wait.isOver()) {
-        leave(wait);
-      }
+      pinned.finish(wait);
     }
   }
 
   /** Holds the thread. Returns {@code FULL} after a timeout, an interrupt or a release. */
   public SendResult await(RoomWait wait, long deadline) {
-    Waits waits = target.node().services().waits();
+    WaitingSenders pinned = pin();
     try {
-      long patientUntil = waits.timers().after(PATIENCE_NANOS);
-      if (patientUntil < deadline && waits.maySpin()) {
-        if (!spinUntilHalfEmpty(wait)) {
-          serveIfRoom();
-          Waits.Outcome unused = waits.await(wait, patientUntil, true);
-        }
-      }
-      if (!wait.isOver()) {
-        join(wait, target.capacity());
-        if (!wait.isOver()) {
-          recheckSoon();
-          standstill.watch();
-        }
-        Waits.Outcome unused = waits.await(wait, deadline, true);
-      }
+      pinned.waitInLine(wait, deadline);
     } finally {
-      if (!wait.isOver()) {
-        leave(wait);
-      }
+      pinned.finish(wait);
     }
     return wait.result();
+  }
+
+  private void waitInLine(RoomWait wait, long deadline) {
+    Waits waits = target.node().services().waits();
+    long patientUntil = waits.timers().after(PATIENCE_NANOS);
+    if (patientUntil < deadline && waits.maySpin() && !spinUntilHalfEmpty(wait)) {
+      serveIfRoom();
+      Waits.Outcome unused = waits.await(wait, patientUntil, true);
+    }
+    if (!wait.isOver()) {
+      join(wait, target.capacity());
+      if (!wait.isOver()) {
+        recheckSoon();
+        standstill.watch();
+      }
+      Waits.Outcome unused = waits.await(wait, deadline, true);
+    }
+  }
+
+  private synchronized void finish(RoomWait wait) {
+    leave(wait);
+    unpin();
   }
 }

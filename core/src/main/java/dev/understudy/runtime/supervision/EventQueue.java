@@ -6,8 +6,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /**
- * Runs one supervisor's events one at a time, in order. Whoever posts to an empty queue runs them,
- * so a restart needs no change of thread. Safe for any thread.
+ * Runs one supervisor's events one at a time, in order. Whoever calls {@link #postHere} on an empty
+ * queue runs them, so a restart needs no change of thread. Safe for any thread.
  */
 final class EventQueue {
   /** A thread that has run this many hands over, or a storm of failures would keep it for good. */

@@ -67,8 +67,8 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
   private volatile boolean up;
   private volatile boolean wasHalted;
   private volatile boolean failedToStart;
-  private volatile DownChain downChain =
-      new DownChain(this); // replaced before the children are commanded
+  // replaced before the children are commanded
+  private volatile DownSpell downSpell = new DownSpell(this);
   private final AtomicReference<@Nullable Node> awaiting = new AtomicReference<>();
 
   private volatile List<Distributor> distributors = List.of(); // set while it is being built
@@ -78,8 +78,8 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
   private @Nullable Throwable cause;
   private @Nullable String unreported;
 
-  private boolean
-      childCutShort; // by its own deadline, as the last or while this supervisor stopped
+  // by its own deadline, as the last or while this supervisor stopped
+  private boolean childCutShort;
   private boolean endsWithChildren;
   private boolean closing;
 
@@ -200,7 +200,7 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
               services.reporter().restart(this);
             }
             phase = Phase.RUNNING;
-            downChain = new DownChain(this);
+            downSpell = new DownSpell(this);
             logic.start();
           }
         });
@@ -221,7 +221,7 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
             cause = null;
             wasHalted = true;
             up = false;
-            downChain = new DownChain(this);
+            downSpell = new DownSpell(this);
             logic.halt();
           }
         });
@@ -447,8 +447,8 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
   }
 
   /** Returns the present spell, if this supervisor is down and awaits no child. */
-  @Nullable DownChain downChain() {
-    DownChain present = downChain;
+  @Nullable DownSpell downSpell() {
+    DownSpell present = downSpell;
     return isDown() && awaiting() == null ? present : null;
   }
 
@@ -464,7 +464,7 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
 
   @Override
   protected Node topOfDownChain() {
-    return DownChain.topFrom(this);
+    return DownSpell.topFrom(this);
   }
 
   @Override

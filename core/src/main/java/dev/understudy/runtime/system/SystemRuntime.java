@@ -11,6 +11,7 @@ import dev.understudy.runtime.report.Reporter;
 import dev.understudy.runtime.scheduling.Threads;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
+import dev.understudy.runtime.tree.BurstBuffers;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.waiting.Waits;
@@ -39,7 +40,12 @@ public final class SystemRuntime {
     Lanes lanes = new Lanes(threads, settings.threads(), settings.maxBlockingThreads(), simulator);
     Reporter reporter = new Reporter(timers, settings.listeners(), lanes.rescue());
     Stalls stalls =
-        new Stalls(lanes, reporter, settings.stallThresholds(), settings.strictStalls());
+        new Stalls(
+            lanes,
+            reporter,
+            settings.stallDetection(),
+            settings.stallThresholds(),
+            settings.strictStalls());
     monitor = new Monitor(timers, threads, lanes, reporter, stalls);
     boolean propagates = !settings.propagators().isEmpty() || settings.pathKey() != null;
     services =
@@ -51,6 +57,7 @@ public final class SystemRuntime {
             new Waits(timers, lanes.callbacks(), simulator == null ? null : simulator::step),
             reporter,
             monitor,
+            new BurstBuffers(),
             propagates ? new Propagation(settings.propagators(), settings.pathKey()) : null,
             settings.hardLimit(),
             settings.patienceNanos(),

@@ -18,6 +18,7 @@ public record SystemSettings(
     long patienceNanos,
     boolean daemon,
     @Nullable Duration hookDeadline,
+    boolean stallDetection,
     boolean strictStalls,
     Map<Lane, Long> stallThresholds,
     List<Listener> listeners,

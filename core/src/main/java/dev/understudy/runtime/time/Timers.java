@@ -173,11 +173,6 @@ public final class Timers {
     }
   }
 
-  /** Returns whether the caller is the timer thread. */
-  public boolean isOwnThread() {
-    return thread == Thread.currentThread();
-  }
-
   /** Returns how many alarms are set. */
   public int size() {
     return Arrays.stream(stripes).mapToInt(Stripe::size).sum();

@@ -77,6 +77,7 @@ public abstract class Node extends Participant implements Subject {
   /**
    * Returns the path, or the end of a long one, for text that is made whether it is read or not.
    */
+  @Override
   public final String briefPath() {
     return path(BRIEF_LEVELS);
   }
@@ -198,6 +199,9 @@ public abstract class Node extends Participant implements Subject {
   /** Returns whether this node does nothing until its parent says so. */
   public abstract boolean isDown();
 
+  /** Lets go of what a burst of mail has made it allocate, once it is idle. For any thread. */
+  protected void shrinkWhenIdle() {}
+
   /** An ancestor has begun to drain its children. */
   protected void onDoomed() {}
 
@@ -206,7 +210,7 @@ public abstract class Node extends Participant implements Subject {
     return null;
   }
 
-  /** Returns the highest of the silent supervisors in a row from this one up, or else this node. */
+  /** Returns the top of the chain of supervisors from here up that are down and await no child. */
   protected Node topOfDownChain() {
     return this;
   }
@@ -261,7 +265,7 @@ public abstract class Node extends Participant implements Subject {
 
   public void childHalted(ChildNode child) {}
 
-  /** The child was told to stop while it is down. */
+  /** The child was told to stop while it is down. May be repeated. */
   public void childClosed(ChildNode child) {}
 
   /** The child has ended, and must be removed from the children. */

@@ -29,6 +29,7 @@ public record Services(
     Waits waits,
     Reporter reporter,
     Watchdog watchdog,
+    BurstBuffers burstBuffers,
     @Nullable Propagation propagation,
     int hardLimit,
     long patienceNanos,

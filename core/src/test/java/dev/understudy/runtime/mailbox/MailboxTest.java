@@ -33,6 +33,26 @@ class MailboxTest {
   }
 
   @Test
+  void spreadMailboxShrinksAsItGoesIdleOnceAskedAndKeepsItsCount() {
+    Mailbox mailbox = spread(2);
+    mailbox.countHandled();
+    assertTrue(mailbox.tryIdle());
+    assertTrue(mailbox.isSpread());
+
+    mailbox.shrinkWhenIdle();
+    assertEquals(Appended.WOKE, mailbox.append("a", 2));
+    assertFalse(mailbox.tryIdle());
+    assertEquals("a", mailbox.take());
+    assertTrue(mailbox.tryIdle());
+
+    assertFalse(mailbox.isSpread());
+    assertEquals(1, mailbox.handled());
+    assertEquals(Appended.WOKE, mailbox.append("b", 1));
+    assertEquals(Appended.FULL, mailbox.append("c", 1));
+    assertEquals("b", mailbox.take());
+  }
+
+  @Test
   void boundOfASpreadMailboxIsExactWhereverAStrideBegins() {
     for (int capacity = 1; capacity <= 2 * Mailbox.STRIDE + 2; capacity++) {
       for (int earlier = 0; earlier < Mailbox.STRIDE; earlier++) {

@@ -35,7 +35,7 @@ public final class Callers {
   }
 
   void interruptAll() {
-    stints().forEach(JobRun::interrupt);
+    running().forEach(JobRun::interrupt);
   }
 
   /** Waits until no caller is in a job. An interrupt gives those jobs up. */
@@ -47,14 +47,14 @@ public final class Callers {
         }
       }
     } catch (InterruptedException e) {
-      for (JobRun jobRun : stints()) {
+      for (JobRun jobRun : running()) {
         jobRun.abandon(new TimeoutException(queue + " has ended while a caller ran this job"));
         jobRun.interrupt();
       }
     }
   }
 
-  private synchronized List<JobRun> stints() {
+  private synchronized List<JobRun> running() {
     return List.copyOf(running.values());
   }
 }

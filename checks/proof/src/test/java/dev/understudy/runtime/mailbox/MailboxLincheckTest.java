@@ -29,6 +29,11 @@ public class MailboxLincheckTest {
   }
 
   @Test
+  void shrinkingChangesNoResult() {
+    Interleavings.check(Shrinking.class, Model.class);
+  }
+
+  @Test
   void boundIsExactWhereNodesVouchForRoom() {
     Interleavings.check(NearlyFull.class, NearlyFullModel.class);
   }
@@ -117,6 +122,20 @@ public class MailboxLincheckTest {
     @Override
     void beforeTake() {
       mailbox.spread(1);
+    }
+  }
+
+  /** Spreads and shrinks at every chance. */
+  public static final class Shrinking extends Operations {
+    public Shrinking() {
+      super(Mailboxes.used(new Mailbox()));
+      beforeTake();
+    }
+
+    @Override
+    void beforeTake() {
+      mailbox.spread(1);
+      mailbox.shrinkWhenIdle();
     }
   }
 

@@ -11,39 +11,39 @@ import org.jspecify.annotations.Nullable;
  * <p>Starts and halts travel downwards. So a chain of supervisors that are down and await no child
  * stays so for as long as the spell of its top one lasts. Safe for any thread.
  */
-final class DownChain {
+final class DownSpell {
   private final SupervisorNode supervisor;
 
-  /** Some ancestor's spell, with only silent supervisors in between. Any such will do. */
-  private volatile @Nullable DownChain shortcut;
+  /** Some ancestor's spell, with only such supervisors in between. Any such will do. */
+  private volatile @Nullable DownSpell shortcut;
 
-  DownChain(SupervisorNode supervisor) {
+  DownSpell(SupervisorNode supervisor) {
     this.supervisor = supervisor;
   }
 
-  /** Returns the top of the silent chain that the supervisor is in, or else the supervisor. */
+  /** Returns the top of the chain that the supervisor is in, or else the supervisor. */
   static Node topFrom(SupervisorNode supervisor) {
-    DownChain first = of(supervisor);
+    DownSpell first = of(supervisor);
     if (first == null) {
       return supervisor;
     }
-    DownChain top = first;
-    for (DownChain next = top.next(); next != null; next = top.next()) {
+    DownSpell top = first;
+    for (DownSpell next = top.next(); next != null; next = top.next()) {
       // Each step halves the way for the next search.
-      DownChain beyond = next.next();
-      DownChain reached = beyond == null ? next : beyond;
+      DownSpell beyond = next.next();
+      DownSpell reached = beyond == null ? next : beyond;
       top.shortcut = reached;
       top = reached;
     }
     return top.supervisor;
   }
 
-  private @Nullable DownChain next() {
-    DownChain known = shortcut;
+  private @Nullable DownSpell next() {
+    DownSpell known = shortcut;
     return known != null && of(known.supervisor) == known ? known : of(supervisor.parent());
   }
 
-  private static @Nullable DownChain of(Node node) {
-    return node instanceof SupervisorNode supervisor ? supervisor.downChain() : null;
+  private static @Nullable DownSpell of(Node node) {
+    return node instanceof SupervisorNode supervisor ? supervisor.downSpell() : null;
   }
 }
