@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * changes its phase. All but {@link #writeOff} leave a signal for its next {@link Turn}.
  *
  * <p>The rest is in its superclasses, each of which keeps its own state: {@link Lifecycle}, {@link
- * MailboxNode}, {@link SendingNode} and {@link Node}. As separate objects they would add a tenth or
+ * MailboxNode}, {@code SendingNode} and {@link Node}. As separate objects they would add a tenth or
  * more to an idle actor's size, and a load to every message.
  *
  * @param <M> the type of the messages

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * one that they share. Confined to that actor's turn, except where noted.
  */
 public interface MessageSource {
-  /** A {@link Distributor} that gives each of its supervisor's children a source. */
+  /** A {@code Distributor} that gives each of its supervisor's children a source. */
   interface Provider {
     /** Returns the source for an actor that is being made. */
     MessageSource sourceFor(ActorCell<?> actor);

@@ -17,7 +17,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** The end of a {@link WorkerPool}, which is also that of the system it owns, if it does. */
+/** The end of a {@code WorkerPool}, which is also that of the system it owns, if it does. */
 public final class Ending {
   private final Supervisor supervisor;
   private final CompletableFuture<Exit> ended;

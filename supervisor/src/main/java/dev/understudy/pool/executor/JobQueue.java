@@ -29,7 +29,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** The way into a {@link WorkerPool}'s queue, and what its jobs need to know of the pool. */
+/** The way into a {@code WorkerPool}'s queue, and what its jobs need to know of the pool. */
 public final class JobQueue {
   /** What the pool's builder has been told. */
   public record Settings(

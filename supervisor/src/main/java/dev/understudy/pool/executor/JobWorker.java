@@ -4,7 +4,7 @@ import dev.understudy.actor.Actor;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Exit;
 
-/** A worker of a {@link WorkerPool}. What a job throws goes to the pool's policy. */
+/** A worker of a {@code WorkerPool}. What a job throws goes to the pool's policy. */
 public final class JobWorker implements Actor<Runnable> {
   private final JobQueue queue;
   private final Runnable closeStates;

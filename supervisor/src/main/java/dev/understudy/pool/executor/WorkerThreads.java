@@ -6,7 +6,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the threads of one {@link WorkerPool}, and keeps them for interrupts and throws. */
+/** Makes the threads of one {@code WorkerPool}, and keeps them for interrupts and throws. */
 public final class WorkerThreads implements Origin.Factory {
   private final String prefix;
   private final long stackSize;
