@@ -9,6 +9,7 @@ import dev.understudy.actor.Reply;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.pool.PoolTest.Step;
+import dev.understudy.runtime.send.Sending;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
@@ -120,7 +121,7 @@ class FullReplicaTest {
         () ->
             LockSupport.getBlocker(second.thread) != null
                 && Arrays.stream(second.thread.getStackTrace())
-                    .anyMatch(frame -> frame.getMethodName().equals("ask")));
+                    .anyMatch(frame -> frame.getClassName().equals(Sending.class.getName())));
     hold.release();
     other.release();
     first.join();
