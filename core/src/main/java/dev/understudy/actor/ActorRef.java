@@ -40,6 +40,15 @@ public interface ActorRef<M> extends Sink<M> {
   <R extends @Nullable Object> CompletableFuture<R> ask(
       Function<Reply<R>, ? extends M> request, Duration timeout);
 
+  /**
+   * Returns a reference to the same mailbox that takes another type. It converts each message on the
+   * sender's thread, so its messages keep their order with those sent directly, and what the
+   * function throws goes to the sender. Stopping or watching it stops or watches this actor.
+   */
+  default <T> ActorRef<T> adapt(Function<? super T, ? extends M> toMessage) {
+    return Seam.adapt(this, toMessage);
+  }
+
   /** Closes the mailbox and returns. The actor handles what is queued and then ends. */
   void stop();
 

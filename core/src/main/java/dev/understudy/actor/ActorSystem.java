@@ -11,7 +11,9 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -73,6 +75,37 @@ public final class ActorSystem implements Parent, AutoCloseable {
   /** Returns the live tree, read without stopping anybody, in time linear in its size. */
   public Snapshot snapshot() {
     return seam.snapshot();
+  }
+
+  /**
+   * Adds figures to what snapshots, the console and the metrics show of the node at a path, until
+   * the result is cancelled.
+   *
+   * @param gauges called by whoever takes a snapshot, so it must be quick and safe for any thread
+   */
+  public Cancellable addGauges(String path, Supplier<Map<String, Long>> gauges) {
+    return seam.addGauges(path, gauges);
+  }
+
+  /**
+   * Waits for a moment at which nothing is under way: no message is queued, running, stashed,
+   * lingering, awaited or piped, no start, stop, restart or retry is pending, and no chained code
+   * or listener is running. Timers that are still to fire do not count.
+   *
+   * @return false if the timeout passed first
+   * @throws IllegalStateException in one of this system's handlers, listeners or chained code, where
+   *     it could never be true
+   */
+  public boolean awaitIdle(Duration timeout) throws InterruptedException {
+    return seam.awaitIdle(Durations.nanos(timeout, "the timeout"));
+  }
+
+  /**
+   * Returns a new future that completes, normally, when the system has ended, whoever closed it.
+   * It begins no shutdown.
+   */
+  public CompletableFuture<ShutdownReport> termination() {
+    return seam.termination();
   }
 
   /**

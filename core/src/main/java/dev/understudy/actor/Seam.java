@@ -6,7 +6,9 @@ import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.api.LaneKind;
 import dev.understudy.runtime.api.LaneSettings;
 import dev.understudy.runtime.api.NodeFigures;
+import dev.understudy.runtime.ask.AdaptedRef;
 import dev.understudy.runtime.cell.ActorCell;
+import dev.understudy.runtime.monitor.Idleness;
 import dev.understudy.runtime.monitor.Snapshots;
 import dev.understudy.runtime.report.Losses;
 import dev.understudy.runtime.report.Reporter;
@@ -17,7 +19,11 @@ import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.spi.Simulator;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,6 +88,10 @@ final class Seam {
     Nodes.register(ActorSystem.class, system -> system.seam.runtime.root());
   }
 
+  static <T, M> ActorRef<T> adapt(ActorRef<M> target, Function<? super T, ? extends M> toMessage) {
+    return AdaptedRef.of(target, toMessage);
+  }
+
   void open() {
     runtime.open();
   }
@@ -110,7 +120,19 @@ final class Seam {
   }
 
   Snapshot snapshot() {
-    return Snapshots.of(runtime.root());
+    return Snapshots.of(runtime.root(), runtime.gauges());
+  }
+
+  Cancellable addGauges(String path, Supplier<Map<String, Long>> gauges) {
+    return runtime.gauges().add(path, gauges);
+  }
+
+  boolean awaitIdle(long nanos) throws InterruptedException {
+    return Idleness.await(runtime.root(), nanos);
+  }
+
+  CompletableFuture<ShutdownReport> termination() {
+    return runtime.closing().termination(Seam::report);
   }
 
   void close() {
@@ -118,7 +140,10 @@ final class Seam {
   }
 
   ShutdownReport shutdown(long nanos) {
-    Closing.Outcome end = runtime.closing().shutdown(nanos);
+    return report(runtime.closing().shutdown(nanos));
+  }
+
+  private static ShutdownReport report(Closing.Outcome end) {
     Losses lost = end.losses();
     return new ShutdownReport(
         lost.deadLettered(),
@@ -176,13 +201,26 @@ final class Seam {
       view.handled = figures.activity().handled();
       view.waitingOn = figures.activity().waitingOn();
       view.awaitedPipes = figures.activity().awaitedPipes();
+      view.stashed = figures.activity().stashed();
+      view.callTime = figures.activity().call().time();
+      view.stuck = figures.activity().call().stuck();
+      view.stack = figures.activity().call().stack();
+      view.policy = figures.group().policy();
+      view.activeKeys = figures.group().activeKeys();
       return view;
     }
 
     @Override
-    public void setChildren(Snapshot view, List<Snapshot> children, int busyWorkers) {
+    public void setChildren(
+        Snapshot view, List<Snapshot> children, List<Snapshot> givenUp, int busyWorkers) {
       view.children = children;
+      view.givenUp = givenUp;
       view.busyWorkers = busyWorkers;
+    }
+
+    @Override
+    public void setGauges(Snapshot view, Map<String, Long> gauges) {
+      view.gauges = gauges;
     }
 
     @Override

@@ -2,12 +2,14 @@ package dev.understudy.actor;
 
 import com.google.common.collect.Comparators;
 import com.google.common.collect.Lists;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +29,14 @@ public final class Snapshot {
     /** A pool, whose children are its workers. */
     POOL,
     /** An actor. */
-    ACTOR
+    ACTOR,
+    /**
+     * A keyed group. Its counts are those of all its keys, past and present, and its children are
+     * only a few keys that are in trouble.
+     */
+    KEYED,
+    /** A topic, which has no mailbox. */
+    TOPIC
   }
 
   /** What a node is doing. Later releases may add states. */
@@ -50,8 +59,12 @@ public final class Snapshot {
     RESTARTING,
     /** Closed, and draining or ending. */
     STOPPING,
-    /** Ended. Only the root is ever shown so. */
-    ENDED
+    /** Ended. Only the root is ever shown so, and what is {@linkplain Snapshot#givenUp given up}. */
+    ENDED,
+    /** An actor that takes no message until the stage that it awaits is complete. */
+    AWAITING,
+    /** An actor that has mail, and waits for its rate limit. */
+    RATE_LIMITED
   }
 
   // Written before the snapshot is handed out.
@@ -64,13 +77,21 @@ public final class Snapshot {
   int capacity;
   int busyWorkers;
   int awaitedPipes;
+  int stashed;
+  int activeKeys;
   long handled;
   long failed;
   long deadLettered;
   long restarts;
   @Nullable Throwable lastFailure;
   @Nullable String waitingOn;
+  @Nullable String policy;
+  @Nullable Duration callTime;
+  boolean stuck;
+  List<StackTraceElement> stack = List.of();
+  Map<String, Long> gauges = Map.of();
   List<Snapshot> children = List.of();
+  List<Snapshot> givenUp = List.of();
 
   Snapshot(@Nullable Snapshot parent, String name) {
     this.parent = parent;
@@ -121,6 +142,16 @@ public final class Snapshot {
     return busyWorkers;
   }
 
+  /** Returns how many messages an actor has stashed. */
+  public int stashed() {
+    return stashed;
+  }
+
+  /** Returns how many keys of a keyed group have an actor. */
+  public int activeKeys() {
+    return activeKeys;
+  }
+
   /** Returns how many messages an actor has handled. */
   public long handled() {
     return handled;
@@ -152,6 +183,50 @@ public final class Snapshot {
    */
   public Optional<String> waitingOn() {
     return Optional.ofNullable(waitingOn);
+  }
+
+  /**
+   * Returns for how long at least an actor has been in its current call. No message reads a clock,
+   * so a call is timed from when the stall detection or a snapshot first saw it.
+   */
+  public Optional<Duration> callTime() {
+    return Optional.ofNullable(callTime);
+  }
+
+  /**
+   * Returns whether an actor's current call has been reported as a stall, or has run for ten
+   * seconds while mail waits.
+   */
+  public boolean isStuck() {
+    return stuck;
+  }
+
+  /**
+   * Returns where a call is that is stuck or has run for a second. One snapshot takes fifty stacks of
+   * each sort at most.
+   */
+  public List<StackTraceElement> stack() {
+    return stack;
+  }
+
+  /** Returns, in words, a supervisor's policy, or that of an actor's supervisor. */
+  public Optional<String> policy() {
+    return kind == Kind.ACTOR && parent != null
+        ? Optional.ofNullable(parent.policy)
+        : Optional.ofNullable(policy);
+  }
+
+  /** Returns the figures that were {@linkplain ActorSystem#addGauges added} to this node. */
+  public Map<String, Long> gauges() {
+    return gauges;
+  }
+
+  /**
+   * Returns the latest sixteen children that a failure has ended for good, oldest first, less those
+   * whose name a living child has taken. They are not among the {@link #children}.
+   */
+  public List<Snapshot> givenUp() {
+    return givenUp;
   }
 
   /** Returns the living children, oldest first. */
@@ -225,8 +300,11 @@ public final class Snapshot {
       if (node.kind != Snapshot.Kind.ACTOR) {
         parts.add(node.kind.name().toLowerCase(Locale.ROOT));
       }
-      String state = node.state.name().toLowerCase(Locale.ROOT);
+      String state = node.state.name().toLowerCase(Locale.ROOT).replace('_', '-');
       parts.add(node.waitingOn == null ? state : state + " on " + node.waitingOn);
+      if (node.stuck) {
+        parts.add("stuck");
+      }
       if (node.awaitedPipes > 0) {
         parts.add(
             "awaits " + node.awaitedPipes + " piped result" + (node.awaitedPipes > 1 ? "s" : ""));
@@ -238,6 +316,11 @@ public final class Snapshot {
       if (node.kind == Snapshot.Kind.POOL) {
         parts.add("busy " + node.busyWorkers + "/" + node.children.size());
       }
+      if (node.kind == Snapshot.Kind.KEYED) {
+        parts.add("active keys " + node.activeKeys);
+      }
+      node.gauges.forEach((name, value) -> parts.add(name + " " + value));
+      count(parts, "stashed", node.stashed);
       count(parts, "handled", node.handled);
       count(parts, "failed", node.failed);
       count(parts, "dead-lettered", node.deadLettered);

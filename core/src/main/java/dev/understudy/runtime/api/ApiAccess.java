@@ -11,6 +11,7 @@ import dev.understudy.actor.Lane;
 import dev.understudy.actor.Snapshot;
 import dev.understudy.spi.Simulator;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
@@ -50,7 +51,11 @@ public abstract class ApiAccess {
   public abstract Snapshot snapshot(@Nullable Snapshot parent, String name, NodeFigures figures);
 
   /** Completes a snapshot that has not been handed out yet. */
-  public abstract void setChildren(Snapshot view, List<Snapshot> children, int busyWorkers);
+  public abstract void setChildren(
+      Snapshot view, List<Snapshot> children, List<Snapshot> givenUp, int busyWorkers);
+
+  /** Likewise, with the figures of an add-on. */
+  public abstract void setGauges(Snapshot view, Map<String, Long> gauges);
 
   /** Returns a snapshot's own line, without its name. */
   public abstract String details(Snapshot view);

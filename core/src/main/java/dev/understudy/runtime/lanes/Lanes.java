@@ -22,6 +22,7 @@ import java.util.WeakHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -186,7 +187,12 @@ public final class Lanes {
 
   /** Returns whether no turn is queued or running on any lane. */
   public boolean isIdle() {
-    return schedulers.stream().allMatch(Scheduler::isIdle)
+    return isIdleBut(runner -> false);
+  }
+
+  /** As {@link #isIdle}, not counting the schedulers' threads that the predicate excuses. */
+  public boolean isIdleBut(Predicate<Runner> excused) {
+    return schedulers.stream().allMatch(scheduler -> scheduler.isIdleBut(excused))
         && threads.executorTurns(true).isEmpty()
         && threads.executorTurns(false).isEmpty();
   }

@@ -249,6 +249,7 @@ public final class Monitor implements Watchdog {
     if (call == null || (call.task() instanceof ActorCell<?> cell && !cell.hasTurns())) {
       return;
     }
+    long unused = call.age(); // starts the clock that snapshots read
     Sighting last = running.get(runner);
     if (last != null || hasLimit(call)) {
       Sighting sighting = Sighting.next(last, call.step(), elapsed);

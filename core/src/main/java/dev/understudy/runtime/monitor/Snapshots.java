@@ -1,5 +1,13 @@
 package dev.understudy.runtime.monitor;
 
+import dev.understudy.runtime.supervision.GivenUp;
+import java.time.Duration;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Sets;
 import dev.understudy.actor.Snapshot;
@@ -25,21 +33,33 @@ import org.jspecify.annotations.Nullable;
 public final class Snapshots {
   private record Visit(Node node, Snapshot view) {}
 
-  private final ApiAccess api = ApiAccess.get();
-  private final Set<Task> inCall = Sets.newIdentityHashSet();
+  /** A call that has kept mail waiting for this long is stuck, on any lane. */
+  private static final long STUCK_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  private Snapshots(Node any) {
+  private static final long LONG_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** Taking a stack stops its thread, and on Java 17 all threads. */
+  private static final int MAX_STACKS = 50;
+
+  private final ApiAccess api = ApiAccess.get();
+  private final IdentityHashMap<Task, Call> calls = new IdentityHashMap<>();
+  private final Function<Snapshot, Map<String, Long>> gauges;
+  private int stuckStacks;
+  private int longStacks;
+
+  private Snapshots(Node any, Function<Snapshot, Map<String, Long>> gauges) {
+    this.gauges = gauges;
     for (Runner runner : any.services().lanes().runners()) {
       Call call = runner.call();
       if (call != null) {
-        inCall.add(call.task());
+        calls.put(call.task(), call);
       }
     }
   }
 
   /** Returns the node with all below it. */
-  public static Snapshot of(Node top) {
-    Snapshots reader = new Snapshots(top);
+  public static Snapshot of(Node top, Gauges gauges) {
+    Snapshots reader = new Snapshots(top, gauges.reader());
     Snapshot result = reader.read(top, null);
     Deque<Visit> open = new ArrayDeque<>();
     for (Visit visit = new Visit(top, result); visit != null; visit = open.pollLast()) {
@@ -50,7 +70,8 @@ public final class Snapshots {
 
   /** Returns one line on one node. */
   static String describe(Node node) {
-    return node.path() + ": " + ApiAccess.get().details(new Snapshots(node).read(node, null));
+    Snapshot view = new Snapshots(node, any -> Map.of()).read(node, null);
+    return node.path() + ": " + ApiAccess.get().details(view);
   }
 
   private void readChildren(Visit parent, Deque<Visit> open) {
@@ -66,12 +87,28 @@ public final class Snapshots {
         }
       }
     }
-    api.setChildren(parent.view, children.build(), busy);
+    List<Snapshot> living = children.build();
+    api.setChildren(parent.view, living, givenUp(parent, living), busy);
+  }
+
+  private List<Snapshot> givenUp(Visit parent, List<Snapshot> living) {
+    if (!(parent.node instanceof GivenUp.Keeper keeper)) {
+      return List.of();
+    }
+    Map<String, NodeFigures> ended = new LinkedHashMap<>();
+    keeper.givenUp().list().forEach(child -> ended.put(child.name(), child.figures()));
+    // A name is free before the parent hears of the end.
+    living.forEach(child -> ended.remove(child.name()));
+    return ended.entrySet().stream()
+        .map(child -> api.snapshot(parent.view, child.getKey(), child.getValue()))
+        .toList();
   }
 
   private Snapshot read(Node node, @Nullable Snapshot parent) {
     NodeFigures figures = node instanceof ActorCell<?> cell ? readActor(cell) : readOther(node);
-    return api.snapshot(parent, node.name(), figures);
+    Snapshot view = api.snapshot(parent, node.name(), figures);
+    api.setGauges(view, gauges.apply(view));
+    return view;
   }
 
   private NodeFigures readActor(ActorCell<?> cell) {
@@ -84,32 +121,67 @@ public final class Snapshots {
       awaited = pipes.debtor();
     }
     Snapshot.State state = state(cell, phase, cell.isClosed(), cell.wasHalted());
-    if (state == Snapshot.State.RUNNING && wait != null && wait.isOpen()) {
-      state = Snapshot.State.WAITING;
-    } else if (state == Snapshot.State.RUNNING && backlog == 0 && !inCall.contains(cell)) {
-      state = Snapshot.State.IDLE;
+    if (state == Snapshot.State.RUNNING) {
+      state = stateWhenUp(cell, wait, backlog);
     }
     NodeFigures.Activity activity =
         new NodeFigures.Activity(
             cell.lane(),
             cell.handled(),
             awaited == null ? null : awaited.path(),
-            pipes == null ? 0 : pipes.count());
+            pipes == null ? 0 : pipes.count(),
+            0,
+            readCall(cell, backlog));
     return new NodeFigures(
-        Snapshot.Kind.ACTOR, state, backlog, cell.capacity(), cell.mishaps(), activity);
+        Snapshot.Kind.ACTOR,
+        state,
+        backlog,
+        cell.capacity(),
+        cell.mishaps(),
+        activity,
+        NodeFigures.Group.NONE);
+  }
+
+  private Snapshot.State stateWhenUp(ActorCell<?> cell, @Nullable Wait wait, int backlog) {
+    if (wait != null && wait.isOpen()) {
+      return Snapshot.State.WAITING;
+    }
+    return backlog == 0 && !calls.containsKey(cell) ? Snapshot.State.IDLE : Snapshot.State.RUNNING;
+  }
+
+  private NodeFigures.CurrentCall readCall(ActorCell<?> cell, int backlog) {
+    Call call = calls.get(cell);
+    if (call == null) {
+      return NodeFigures.CurrentCall.NONE;
+    }
+    long age = call.age();
+    boolean stuck = call.isStalled() || (age >= STUCK_NANOS && hasMail(cell, backlog));
+    boolean takesStack =
+        stuck ? stuckStacks++ < MAX_STACKS : age >= LONG_NANOS && longStacks++ < MAX_STACKS;
+    List<StackTraceElement> stack =
+        takesStack ? List.of(call.runner().thread().getStackTrace()) : List.of();
+    return call.isRunning()
+        ? new NodeFigures.CurrentCall(Duration.ofNanos(age), stuck, stack)
+        : new NodeFigures.CurrentCall(Duration.ZERO, false, List.of());
+  }
+
+  private static boolean hasMail(ActorCell<?> cell, int backlog) {
+    return backlog > 0 || cell.parent().distributors().stream().anyMatch(d -> d.backlog() > 0);
   }
 
   private static NodeFigures readOther(Node node) {
     boolean sealed = node.children().isSealed();
+    NodeFigures.Group group = NodeFigures.Group.NONE;
     Snapshot.Kind kind;
     Snapshot.State state;
     if (node instanceof SupervisorNode supervisor) {
-      kind = node.children().stopsTogether() ? Snapshot.Kind.POOL : Snapshot.Kind.SUPERVISOR;
+      kind = supervisor.kind();
+      group = new NodeFigures.Group(supervisor.policy(), 0);
       Phase phase = supervisor.phase();
       boolean starting = phase == Phase.RUNNING && !supervisor.isUp();
       state = state(node, starting ? Phase.STARTING : phase, sealed, supervisor.wasHalted());
     } else {
-      kind = Snapshot.Kind.SYSTEM;
+      kind = node.parentIfAny() == null ? Snapshot.Kind.SYSTEM : Snapshot.Kind.TOPIC;
       state = state(node, node.exit() == null ? Phase.RUNNING : Phase.ENDED, sealed, false);
     }
     return new NodeFigures(
@@ -118,16 +190,17 @@ public final class Snapshots {
         node.distributors().stream().mapToInt(Distributor::backlog).sum(),
         node.distributors().stream().mapToInt(Distributor::capacity).sum(),
         node.mishaps(),
-        NodeFigures.Activity.NONE);
+        NodeFigures.Activity.NONE,
+        group);
   }
 
   private boolean isBusy(Node worker, Snapshot view) {
     return switch (view.state()) {
-      case RUNNING, WAITING -> true;
+      case RUNNING, WAITING, AWAITING -> true;
       case STOPPING ->
           worker instanceof ActorCell<?> cell
               && cell.phase() == Phase.RUNNING
-              && (view.backlog() > 0 || inCall.contains(cell) || cell.currentWait() != null);
+              && (view.backlog() > 0 || calls.containsKey(cell) || cell.currentWait() != null);
       default -> false;
     };
   }

@@ -100,6 +100,7 @@ public final class Stalls {
       return;
     }
     sighting.reported = true;
+    call.markStalled();
     Stall stall =
         new StallReport(
             cell == null ? "(" + thread.getName() + ")" : cell.path(),

@@ -18,4 +18,20 @@ public record Call(Runner runner, long step, Task task, Object item) {
   public boolean isRunning() {
     return runner.step() == step;
   }
+
+  /** Returns the nanoseconds since the call was first seen, which may be now. */
+  public long age() {
+    long first = runner.noteSeen(step, false).at();
+    return runner.threads.timers().now() - first;
+  }
+
+  /** Notes that the call has been reported as a stall. */
+  public void markStalled() {
+    Runner.Seen unused = runner.noteSeen(step, true);
+  }
+
+  /** Returns whether it has been, and has yet to return. */
+  public boolean isStalled() {
+    return runner.noteSeen(step, false).stalled() && isRunning();
+  }
 }

@@ -22,6 +22,7 @@ public final class ExecutorTurn extends Runner implements Runnable {
 
   void submitTo(Executor executor) {
     threads.executorTurns(limited).add(this);
+    threads.stir();
     if (limited) {
       threads.busy();
     }
@@ -82,6 +83,10 @@ public final class ExecutorTurn extends Runner implements Runnable {
     Runner outer = current();
     thread = Thread.currentThread();
     current.task = queued;
+    if (!limited) {
+      // The monitor never visits this turn, so its first call at least is timed from here.
+      noteSeen(step() + 1, false);
+    }
     budget = isSimulated() ? 1 : isDedicated() ? Integer.MAX_VALUE : SLICE;
     host(this);
     try {

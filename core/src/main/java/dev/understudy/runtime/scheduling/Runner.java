@@ -50,6 +50,12 @@ public abstract class Runner extends Padded {
   /** How many errands are open; written by the running thread alone. */
   private volatile int errands;
 
+  /** The latest call that an observer has seen. */
+  private @Nullable Seen seen; // guarded by the interrupt lock
+
+  /** When a call was first seen, and whether it has been reported as a stall. */
+  record Seen(long step, long at, boolean stalled) {}
+
   Runner(Threads threads) {
     this.threads = threads;
   }
@@ -114,6 +120,20 @@ public abstract class Runner extends Padded {
     return (before & 1) == 1 && seenTask != null && seenItem != null && step() == before
         ? new Call(this, before, seenTask, seenItem)
         : null;
+  }
+
+  /** Notes that the call with this step has been seen, and returns all that is known of it. */
+  final Seen noteSeen(long during, boolean stalled) {
+    synchronized (interruptLock) {
+      Seen last = seen;
+      if (last == null || last.step < during) {
+        last = new Seen(during, threads.timers().now(), stalled);
+      } else if (last.step == during && stalled) {
+        last = new Seen(during, last.at, true);
+      }
+      seen = last;
+      return last;
+    }
   }
 
   final void interrupt(long during) {

@@ -9,6 +9,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** What all the threads of one system share: how they are made, counted and watched. */
 public final class Threads {
@@ -20,6 +21,7 @@ public final class Threads {
   private final Set<ExecutorTurn> limited = ConcurrentHashMap.newKeySet();
   private final Set<ExecutorTurn> unlimited = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean watched = new AtomicBoolean();
+  private volatile @Nullable Object calm;
   private volatile Runnable onBusy = () -> {};
   private volatile Predicate<Task> hasLimit = task -> true;
   private volatile Consumer<Thread> starter = Thread::start;
@@ -121,6 +123,28 @@ public final class Threads {
 
   boolean hasLimit(Task task) {
     return hasLimit.test(task);
+  }
+
+  /** Returns a token that is spoilt when any thread of the system next takes up work. */
+  public synchronized Object beginCalm() {
+    Object token = calm;
+    if (token == null) {
+      token = new Object();
+      calm = token;
+    }
+    return token;
+  }
+
+  /** Returns whether no thread has taken up work since the token was handed out. */
+  public boolean isStill(Object token) {
+    return calm == token;
+  }
+
+  /** Notes that a thread has taken up work, after its lane has begun to show that. */
+  void stir() {
+    if (calm != null) {
+      calm = null;
+    }
   }
 
   /** Notes that work has begun, after the fact is visible to {@link #stopWatching}'s caller. */

@@ -173,6 +173,7 @@ final class WorkerGroup {
     worker.duty = duty;
     wantsNapper = napper == null && now < parallelism;
     if (duty == Duty.WORKING) {
+      scheduler.threads.stir();
       scheduler.busy();
     }
   }

@@ -51,6 +51,11 @@ final class EventQueue {
     return unfinished.getAndIncrement() == 0;
   }
 
+  /** Returns whether an event is queued or running. */
+  boolean isBusy() {
+    return unfinished.get() > 0;
+  }
+
   void runQueued() {
     for (int left = SHARE; left > 0; left--) {
       if (!run(events.remove())) {

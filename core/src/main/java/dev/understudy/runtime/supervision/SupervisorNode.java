@@ -8,6 +8,7 @@ import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.Parent;
+import dev.understudy.actor.Snapshot;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.runtime.api.Exits;
@@ -51,7 +52,8 @@ import org.jspecify.annotations.Nullable;
  * any     -> ENDED      once it is closed and its children have ended
  * </pre>
  */
-public final class SupervisorNode extends ChildNode implements Subtree, Subtree.Controls {
+public final class SupervisorNode extends ChildNode
+    implements Subtree, Subtree.Controls, GivenUp.Keeper {
   private static final Log log = Log.of(SupervisorNode.class);
 
   /** The closest ancestor that is not a supervisor. */
@@ -60,6 +62,7 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
   private final EventQueue events =
       new EventQueue(this::runEvent, () -> services.lanes().control().dispatch(this));
   private final NodeCounts counts = new NodeCounts();
+  private final GivenUp givenUp = new GivenUp();
   private final RestartLogic logic;
 
   // Written by events, except that a child that reports takes itself out of awaiting.
@@ -72,6 +75,7 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
   private final AtomicReference<@Nullable Node> awaiting = new AtomicReference<>();
 
   private volatile List<Distributor> distributors = List.of(); // set while it is being built
+  private volatile Snapshot.Kind kind = Snapshot.Kind.SUPERVISOR; // likewise
   private volatile boolean expired;
 
   // Confined to events.
@@ -140,6 +144,7 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
     // Under the children's lock, so that the restart logic learns of them in their order.
     synchronized (all) {
       all.add(child);
+      givenUp.forget(child);
       first = events.add(() -> logic.added(child, tag));
     }
     if (first) {
@@ -174,6 +179,7 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
 
   private void remove(ChildNode child, Exit exit) {
     distributors.forEach(distributor -> distributor.beforeChildLeaves(child));
+    givenUp.note(child, exit);
     boolean drained = children().remove(child);
     childCutShort |=
         exit.reason() == Exit.Reason.DEADLINE && (children().isSealed() || children().size() == 0);
@@ -326,7 +332,6 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
 
   @Override
   public void halted() {
-
     phase = Phase.DOWN;
     parent().childHalted(this);
     checkForCycle();
@@ -396,6 +401,35 @@ public final class SupervisorNode extends ChildNode implements Subtree, Subtree.
   /** Has the children close together, as a pool's workers do. Call it before adding any. */
   public void stopChildrenTogether() {
     children().stopTogether();
+    kind = Snapshot.Kind.POOL;
+  }
+
+  /** Returns what a snapshot calls it. */
+  public Snapshot.Kind kind() {
+    return kind;
+  }
+
+  /** Returns its policy, in words. */
+  public String policy() {
+    return logic.toString();
+  }
+
+  @Override
+  public GivenUp givenUp() {
+    return givenUp;
+  }
+
+  /** Returns whether it has a decision, a start or a stop before it, or holds messages. */
+  public boolean hasWorkUnderWay() {
+    return events.isBusy()
+        || !up
+        || children().isSealed()
+        || distributors.stream().anyMatch(distributor -> distributor.backlog() > 0);
+  }
+
+  /** Runs the action as one of its events, unless it has ended by then. */
+  public void execute(Runnable action) {
+    post(false, action);
   }
 
   /** Lets the distributor take part in this supervisor's stop. For whoever is building it. */

@@ -1,5 +1,11 @@
 package dev.understudy.runtime.system;
 
+import static com.google.common.base.Preconditions.checkNotNull;
+import dev.understudy.runtime.api.Exits;
+import dev.understudy.runtime.scheduling.Task;
+import dev.understudy.runtime.tree.Terminations;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.event.Stall;
@@ -40,8 +46,6 @@ public final class Closing {
   private static final long LAST_STEPS = TimeUnit.MILLISECONDS.toNanos(250);
   private static final long REMINDER = TimeUnit.SECONDS.toNanos(10);
   private static final long LOOK = TimeUnit.MILLISECONDS.toNanos(500);
-  private static final long FIRST_NAP = TimeUnit.MICROSECONDS.toNanos(100);
-  private static final long LONGEST_NAP = TimeUnit.MILLISECONDS.toNanos(50);
 
   /** Longer than the grace periods of one actor. Counted in looks, to discount a JVM's pause. */
   private static final int STILL_LOOKS = 6;
@@ -54,6 +58,8 @@ public final class Closing {
   private final AtomicReference<@Nullable Losses> atEnd = new AtomicReference<>();
   private final CountDownLatch ended = new CountDownLatch(1);
   private final CountDownLatch lingered = new CountDownLatch(1);
+  private final Terminations terminations = new Terminations();
+  private volatile @Nullable Outcome outcome;
   private volatile List<String> leftBehind = List.of();
 
   Closing(RootNode root, Monitor monitor) {
@@ -75,6 +81,9 @@ public final class Closing {
   void end() {
     atEnd.compareAndSet(null, services.reporter().losses());
     ended.countDown();
+    if (services.isSimulated()) {
+      services.lanes().callbacks().dispatch(Task.of(this::publish));
+    }
   }
 
   public void close() {
@@ -98,14 +107,14 @@ public final class Closing {
     } else if (Termination.await(root)) {
       awaitRest(() -> {}, 0);
     }
-    return report();
+    return report(lingered.getCount() == 0 ? leftBehind : List.of("The system had not ended yet"));
   }
 
   /** Runs the wait if this thread may be held, and then waits for the threads and the log. */
   private void awaitRest(Runnable wait, long nanos) {
     if (services.isSimulated()) {
       // One more turn behind the callbacks of the asks that the end has failed.
-      root.termination().thenRunAsync(() -> {}).join();
+      termination(Function.identity()).thenRunAsync(() -> {}).join();
       lingered.countDown();
       return;
     }
@@ -162,76 +171,37 @@ public final class Closing {
   /** Keeps the timer thread, once the timers have closed, for as long as user code is owed time. */
   void linger() {
     long graceEnd = services.timers().after(GRACE);
-    long remindAt = services.timers().after(REMINDER);
-    for (long nap = FIRST_NAP; ; nap = Math.min(2 * nap, LONGEST_NAP)) {
-      try {
-        long now = services.timers().now();
-        boolean done = isAllDone();
-        if (done || now >= Math.max(deadline.get(), graceEnd)) {
-          leftBehind = done ? List.of() : unfinished();
-          leftBehind.forEach(what -> log.warn("{} has ended. {}", services.system(), what));
-          lingered.countDown();
-          return;
-        } else if (now >= remindAt) {
-          remindAt = now + REMINDER;
-          log.warn("Closing / still waits: {}", String.join("\n", unfinished()));
-        }
-        Uninterruptibles.sleepUninterruptibly(nap, TimeUnit.NANOSECONDS);
-        Thread.interrupted();
-        if (nap == LONGEST_NAP) {
-          // Chained code that blocks must still be replaced, or what is queued behind it never
-          // runs.
-          monitor.sample();
-        }
-      } catch (Throwable e) {
-        Survival.goOnAfter(e);
-      }
+    LastCode lastCode = new LastCode(root, monitor, () -> Math.max(deadline.get(), graceEnd));
+    leftBehind = lastCode.await();
+    publish();
+    if (leftBehind.isEmpty()) {
+      // What was chained on the system's own end.
+      leftBehind = lastCode.await();
+    }
+    lingered.countDown();
+  }
+
+  private void publish() {
+    try {
+      outcome = report(leftBehind);
+      terminations.accept(Exits.STOPPED);
+    } catch (Throwable e) {
+      Survival.goOnAfter(e);
     }
   }
 
-  private boolean isAllDone() {
-    return services.reporter().listeners().unfinished() == 0
-        && services.lanes().callbacks() instanceof Scheduler lane
-        && lane.isIdleBut(Closing::isGivenUp);
+  /** Returns a new future of the outcome, in the given form. */
+  public <T> CompletableFuture<T> termination(Function<Outcome, T> form) {
+    return terminations.newFuture(root, exit -> form.apply(checkNotNull(outcome)));
   }
 
-  private static boolean isGivenUp(Runner runner) {
-    Call call = runner.call();
-    return call != null
-        && ((call.task() instanceof ActorCell<?> cell && !cell.hasTurns())
-            || JvmExit.holds(runner.thread()));
-  }
-
-  private List<String> unfinished() {
-    List<String> left = new ArrayList<>();
-    if (services.lanes().callbacks() instanceof Scheduler lane) {
-      for (Runner runner : lane.occupied()) {
-        if (runner.call() != null && !isGivenUp(runner)) {
-          Thread thread = runner.thread();
-          left.add(
-              "Chained code had not returned on "
-                  + thread.getName()
-                  + StallReport.frames(List.of(thread.getStackTrace())));
-        }
-      }
-      if (lane.nextWaiting() != null) {
-        left.add("Chained code had not begun");
-      }
-    }
-    int untold = services.reporter().listeners().unfinished();
-    if (untold > 0) {
-      left.add(untold + " calls of listeners had not returned");
-    }
-    return left;
-  }
-
-  private Outcome report() {
+  private Outcome report(List<String> unfinished) {
     Losses start = atStart.get();
     Losses last = atEnd.get();
     Losses losses = last == null ? services.reporter().losses() : last;
     return new Outcome(
         start == null ? losses : losses.since(start),
         services.reporter().abandoned(),
-        lingered.getCount() == 0 ? leftBehind : List.of("The system had not ended yet"));
+        unfinished);
   }
 }

@@ -5,16 +5,19 @@ import dev.understudy.runtime.api.Exits;
 import dev.understudy.runtime.monitor.Monitor;
 import dev.understudy.runtime.report.NodeCounts;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.supervision.GivenUp;
 import dev.understudy.runtime.tree.ChildNode;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.tree.Termination;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** The top of a system's tree. It has no policy, so a child that fails is stopped. */
-final class RootNode extends Node implements Termination.Lingering {
+final class RootNode extends Node implements Termination.Lingering, GivenUp.Keeper {
   private final AtomicBoolean finished = new AtomicBoolean();
   private final NodeCounts counts = new NodeCounts();
+  private final GivenUp givenUp = new GivenUp();
   private final Closing closing;
 
   RootNode(Services services, String name, Monitor monitor) {
@@ -41,7 +44,20 @@ final class RootNode extends Node implements Termination.Lingering {
   }
 
   @Override
+  public GivenUp givenUp() {
+    return givenUp;
+  }
+
+  @Override
+  public void adopt(ChildNode child, @Nullable Object tag) {
+    children().add(child);
+    givenUp.forget(child);
+    child.start();
+  }
+
+  @Override
   public void childEnded(ChildNode child, Exit exit) {
+    givenUp.note(child, exit);
     if (children().remove(child)) {
       finish();
     }

@@ -4,6 +4,7 @@ import com.google.common.base.Ticker;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.runtime.lanes.Lanes;
 import dev.understudy.runtime.message.Propagation;
+import dev.understudy.runtime.monitor.Gauges;
 import dev.understudy.runtime.monitor.JvmExit;
 import dev.understudy.runtime.monitor.Monitor;
 import dev.understudy.runtime.monitor.Stalls;
@@ -26,6 +27,7 @@ public final class SystemRuntime {
   private final Monitor monitor;
   private final Services services;
   private final RootNode root;
+  private final Gauges gauges = new Gauges();
 
   /** Builds the parts. No thread starts before {@link #open}. */
   public SystemRuntime(ActorSystem system, SystemSettings settings) {
@@ -104,6 +106,11 @@ public final class SystemRuntime {
   /** Returns what its nodes share. */
   public Services services() {
     return services;
+  }
+
+  /** Returns what has been added to its snapshots. */
+  public Gauges gauges() {
+    return gauges;
   }
 
   /** Returns the way to end it. */

@@ -12,10 +12,15 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** One caller's future of a node's exit. Cancelling it only lets go of the node. */
-public final class Termination extends Promise<Exit> {
+/**
+ * One caller's future of a node's end. Cancelling it only lets go of the node.
+ *
+ * @param <T> what the caller is told of the end
+ */
+public final class Termination<T> extends Promise<T> {
   /** A node whose end is followed by a wait for chained code and listeners, as a root's is. */
   public interface Lingering {
     /** Limits that wait to this long from now, or to the grace period if that ends later. */
@@ -25,18 +30,18 @@ public final class Termination extends Promise<Exit> {
   private static final Log log = Log.of(ActorSystem.class);
 
   private final Terminations open;
+  private final Function<Exit, T> result;
   private Terminations.@Nullable Batch batch; // guarded by the lock of open
 
-  private Termination(Node node, Terminations open) {
+  Termination(Node node, Terminations open, Function<Exit, T> result) {
     super(node.services().waits(), node);
     this.open = open;
+    this.result = result;
   }
 
   static CompletableFuture<Exit> of(Node node) {
     if (node.sharedObserver(Terminations::new) instanceof Terminations open) {
-      Termination future = new Termination(node, open);
-      open.add(future);
-      return future;
+      return open.newFuture(node, Function.identity());
     }
     Promise<Exit> past = new Promise<>(node.services().waits(), null);
     past.fulfil(checkNotNull(node.exit()));
@@ -71,6 +76,10 @@ public final class Termination extends Promise<Exit> {
       }
     }
     return true;
+  }
+
+  void end(Exit exit) {
+    fulfil(result.apply(exit));
   }
 
   Terminations.@Nullable Batch batch() {

@@ -6,7 +6,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,18 +20,25 @@ import org.jspecify.annotations.Nullable;
  * is the one thing that can look at it then. It is used only where hundreds of futures are open on
  * one node, and once for a whole batch of them.
  */
-final class Terminations implements Consumer<Exit> {
+public final class Terminations implements Consumer<Exit> {
   private static final int BATCH = 256;
 
   // Guarded by this lock. An open future is in exactly one of the three.
-  private Set<Termination> recent = new LinkedHashSet<>(2);
-  private final Set<Termination> needed = new LinkedHashSet<>(2);
+  private Set<Termination<?>> recent = new LinkedHashSet<>(2);
+  private final Set<Termination<?>> needed = new LinkedHashSet<>(2);
   private final Set<WeakReference<Batch>> batches = new LinkedHashSet<>(2);
   private int releaseAt = BATCH;
   private @Nullable Exit exit;
 
+  /** Returns a new future of the end, which the node is taken to owe. */
+  public <T> CompletableFuture<T> newFuture(Node node, Function<Exit, T> result) {
+    Termination<T> future = new Termination<>(node, this, result);
+    add(future);
+    return future;
+  }
+
   /** Completes the future at the end, or now if that has passed. */
-  void add(Termination future) {
+  private void add(Termination<?> future) {
     Exit ended;
     synchronized (this) {
       ended = exit;
@@ -38,11 +47,11 @@ final class Terminations implements Consumer<Exit> {
       }
     }
     if (ended != null) {
-      future.fulfil(ended);
+      future.end(ended);
     }
   }
 
-  private void addRecent(Termination future) {
+  private void addRecent(Termination<?> future) {
     if (recent.add(future) && recent.size() == BATCH) {
       Batch batch = new Batch(recent);
       batches.add(batch.handle);
@@ -53,7 +62,7 @@ final class Terminations implements Consumer<Exit> {
 
   /** A race that the other future has won takes its dependent off this one, without a word. */
   private void releaseUnneeded() {
-    List<Termination> idle =
+    List<Termination<?>> idle =
         needed.stream().filter(future -> future.getNumberOfDependents() == 0).toList();
     idle.forEach(needed::remove);
     idle.forEach(this::addRecent);
@@ -61,7 +70,7 @@ final class Terminations implements Consumer<Exit> {
   }
 
   /** As {@link #add}, for a future that must be completed though nobody refers to it. */
-  void keep(Termination future) {
+  void keep(Termination<?> future) {
     Exit ended;
     synchronized (this) {
       ended = exit;
@@ -74,11 +83,11 @@ final class Terminations implements Consumer<Exit> {
       }
     }
     if (ended != null) {
-      future.fulfil(ended);
+      future.end(ended);
     }
   }
 
-  synchronized void remove(Termination future) {
+  synchronized void remove(Termination<?> future) {
     recent.remove(future);
     needed.remove(future);
     Batch batch = future.batch();
@@ -90,7 +99,7 @@ final class Terminations implements Consumer<Exit> {
 
   @Override
   public void accept(Exit ended) {
-    List<Termination> open = new ArrayList<>();
+    List<Termination<?>> open = new ArrayList<>();
     synchronized (this) {
       exit = ended;
       open.addAll(recent);
@@ -104,22 +113,22 @@ final class Terminations implements Consumer<Exit> {
       open.addAll(needed);
       batches.clear();
     }
-    open.forEach(future -> future.fulfil(ended));
+    open.forEach(future -> future.end(ended));
   }
 
   /** Futures that are held only by their callers and by each other. */
   final class Batch {
-    private final Set<Termination> members;
+    private final Set<Termination<?>> members;
     private final WeakReference<Batch> handle = new WeakReference<>(this);
 
-    private Batch(Set<Termination> members) {
+    private Batch(Set<Termination<?>> members) {
       this.members = members;
     }
 
     @Override
     @SuppressWarnings({"deprecation", "removal", "Finalize"}) // see the outer class
     protected void finalize() {
-      List<Termination> chained;
+      List<Termination<?>> chained;
       synchronized (Terminations.this) {
         batches.remove(handle);
         chained = members.stream().filter(future -> future.getNumberOfDependents() > 0).toList();
