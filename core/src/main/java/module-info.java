@@ -11,6 +11,7 @@ module dev.understudy.core {
   exports dev.understudy.blocking;
   exports dev.understudy.channel;
   exports dev.understudy.event;
+  exports dev.understudy.topic;
   exports dev.understudy.spi to
       dev.understudy.supervisor,
       dev.understudy.testkit;

@@ -22,33 +22,37 @@ final class Backoff {
           min.compareTo(max) <= 0, "the minimum backoff %s is above the maximum %s", min, max);
       return range;
     }
+
+    @Override
+    public String toString() {
+      return String.format(
+          "backoff from %s to %s%s",
+          Policy.inWords(min), Policy.inWords(max), startsOnly ? " after a failed start" : "");
+    }
   }
 
   private static final long LONGEST_STABLE_RUN = TimeUnit.MINUTES.toNanos(1);
   private static final long AFTER_ZERO = TimeUnit.MILLISECONDS.toNanos(1);
 
-  private final @Nullable Range range;
+  private final Range range;
   private final Timers clock;
   private long base = -1; // of the last delay; negative before the first
   private long upSince = -1;
 
-  Backoff(@Nullable Range range, Timers clock) {
+  Backoff(Range range, Timers clock) {
     this.range = range;
     this.clock = clock;
   }
 
   /** Notes that no restart is under way. A stable run is timed from the first such call. */
   void recovered() {
-    if (range != null && upSince < 0) {
+    if (upSince < 0) {
       upSince = clock.now();
     }
   }
 
   /** Returns the next delay, given a random number from 0 to 1. */
   long next(boolean startFailed, double random) {
-    if (range == null) {
-      return 0;
-    }
     long stableRun = range.startsOnly ? 0 : Math.min(range.max, LONGEST_STABLE_RUN);
     if (upSince >= 0 && clock.now() - upSince >= stableRun) {
       base = -1;

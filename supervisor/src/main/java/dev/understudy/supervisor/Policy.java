@@ -1,5 +1,11 @@
 package dev.understudy.supervisor;
 
+import com.google.common.collect.Streams;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
@@ -20,24 +26,35 @@ public final class Policy {
   }
 
   final Strategy strategy;
-  final RestartBudget.@Nullable Limit limit;
-  final Backoff.@Nullable Range backoff;
-  private final ImmutableMap<Class<?>, Directive> directives;
+  final ByType<RestartBudget.Limit> limits;
+  final ByType<Backoff.Range> backoffs;
+  final boolean parallelStop;
+  private final ByType<Directive> directives;
 
   private Policy(
       Strategy strategy,
-      RestartBudget.@Nullable Limit limit,
-      Backoff.@Nullable Range backoff,
-      ImmutableMap<Class<?>, Directive> directives) {
+      ByType<RestartBudget.Limit> limits,
+      ByType<Backoff.Range> backoffs,
+      ByType<Directive> directives,
+      boolean parallelStop) {
     this.strategy = strategy;
-    this.limit = limit;
-    this.backoff = backoff;
+    this.limits = limits;
+    this.backoffs = backoffs;
     this.directives = directives;
+    this.parallelStop = parallelStop;
   }
 
   private static Policy of(Strategy strategy) {
-    return new Policy(strategy, null, null, ImmutableMap.of())
+    return new Policy(strategy, ByType.none(), ByType.none(), ByType.none(), false)
         .withMaxRestarts(5, Duration.ofSeconds(10));
+  }
+
+  private Policy withLimits(ByType<RestartBudget.Limit> changed) {
+    return new Policy(strategy, changed, backoffs, directives, parallelStop);
+  }
+
+  private Policy withBackoffs(ByType<Backoff.Range> changed) {
+    return new Policy(strategy, limits, changed, directives, parallelStop);
   }
 
   /** Restarts only the child that failed, and counts restarts for each child. */
@@ -60,54 +77,86 @@ public final class Policy {
    * more failure fails the supervisor.
    */
   public Policy withMaxRestarts(int restarts, Duration window) {
-    checkArgument(restarts >= 0, "the restart limit must not be negative, got %s", restarts);
-    long nanos = Durations.positiveNanos(window, "the restart window");
-    return new Policy(strategy, new RestartBudget.Limit(restarts, nanos), backoff, directives);
+    return withLimits(limits.withOtherwise(new RestartBudget.Limit(restarts, window)));
   }
 
-  /** Never gives up. Add a backoff, or a start that keeps failing is retried without a pause. */
+  /**
+   * Gives a type and its subclasses a limit of their own. Their restarts count against no other.
+   * The exception's nearest class wins.
+   */
+  public Policy withMaxRestarts(Class<? extends Throwable> type, int restarts, Duration window) {
+    return withLimits(limits.with(type, new RestartBudget.Limit(restarts, window)));
+  }
+
+  /**
+   * Never gives up, except on a type with a limit of its own. Add a backoff, or a start that keeps
+   * failing is retried without a pause.
+   */
   public Policy withUnlimitedRestarts() {
-    return new Policy(strategy, null, backoff, directives);
+    return withLimits(limits.withOtherwise(null));
   }
 
   /**
    * Waits before each restart: about {@code min} at first, then twice as long each time, with
    * jitter, never above {@code max}. It begins again at {@code min} after a run as long as {@code
-   * max}, or a minute. Mailboxes keep accepting meanwhile. Replaces any earlier backoff.
+   * max}, or a minute. Mailboxes keep accepting meanwhile. Replaces any earlier backoff that
+   * names no type.
    */
   public Policy withBackoff(Duration min, Duration max) {
-    return new Policy(strategy, limit, Backoff.Range.of(min, max, false), directives);
+    return withBackoffs(backoffs.withOtherwise(Backoff.Range.of(min, max, false)));
   }
 
   /**
-   * As {@link #withBackoff}, but only after a failed start. A failed message restarts at once, and
+   * Gives a type and its subclasses a backoff of their own, which grows with their failures alone.
+   * The exception's nearest class wins.
+   */
+  public Policy withBackoff(Class<? extends Throwable> type, Duration min, Duration max) {
+    return withBackoffs(backoffs.with(type, Backoff.Range.of(min, max, false)));
+  }
+
+  /**
+   * As {@link #withBackoff(Duration, Duration)}, but only after a failed start. A failed message restarts at once, and
    * a start that succeeds resets the delay.
    */
   public Policy withStartBackoff(Duration min, Duration max) {
-    return new Policy(strategy, limit, Backoff.Range.of(min, max, true), directives);
+    return withBackoffs(backoffs.withOtherwise(Backoff.Range.of(min, max, true)));
   }
 
   /** Sets the directive for a type and its subclasses. The exception's nearest class wins. */
   public Policy on(Class<? extends Throwable> type, Directive directive) {
-    checkNotNull(type, "the exception type must not be null");
     checkNotNull(directive, "the directive must not be null");
-    return new Policy(
-        strategy,
-        limit,
-        backoff,
-        ImmutableMap.<Class<?>, Directive>builder()
-            .putAll(directives)
-            .put(type, directive)
-            .buildKeepingLast());
+    return new Policy(strategy, limits, backoffs, directives.with(type, directive), parallelStop);
+  }
+
+  /**
+   * Has the children drain together when the supervisor stops, so that a stop takes as long as the
+   * slowest of them. It is for children that do not send to each other: all their mailboxes close at
+   * once.
+   */
+  public Policy withParallelStop() {
+    return new Policy(strategy, limits, backoffs, directives, true);
   }
 
   Directive directiveFor(Throwable cause) {
-    for (Class<?> type = cause.getClass(); type != null; type = type.getSuperclass()) {
-      Directive directive = directives.get(type);
-      if (directive != null) {
-        return directive;
-      }
-    }
-    return Directive.RESTART;
+    return Objects.requireNonNullElse(directives.of(cause), Directive.RESTART);
+  }
+
+  /** Returns the policy in words. */
+  @Override
+  public String toString() {
+    return Streams.concat(
+            Stream.of(strategy.name().toLowerCase(Locale.ROOT).replace('_', '-')),
+            Stream.ofNullable(limits.otherwise() == null ? "unlimited restarts" : null),
+            limits.describe(),
+            backoffs.describe(),
+            directives.describe(),
+            Stream.ofNullable(parallelStop ? "parallel stop" : null))
+        .collect(Collectors.joining(", "));
+  }
+
+  /** Returns a time in the largest of the two units that shows it whole. */
+  static String inWords(long nanos) {
+    long millis = TimeUnit.NANOSECONDS.toMillis(nanos);
+    return millis % 1_000 == 0 && millis > 0 ? millis / 1_000 + " s" : millis + " ms";
   }
 }

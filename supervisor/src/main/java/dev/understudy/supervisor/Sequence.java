@@ -1,5 +1,6 @@
 package dev.understudy.supervisor;
 
+import java.util.IdentityHashMap;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.spi.Subtree;
@@ -18,7 +19,7 @@ final class Sequence {
   private static final long CLOSING_BACKOFF = TimeUnit.SECONDS.toNanos(1);
 
   final RestartBudget budget;
-  private final Backoff backoff;
+  private final IdentityHashMap<Backoff.Range, Backoff> backoffs = new IdentityHashMap<>(1);
   private final Subtree.Controls controls;
   private final Timers clock;
   private final @Nullable Runnable whenDone;
@@ -35,11 +36,10 @@ final class Sequence {
    *
    * @param whenDone for the sequence that the whole supervisor shares; null for one child's own
    */
-  Sequence(Policy policy, Subtree subtree, @Nullable Runnable whenDone) {
+  Sequence(Subtree subtree, @Nullable Runnable whenDone) {
     this.controls = subtree.controls();
     this.clock = subtree.waits().timers();
-    this.budget = new RestartBudget(policy.limit, clock);
-    this.backoff = new Backoff(policy.backoff, clock);
+    this.budget = new RestartBudget(clock);
     this.whenDone = whenDone;
   }
 
@@ -57,10 +57,15 @@ final class Sequence {
     return toStart.contains(slot);
   }
 
-  /** Begins a restart, with the next backoff. */
-  void restart(Collection<Slot> group, boolean startFailed) {
+  /** Begins a restart, with the next backoff in the range, or at once if there is none. */
+  void restart(Collection<Slot> group, Backoff.@Nullable Range range, boolean startFailed) {
     endPause();
-    delay = backoff.next(startFailed, controls.random());
+    delay =
+        range == null
+            ? 0
+            : backoffs
+                .computeIfAbsent(range, any -> new Backoff(range, clock))
+                .next(startFailed, controls.random());
     widen(group);
   }
 
@@ -152,7 +157,7 @@ final class Sequence {
     if (slot == null) {
       delay = 0;
       endPause();
-      backoff.recovered();
+      backoffs.values().forEach(Backoff::recovered);
       if (whenDone != null) {
         whenDone.run();
       }

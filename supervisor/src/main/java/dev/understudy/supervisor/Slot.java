@@ -1,5 +1,7 @@
 package dev.understudy.supervisor;
 
+import java.util.ArrayList;
+import java.util.List;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Member;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +35,7 @@ final class Slot implements Comparable<Slot> {
   /** The service that waits for the first instance. */
   @Nullable Startup startup;
 
-  /** This child's own restarts, under one-for-one. */
+  /** This child's own restarts: those on request, and all under one-for-one. */
   @Nullable Sequence restarts;
 
   /** How many starts in a row have failed since it began closing. */
@@ -41,6 +43,11 @@ final class Slot implements Comparable<Slot> {
 
   /** Whether the supervisor has been told that the child is closing, which it may not show yet. */
   boolean closing;
+
+  /** Those who have asked for a restart, and wait for the next instance or the one after it. */
+  private List<Promise<@Nullable Void>> forNext = List.of();
+
+  private List<Promise<@Nullable Void>> forLater = List.of();
 
   Slot(Member member, Role role, long order) {
     this.member = member;
@@ -78,7 +85,42 @@ final class Slot implements Comparable<Slot> {
     }
   }
 
+  void awaitRestart(Promise<@Nullable Void> done) {
+    forNext = plus(forNext, done);
+  }
+
+  void restartOnceUp(Promise<@Nullable Void> done) {
+    forLater = plus(forLater, done);
+  }
+
+  private static <T> List<T> plus(List<T> list, T item) {
+    List<T> longer = list.isEmpty() ? new ArrayList<>() : list;
+    longer.add(item);
+    return longer;
+  }
+
+  /** Returns the requests that came while the instance was starting. */
+  List<Promise<@Nullable Void>> takeWanted() {
+    List<Promise<@Nullable Void>> wanted = forLater;
+    forLater = List.of();
+    return wanted;
+  }
+
+  void reportRestarted() {
+    forNext.forEach(done -> done.fulfil(null));
+    forNext = List.of();
+  }
+
+  void fail(Throwable cause) {
+    if (state == State.STARTING) {
+      forNext.forEach(done -> done.fail(new StartException(member.briefPath(), cause)));
+      forNext = List.of();
+    }
+    state = State.FAILED;
+  }
+
   void start() {
+    takeWanted().forEach(this::awaitRestart);
     state = State.STARTING;
     member.start();
   }

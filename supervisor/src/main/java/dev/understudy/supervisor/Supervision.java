@@ -54,17 +54,18 @@ final class Supervision implements RestartLogic {
 
   private Sequence shared() {
     if (shared == null) {
-      shared = new Sequence(policy, subtree, this::sequenceDone);
+      shared = new Sequence(subtree, this::sequenceDone);
     }
     return shared;
   }
 
   private Sequence restartsOf(Slot slot) {
-    if (policy.strategy != Policy.Strategy.ONE_FOR_ONE) {
-      return shared();
-    }
+    return policy.strategy == Policy.Strategy.ONE_FOR_ONE ? ownRestartsOf(slot) : shared();
+  }
+
+  private Sequence ownRestartsOf(Slot slot) {
     if (slot.restarts == null) {
-      slot.restarts = new Sequence(policy, subtree, null);
+      slot.restarts = new Sequence(subtree, null);
     }
     return slot.restarts;
   }
@@ -116,7 +117,9 @@ final class Supervision implements RestartLogic {
       if (slot.restarts != null) {
         slot.restarts.started(slot);
       }
+      slot.reportRestarted();
       shared().started(slot);
+      slot.takeWanted().forEach(done -> restartOnRequest(child, done));
     } else {
       shared().stillAwaiting(slot);
     }
@@ -131,7 +134,7 @@ final class Supervision implements RestartLogic {
     // The older children of a subtree that is still starting are up, and can fail on a message.
     boolean startFailed =
         child instanceof Subtree below ? !wasUp && below.failedToStart() : !wasUp || !resumable;
-    slot.state = Slot.State.FAILED;
+    slot.fail(cause);
     arrived(slot);
     Directive directive = policy.directiveFor(cause);
     if (directive == Directive.RESUME && resumable) {
@@ -159,13 +162,14 @@ final class Supervision implements RestartLogic {
   private void restart(Slot slot, Throwable cause, boolean startFailed) {
     Sequence restarts = restartsOf(slot);
     boolean together = restarts.isHalting();
-    if (!together && !restarts.budget.trySpend()) {
+    RestartBudget.Limit limit = policy.limits.of(cause);
+    if (!together && limit != null && !restarts.budget.trySpend(limit)) {
       slot.member.announce(Failure.Decision.ESCALATE);
       escalate(
           cause,
           (restarts == shared ? "Its children" : describe(slot.member))
               + " failed "
-              + policy.limit
+              + limit.describeBreach()
               + "; fix the cause or raise Policy.withMaxRestarts",
           startFailed);
       return;
@@ -174,13 +178,33 @@ final class Supervision implements RestartLogic {
       // Its halt comes only after those of the newer children, and an ask should not wait for that.
       slot.member.announce(Failure.Decision.RESTART);
     }
-    if (restarts != shared && !startFailed && policy.backoff == null && slot.member.tryRenew()) {
+    Backoff.Range backoff = policy.backoffs.of(cause);
+    if (restarts != shared && !startFailed && backoff == null && slot.member.tryRenew()) {
       // Nothing has to happen between this child's halt and its start.
       slot.state = Slot.State.UP;
     } else if (!together) {
-      restarts.restart(group(slot), startFailed);
+      restarts.restart(group(slot), backoff, startFailed);
     } else if (!restarts.willStart(slot)) {
       restarts.widen(group(slot));
+    }
+  }
+
+  /** Restarts one child that has not failed, and completes the promise when it is up again. */
+  void restartOnRequest(Member child, Promise<@Nullable Void> done) {
+    if (!(child.attachment() instanceof Slot slot)
+        || slot.state == Slot.State.ENDING
+        || child.isClosing()) {
+      done.fail(new IllegalStateException(child.briefPath() + " is stopping or has ended"));
+    } else if (slot.role == Role.TEMPORARY) {
+      done.fail(new IllegalStateException(child.briefPath() + " is temporary: it never restarts"));
+    } else if (slot.state == Slot.State.STARTING) {
+      // This instance may have read what the caller has changed since.
+      slot.restartOnceUp(done);
+    } else {
+      slot.awaitRestart(done);
+      if (isUp() && !shared().willStart(slot)) {
+        ownRestartsOf(slot).restart(List.of(slot), null, false);
+      }
     }
   }
 
@@ -198,6 +222,9 @@ final class Supervision implements RestartLogic {
     Member child =
         policy.strategy == Policy.Strategy.REST_FOR_ONE ? failed.member : children.after(null);
     while (child != null && child.attachment() instanceof Slot slot && !shared().willStart(slot)) {
+      if (slot.restarts != null) {
+        slot.restarts.cancel(); // one on request, which the group's takes over
+      }
       group.add(slot);
       child = children.after(child);
     }
@@ -324,5 +351,10 @@ final class Supervision implements RestartLogic {
         case STARTING, UP, ENDING -> {}
       }
     }
+  }
+
+  @Override
+  public String toString() {
+    return policy.toString();
   }
 }

@@ -1,5 +1,14 @@
 package dev.understudy.supervisor;
 
+import static com.google.common.base.Preconditions.checkArgument;
+import com.google.common.collect.ImmutableList;
+import dev.understudy.runtime.tree.Node;
+import dev.understudy.spi.Member;
+import dev.understudy.spi.RestartLogic;
+import dev.understudy.spi.Subtree;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.ActorRef;
@@ -43,14 +52,40 @@ public final class Supervisor implements Parent, AutoCloseable {
    * @throws IllegalStateException if the parent is stopping or has ended
    */
   public static Supervisor create(Parent parent, String name, Policy policy) {
-    return create(parent, name, policy, parent instanceof Supervisor above ? above.startup : null);
+    return create(parent, name, policy, Role.WORKER);
+  }
+
+  /**
+   * As {@link #create(Parent, String, Policy)}, in the given role. Only a supervisor gives its
+   * children roles, so any other parent refuses {@link Role#ESSENTIAL}.
+   */
+  public static Supervisor create(Parent parent, String name, Policy policy, Role role) {
+    checkNotNull(role, "role must not be null");
+    checkArgument(
+        role != Role.ESSENTIAL || parent == null || parent instanceof Supervisor,
+        "the role ESSENTIAL needs a supervisor as the parent, got %s",
+        parent);
+    Startup startup = parent instanceof Supervisor above ? above.startup : null;
+    return create(parent, name, policy, role, startup);
   }
 
   static Supervisor create(Parent parent, String name, Policy policy, @Nullable Startup startup) {
+    return create(parent, name, policy, Role.WORKER, startup);
+  }
+
+  private static Supervisor create(
+      Parent parent, String name, Policy policy, Role role, @Nullable Startup startup) {
     checkNotNull(parent, "parent must not be null");
     checkNotNull(policy, "policy must not be null");
-    return new Supervisor(
-        SupervisorNode.create(parent, name, subtree -> new Supervision(policy, subtree)), startup);
+    Function<Subtree, RestartLogic> logic =
+        subtree -> {
+          if (policy.parallelStop) {
+            ((SupervisorNode) subtree).children().stopTogether();
+          }
+          return new Supervision(policy, subtree);
+        };
+    Supervision.Tag tag = role == Role.WORKER ? null : new Supervision.Tag(role, null, null);
+    return new Supervisor(SupervisorNode.create(parent, name, tag, logic), startup);
   }
 
   /** Adds a {@link Role#WORKER} and returns at once. A failed start is a failure like any other. */
@@ -102,6 +137,47 @@ public final class Supervisor implements Parent, AutoCloseable {
 
   private <M> ActorRef<M> add(ActorSpec<M> spec, Supervision.@Nullable Tag tag) {
     return subtree.spawn(spec, tag);
+  }
+
+  /** Returns the living actors and pools among the children, oldest first. */
+  public List<ActorRef<?>> children() {
+    ImmutableList.Builder<ActorRef<?>> refs = ImmutableList.builder();
+    for (Node child : subtree.childList()) {
+      Object face = child instanceof SupervisorNode below ? below.ref() : child;
+      if (child.exit() == null && face instanceof ActorRef<?> ref) {
+        refs.add(ref);
+      }
+    }
+    return refs.build();
+  }
+
+  /**
+   * Gives one child a new instance once its current call has returned, or each worker of a pool.
+   * That is no failure: it counts against no limit, waits for no backoff of the child's own, and
+   * restarts no sibling. The mailbox is kept.
+   *
+   * @return a future that completes when the new instance is up. It fails with a {@link
+   *     StartException} if that start fails, after which the policy applies, and with an {@link
+   *     IllegalStateException} if the child is temporary, is stopping or ends first.
+   * @throws IllegalArgumentException if it is not a child of this supervisor
+   */
+  public CompletableFuture<Void> restart(ActorRef<?> child) {
+    Node node = Nodes.behind(checkNotNull(child, "child must not be null"));
+    checkArgument(
+        node.parentIfAny() == subtree && node.path().equals(child.path()),
+        "%s is not a child of %s",
+        child.path(),
+        this);
+    Promise<@Nullable Void> done = new Promise<>(subtree.waits(), node);
+    Consumer<Exit> ended =
+        exit ->
+            done.fail(
+                new IllegalStateException(
+                    node.briefPath() + " has ended", exit.failure().orElse(null)));
+    node.observe(ended);
+    done.whenSettled((value, failure) -> node.unobserve(ended));
+    subtree.execute(logic -> ((Supervision) logic).restartOnRequest((Member) node, done));
+    return done;
   }
 
   /** Returns whether this supervisor or one of its ancestors has begun to stop. */

@@ -49,7 +49,8 @@ final class ArchitectureTest {
           "runtime.monitor",
           "runtime.system",
           "blocking",
-          "channel");
+          "channel",
+          "topic");
 
   private static final List<String> POOL =
       List.of("pool.workers", "pool.routing", "pool.executor", "pool.map");
@@ -127,6 +128,7 @@ final class ArchitectureTest {
     "actor, runtime.. event spi",
     "blocking, runtime.. spi actor",
     "channel, runtime.. actor blocking",
+    "topic, runtime.. event actor",
     "supervisor, runtime.. event spi actor",
     "pool.., runtime.. event spi actor supervisor",
     "testkit, runtime.. event spi actor supervisor",

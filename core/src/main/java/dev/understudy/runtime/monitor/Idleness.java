@@ -1,5 +1,6 @@
 package dev.understudy.runtime.monitor;
 
+import dev.understudy.spi.Member;
 import dev.understudy.runtime.tree.Phase;
 import static com.google.common.base.Preconditions.checkState;
 
@@ -103,8 +104,7 @@ public final class Idleness {
     } else if (node instanceof SupervisorNode supervisor) {
       return supervisor.hasWorkUnderWay();
     }
-    Children children = node.childrenIfAny();
-    return children != null && children.isSealed();
+    return node instanceof Member member ? member.isClosing() : node.children().isSealed();
   }
 
   /** The time between two looks. A simulation looks after each of its steps instead. */

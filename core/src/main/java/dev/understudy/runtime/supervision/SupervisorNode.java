@@ -1,5 +1,6 @@
 package dev.understudy.runtime.supervision;
 
+import java.util.function.Consumer;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.collect.ImmutableList;
@@ -76,6 +77,7 @@ public final class SupervisorNode extends ChildNode
 
   private volatile List<Distributor> distributors = List.of(); // set while it is being built
   private volatile Snapshot.Kind kind = Snapshot.Kind.SUPERVISOR; // likewise
+  private volatile @Nullable ActorRef<?> ref; // likewise
   private volatile boolean expired;
 
   // Confined to events.
@@ -96,9 +98,15 @@ public final class SupervisorNode extends ChildNode
   /** Adds a supervisor to the parent, with the restart logic that is made for it. */
   public static SupervisorNode create(
       Parent parent, String name, Function<Subtree, RestartLogic> logic) {
+    return create(parent, name, null, logic);
+  }
+
+  /** As above, with a tag for the parent's restart logic. */
+  public static SupervisorNode create(
+      Parent parent, String name, @Nullable Object tag, Function<Subtree, RestartLogic> logic) {
     Node above = Nodes.toAddTo(parent);
     SupervisorNode supervisor = new SupervisorNode(above, name, logic);
-    above.adopt(supervisor, null);
+    above.adopt(supervisor, tag);
     return supervisor;
   }
 
@@ -427,9 +435,19 @@ public final class SupervisorNode extends ChildNode
         || distributors.stream().anyMatch(distributor -> distributor.backlog() > 0);
   }
 
-  /** Runs the action as one of its events, unless it has ended by then. */
-  public void execute(Runnable action) {
-    post(false, action);
+  /** Gives its restart logic to the action, as one of its events, unless it has ended by then. */
+  public void execute(Consumer<RestartLogic> action) {
+    post(false, () -> action.accept(logic));
+  }
+
+  /** Returns the reference that users know it by, as they do a pool. */
+  public @Nullable ActorRef<?> ref() {
+    return ref;
+  }
+
+  /** Sets that reference. For whoever is building it. */
+  public void standBehind(ActorRef<?> pool) {
+    ref = pool;
   }
 
   /** Lets the distributor take part in this supervisor's stop. For whoever is building it. */

@@ -72,6 +72,7 @@ public final class RoutedPool<M> implements Pool<M>, NodeHandle {
     poolSupervisor.node().distributeThrough(router);
     home =
         routing.kind() == Route.Kind.BY_KEY ? message -> routing.position((M) message, size) : null;
+    poolSupervisor.node().standBehind(this);
   }
 
   private static PoolSupervisor name(Parent parent, Policy policy) {
