@@ -1,0 +1,79 @@
+package dev.understudy.actor;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertNotSame;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static dev.understudy.fixtures.Rig.PATIENCE;
+import static dev.understudy.fixtures.Rig.until;
+import dev.understudy.fixtures.Rig;
+import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import static dev.understudy.actor.Stage.assertMentions;
+import static dev.understudy.actor.Stage.resultOf;
+import dev.understudy.actor.Stage.Errand;
+
+class SystemTerminationTest {
+  @RegisterExtension final Stage stage = new Stage();
+
+  @Test
+  void beginsNothingAndIsDoneWithItsChainedCodeWhenCloseReturns() throws Exception {
+    Puppet actor = stage.spawn("actor");
+    CompletableFuture<Boolean> clean = stage.system().termination().thenApply(r -> r.isClean());
+    stage.system().termination().cancel(true);
+    actor.sync();
+    assertFalse(clean.isDone());
+    stage.system().close();
+    assertEquals(true, clean.getNow(null));
+    assertTrue(stage.system().termination().isDone());
+  }
+
+  @Test
+  void completesWhenAHandlerClosesTheSystem() throws Exception {
+    stage.spawn("actor").run(context -> context.system().close());
+    assertTrue(resultOf(stage.system().termination()).isClean());
+  }
+
+  @Test
+  void carriesTheLossesOfADeadline() throws Exception {
+    stage.spawn("actor", 2).holdFull();
+    CompletableFuture<ShutdownReport> end = stage.system().termination();
+    ShutdownReport report = stage.system().shutdown(Duration.ZERO);
+    assertEquals(2, resultOf(end).deadLettered());
+    assertEquals(report.toString(), end.join().toString());
+  }
+
+  @Test
+  void chainedCodeThatWaitsForItDoesNotHoldItUp() throws Exception {
+    ActorSystem system = stage.system();
+    CompletableFuture<Boolean> clean =
+        stage
+            .spawn("actor")
+            .ref
+            .termination()
+            .thenApply(exit -> system.termination().join().isClean());
+    system.close();
+    assertEquals(true, clean.getNow(null));
+  }
+}
