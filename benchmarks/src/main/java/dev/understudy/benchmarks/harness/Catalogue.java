@@ -14,8 +14,6 @@ import static dev.understudy.benchmarks.stage.Contender.VIRTUAL_THREADS;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableSet;
-import dev.understudy.benchmarks.harness.Gauge.Limit;
-import dev.understudy.benchmarks.harness.Row.Target;
 import dev.understudy.benchmarks.probe.Burst;
 import dev.understudy.benchmarks.probe.Cpu;
 import dev.understudy.benchmarks.probe.Flood;
@@ -41,9 +39,8 @@ import dev.understudy.benchmarks.workload.RoundTrip;
 import dev.understudy.benchmarks.workload.Scatter;
 import dev.understudy.benchmarks.workload.Tree;
 import java.util.List;
-import java.util.Map;
 
-/** Every benchmark, with its size, its peers and its target. */
+/** Every benchmark, with its size and its peers. */
 final class Catalogue {
   private static final List<Contender> ACTOR_PEERS =
       List.of(PEKKO_TUNED, PEKKO_DEFAULT, GUAVA, VIRTUAL_THREADS);
@@ -57,7 +54,6 @@ final class Catalogue {
               "Scatter to 2 workers, 20 µs each",
               "rounds",
               1_000,
-              new Target(1, 1.3),
               (stage, size) -> new Scatter<>(stage, 20, size)),
           pipeline(5, 4_000),
           pipeline(100, 250),
@@ -66,35 +62,30 @@ final class Catalogue {
               "Ping-pong, 2 actors",
               "messages",
               100_000,
-              new Target(4, 8),
               (stage, size) -> new Rings<>(stage, 1, 2, size)),
           actors(
               "ring",
               "Ring of 1,000",
               "messages",
               100_000,
-              new Target(4, 8),
               (stage, size) -> new Rings<>(stage, 1, 1000, size)),
           actors(
               "pairs",
               "100 ping-pong pairs at once",
               "messages",
               200_000,
-              new Target(2, 3),
               (stage, size) -> new Rings<>(stage, 100, 2, size)),
           actors(
               "fan-in",
               "Fan-in from 2 outside threads",
               "messages",
               200_000,
-              new Target(2.5, 4),
               FanIn::new),
           actors(
               "round-trip",
               "Round trip from an outside thread",
               "trips",
               2_000,
-              new Target(1.5, 3),
               RoundTrip::new),
           new Row(
               "tree",
@@ -102,7 +93,6 @@ final class Catalogue {
               "actors",
               111_111,
               111,
-              new Target(2.5, 4),
               List.of(VIRTUAL_THREADS, PEKKO_TUNED, PEKKO_DEFAULT),
               List.of(GUAVA),
               new Staged(Tree::new)),
@@ -112,7 +102,6 @@ final class Catalogue {
               "restarts",
               20_000,
               200,
-              new Target(3, 10),
               List.of(PEKKO_TUNED, PEKKO_DEFAULT),
               List.of(),
               new Staged(Crashes::new)),
@@ -122,13 +111,12 @@ final class Catalogue {
           savina("philosophers", "dining philosophers", "meals", 20_000, Philosophers::new),
           savina("bank", "bank transactions", "transfers", 50_000, Bank::new),
           savina("buffer", "bounded buffer", "items", 40_000, BoundedBuffer::new),
-          map("tiny", "2 M tiny items", 2_000_000, new Target(1, 1.5), Maps::tiny),
-          map("even", "2,000 even items", 2_000, new Target(0.95, 1), Maps::even),
+          map("tiny", "2 M tiny items", 2_000_000, Maps::tiny),
+          map("even", "2,000 even items", 2_000, Maps::even),
           map(
               "skewed",
               "2,000 items, the first 5% heavy",
               2_000,
-              new Target(1.7, 1.9),
               Maps::skewed),
           new Row(
               "execute",
@@ -136,7 +124,6 @@ final class Catalogue {
               "jobs",
               200_000,
               4_000,
-              new Target(3, 1, FORK_JOIN_POOL),
               List.of(THREAD_POOL),
               List.of(FORK_JOIN_POOL),
               Jobs::new),
@@ -150,34 +137,23 @@ final class Catalogue {
               Heap::measure,
               "1g",
               List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
-              Map.of(Heap.PER_ACTOR, new Limit(256, 128))),
+              /* isRanked= */ true),
           new Gauge(
               "latency",
               Latency::measure,
               "256m",
               List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
-              Map.of(),
-              Map.of(
-                  Latency.median(SLOW),
-                  new Target(1, 1.5),
-                  Latency.p99(SLOW),
-                  new Target(0.9, 1.5),
-                  Latency.p99(FAST),
-                  new Target(0.9, 1.5),
-                  Latency.cpu(SLOW),
-                  new Target(1, 1.2),
-                  Latency.cpu(FAST),
-                  new Target(1, 1.2))),
+              /* isRanked= */ true),
           new Gauge(
               "burst",
               Burst::measure,
               "256m",
               List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
-              Map.of(Burst.PER_ACTOR, new Limit(256, 128))),
+              /* isRanked= */ true),
           new Gauge(
-              "cpu", Cpu::measure, "1g", List.of(UNDERSTUDY, THREAD_POOL, PEKKO_TUNED), Map.of()),
-          new Gauge("flood", Flood::measure, "1g", List.of(UNDERSTUDY, PEKKO_TUNED), Map.of()),
-          new Gauge("growth", Growth::measure, "2g", List.of(UNDERSTUDY), Map.of()));
+              "cpu", Cpu::measure, "1g", List.of(UNDERSTUDY, THREAD_POOL, PEKKO_TUNED), /* isRanked= */ false),
+          new Gauge("flood", Flood::measure, "1g", List.of(UNDERSTUDY, PEKKO_TUNED), /* isRanked= */ false),
+          new Gauge("growth", Growth::measure, "2g", List.of(UNDERSTUDY), /* isRanked= */ false));
 
   /** The ids of the rows and gauges that the project's headline figures come from. */
   static final ImmutableSet<String> HEADLINE =
@@ -214,7 +190,6 @@ final class Catalogue {
         "Overlap, " + micros + " µs on each side",
         "rounds",
         rounds,
-        new Target(0.95, 1.1),
         (stage, size) -> new Overlap<>(stage, micros, size));
   }
 
@@ -224,19 +199,17 @@ final class Catalogue {
         "Pipeline of 4 stages, " + micros + " µs each",
         "items",
         items,
-        new Target(1, 1.1),
         (stage, size) -> new Pipeline<>(stage, micros, size));
   }
 
   private static Row service(
-      String id, String title, String unit, int size, Target target, Staged.Play play) {
+      String id, String title, String unit, int size, Staged.Play play) {
     return new Row(
         id,
         title,
         unit,
         size,
         size / 50,
-        target,
         List.of(GUAVA, PEKKO_TUNED, VIRTUAL_THREADS),
         List.of(),
         new Staged(play),
@@ -244,12 +217,12 @@ final class Catalogue {
   }
 
   private static Row actors(
-      String id, String title, String unit, int size, Target target, Staged.Play play) {
+      String id, String title, String unit, int size, Staged.Play play) {
     return new Row(
-        id, title, unit, size, size / 50, target, ACTOR_PEERS, List.of(), new Staged(play));
+        id, title, unit, size, size / 50, ACTOR_PEERS, List.of(), new Staged(play));
   }
 
-  /** The target is to be ahead of Pekko. The runtimes without supervision are shown beside it. */
+  /** The peer is Pekko. The runtimes without supervision are shown beside it. */
   private static Row savina(String id, String title, String unit, int size, Staged.Play play) {
     return new Row(
         "savina-" + id,
@@ -257,20 +230,18 @@ final class Catalogue {
         unit,
         size,
         size / 50,
-        new Target(1, Double.NaN),
         List.of(PEKKO_TUNED, PEKKO_DEFAULT),
         List.of(GUAVA, VIRTUAL_THREADS),
         new Staged(play));
   }
 
-  private static Row map(String id, String title, int size, Target target, Row.Factory factory) {
+  private static Row map(String id, String title, int size, Row.Factory factory) {
     return new Row(
         "map-" + id,
         "Map of " + title,
         "items",
         size,
         100,
-        target,
         List.of(PARALLEL_STREAM),
         List.of(),
         factory);
@@ -283,7 +254,6 @@ final class Catalogue {
         "items",
         200_000,
         4_000,
-        new Target(2, 4),
         List.of(ARRAY_QUEUE),
         List.of(),
         (contender, size) -> new Handoff(contender, pairs, size));

@@ -12,14 +12,13 @@ final class Chart {
   private static final int LEFT = 300;
   private static final int FIGURE_WIDTH = 70;
   private static final int PEER_WIDTH = 150;
-  private static final int TOP = 108;
+  private static final int TOP = 90;
   private static final int STEP = 24;
   private static final String INK = "#1f2328";
   private static final String FAINT = "#59636e";
   private static final String GRID = "#d1d9e0";
-  private static final String MET = "#4393d9";
-  private static final String MISSED = "#e8833a";
-  private static final String UNJUDGED = "#9aa4af";
+  private static final String WIN = "#4393d9";
+  private static final String LOSS = "#e8833a";
 
   private final StringBuilder svg = new StringBuilder();
   private final Summary summary;
@@ -51,18 +50,7 @@ final class Chart {
         "start",
         INK,
         "Understudy against the best peer at its best: wins to the right of 1x, losses to the left.");
-    text(
-        16,
-        46,
-        "start",
-        FAINT,
-        "A bar is the worst run, a dot is one run, and the upright mark is the target.");
-    text(
-        16,
-        64,
-        "start",
-        FAINT,
-        "Blue meets the target, orange misses it, and grey has none. Heap is judged in bytes.");
+    text(16, 46, "start", FAINT, "A bar is the worst run, and a dot is one run.");
     int y = TOP + STEP / 3;
     for (Summary.Line row : summary.lines()) {
       text(LEFT - 12, y + 4, "end", INK, row.title());
@@ -100,20 +88,16 @@ final class Chart {
 
   private void bar(List<Standing> runs, int left, int y) {
     Standing headline = Summary.headline(runs);
-    Standing.Goal must = headline.must();
-    String colour = must == null ? UNJUDGED : must.isMet() ? MET : MISSED;
-    line(left + x(1), y, left + x(headline.ratio()), y, colour, 14);
-    if (must != null && !headline.isAmount()) {
-      line(left + x(must.bound()), y - 9, left + x(must.bound()), y + 9, INK, 1);
-    }
+    boolean loses = headline.ratio() < 1;
+    line(left + x(1), y, left + x(headline.ratio()), y, loses ? LOSS : WIN, 14);
     for (Standing run : runs) {
       svg.append(
           "<circle cx=\"%s\" cy=\"%s\" r=\"2\" fill=\"%s\"/>\n"
               .formatted(left + x(run.ratio()), y, INK));
     }
     int end = left + axisWidth + FIGURE_WIDTH - 16;
-    // A narrow miss has too short a bar to show its colour.
-    text(end, y + 4, "end", headline.isMissed() ? MISSED : INK, headline.figure());
+    // A narrow loss has too short a bar to show its colour.
+    text(end, y + 4, "end", loses ? LOSS : INK, headline.figure());
     if (namesPeers) {
       text(end + 8, y + 4, "start", FAINT, headline.peer().title());
     }

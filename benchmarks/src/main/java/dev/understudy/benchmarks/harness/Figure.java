@@ -2,7 +2,6 @@ package dev.understudy.benchmarks.harness;
 
 import static dev.understudy.benchmarks.stage.Contender.UNDERSTUDY;
 
-import dev.understudy.benchmarks.harness.Standing.Goal;
 import dev.understudy.benchmarks.stage.Contender;
 import java.util.Comparator;
 import java.util.EnumMap;
@@ -11,8 +10,6 @@ import java.util.Optional;
 
 /** What has been measured of one of a gauge's figures, with one sample a fork. Less is better. */
 final class Figure {
-  private static final Row.Target NONE = new Row.Target(Double.NaN, Double.NaN);
-
   final Gauge gauge;
   final String name;
   final Map<Contender, Samples> samples = new EnumMap<>(Contender.class);
@@ -35,9 +32,9 @@ final class Figure {
     return contender == UNDERSTUDY ? forks.median() : forks.lowest();
   }
 
-  /** Returns nothing if the gauge has no goal at all, or if either side has no figure above 0. */
+  /** Returns nothing if the gauge is not ranked, or if either side has no figure above 0. */
   Optional<Standing> standing() {
-    if ((gauge.limits().isEmpty() && gauge.targets().isEmpty()) || !(value(UNDERSTUDY) > 0)) {
+    if (!gauge.isRanked() || !(value(UNDERSTUDY) > 0)) {
       return Optional.empty();
     }
     return samples.keySet().stream()
@@ -47,21 +44,7 @@ final class Figure {
   }
 
   private Standing against(Contender peer) {
-    double ours = value(UNDERSTUDY);
-    double ratio = value(peer) / ours;
-    Gauge.Limit limit = gauge.limits().get(name);
-    if (limit != null) {
-      return new Standing(
-          name, peer, ratio, ours, Goal.atMost(limit.must(), ours), Goal.atMost(limit.aim(), ours));
-    }
-    Row.Target target = gauge.targets().getOrDefault(name, NONE);
     // A name ends with its unit, which a ratio does not have.
-    return new Standing(
-        name.replaceFirst(", [^,]*$", ""),
-        peer,
-        ratio,
-        Double.NaN,
-        Goal.atLeast(target.must(), ratio, ""),
-        Goal.atLeast(target.aim(), ratio, ""));
+    return new Standing(name.replaceFirst(", [^,]*$", ""), peer, value(peer) / value(UNDERSTUDY));
   }
 }

@@ -4,7 +4,6 @@ import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.workload.Workload;
 import java.util.List;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A throughput benchmark.
@@ -12,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param unit what one operation is
  * @param size operations in a batch
  * @param tinySize the same, for a run that only checks the result
- * @param peers whom the target is measured against; a quick run takes only the first
- * @param references shown beside the peers, but outside the target
+ * @param peers whom the ratio is taken against; a quick run takes only the first
+ * @param references shown beside the peers, but outside the ratio
  * @param isService whether its handlers work, so that it allocates little
  */
 record Row(
@@ -22,7 +21,6 @@ record Row(
     String unit,
     int size,
     int tinySize,
-    Target target,
     List<Contender> peers,
     List<Contender> references,
     Factory factory,
@@ -34,7 +32,6 @@ record Row(
       String unit,
       int size,
       int tinySize,
-      Target target,
       List<Contender> peers,
       List<Contender> references,
       Factory factory) {
@@ -44,23 +41,10 @@ record Row(
         unit,
         size,
         tinySize,
-        target,
         peers,
         references,
         factory,
         /* isService= */ false);
-  }
-
-  /**
-   * The ratio to the best peer that must be reached, and the one aimed for.
-   *
-   * @param aim NaN where there is none
-   * @param aimedAt whom the aim is measured against, if not the best peer
-   */
-  record Target(double must, double aim, @Nullable Contender aimedAt) {
-    Target(double must, double aim) {
-      this(must, aim, null);
-    }
   }
 
   interface Factory {

@@ -1,6 +1,5 @@
 package dev.understudy.benchmarks.harness;
 
-import dev.understudy.benchmarks.harness.Standing.Goal;
 import dev.understudy.benchmarks.stage.Contender;
 import java.util.Comparator;
 import java.util.EnumMap;
@@ -48,22 +47,7 @@ final class Scores {
   }
 
   Optional<Standing> standing() {
-    return bestPeer().filter(peer -> against(peer) > 0).map(this::standing);
-  }
-
-  private Standing standing(Contender peer) {
-    Row.Target target = row.target();
-    Contender aimedAt = target.aimedAt();
-    double ratio = against(peer);
-    return new Standing(
-        row.title(),
-        peer,
-        ratio,
-        Double.NaN,
-        Goal.atLeast(target.must(), ratio, ""),
-        aimedAt == null
-            ? Goal.atLeast(target.aim(), ratio, "")
-            : Goal.atLeast(target.aim(), against(aimedAt), " (" + aimedAt.title() + ")"));
+    return bestPeer().filter(peer -> against(peer) > 0).map(peer -> new Standing(row.title(), peer, against(peer)));
   }
 
   /**
@@ -73,7 +57,6 @@ final class Scores {
   boolean isInTheRace(Contender contender, double share) {
     return contender == Contender.UNDERSTUDY
         || contender == row.peers().get(0)
-        || contender == row.target().aimedAt()
         || (row.peers().contains(contender)
             && rate(contender) >= bestPeer().map(this::rate).orElse(0.0) * share);
   }

@@ -30,7 +30,7 @@ import picocli.CommandLine.Spec;
     sortOptions = false,
     description =
         "Measures Understudy beside its peers. Exits with 1 if a workload fails or gives a wrong"
-            + " result; a missed target is only marked in the table.")
+            + " result.")
 @SuppressWarnings("NullAway.Init") // picocli sets the fields
 final class Suite implements Callable<Integer> {
   private static final String OUT = "benchmarks.out";

@@ -15,12 +15,7 @@ import java.util.Map;
 /** One or more runs side by side: a line for each row or figure, a column for each platform. */
 final class Summary {
   /** A row's or figure's standing in each run, by platform. */
-  record Line(String title, ListMultimap<Platform, Standing> runs) {
-    /** Returns a standing from which to take the goals, which all share. */
-    Standing any() {
-      return runs.values().iterator().next();
-    }
-  }
+  record Line(String title, ListMultimap<Platform, Standing> runs) {}
 
   final List<Report> reports;
   private final Map<String, Line> lines = new LinkedHashMap<>();
@@ -40,7 +35,7 @@ final class Summary {
 
   /** Returns the worst of the runs, which is the only figure that every one of them reached. */
   static Standing headline(List<Standing> runs) {
-    return Collections.min(runs, Comparator.comparingDouble(Standing::merit));
+    return Collections.min(runs, Comparator.comparingDouble(Standing::ratio));
   }
 
   Collection<Line> lines() {

@@ -10,7 +10,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 
 /** A summary as Markdown, followed by the details of each run. */
 final class Table {
@@ -52,18 +51,15 @@ final class Table {
   private void overview(Summary summary) {
     List<String> titles = new ArrayList<>(List.of("Workload"));
     summary.platforms().forEach(platform -> titles.add(summary.heading(platform)));
-    titles.addAll(List.of("Must reach", "Aim"));
     header("Against the best peer", titles.toArray(String[]::new));
     for (Summary.Line each : summary.lines()) {
       List<String> cells = new ArrayList<>(List.of(each.title()));
-      summary.platforms().forEach(platform -> cells.add(verdict(each.runs().get(platform))));
-      cells.add(label(each.any().must()));
-      cells.add(label(each.any().aim()));
+      summary.platforms().forEach(platform -> cells.add(ratios(each.runs().get(platform))));
       line(cells.toArray(String[]::new));
     }
   }
 
-  private static String verdict(List<Standing> runs) {
+  private static String ratios(List<Standing> runs) {
     if (runs.isEmpty()) {
       return "";
     }
@@ -72,16 +68,7 @@ final class Table {
         runs.size() == 1
             ? ""
             : runs.stream().map(Standing::figure).collect(joining("; ", " (", ")"));
-    if (headline.isMissed()) {
-      return headline.figure() + each + " **missed**";
-    }
-    return headline.figure()
-        + each
-        + (runs.stream().allMatch(Standing::meetsAim) ? " aim met" : "");
-  }
-
-  private static String label(Standing.@Nullable Goal goal) {
-    return goal == null ? "" : goal.label();
+    return headline.figure() + each;
   }
 
   private void rates(Scores scores) {

@@ -41,14 +41,14 @@ class ReportTest {
 
   @Test
   void judgesAgainstTheFastestPeer() {
-    assertShows("| Ping-pong, 2 actors | 2.5x **missed** | 4x | 8x |", report);
+    assertShows("| Ping-pong, 2 actors | 2.5x |", report);
     assertShows("| Pekko tuned | 2 M messages | 5x |", report);
   }
 
   @Test
   void aPeerCountsAtItsFastestForkAndUnderstudyAtItsMedian() {
     add(PEKKO_DEFAULT, 5e6);
-    assertShows("| Ping-pong, 2 actors | 2x **missed** |", report);
+    assertShows("| Ping-pong, 2 actors | 2x |", report);
   }
 
   @Test
@@ -57,7 +57,7 @@ class ReportTest {
     List.of(10.0, 20.0, 90.0).forEach(micros -> p99.add(UNDERSTUDY, micros));
     List.of(400.0, 30.0, 500.0).forEach(micros -> p99.add(GUAVA, micros));
     p99.add(PEKKO_TUNED, 60);
-    assertShows("| p99 latency at 1,000 a second | 1.5x aim met | 0.9x | 1.5x |", report);
+    assertShows("| p99 latency at 1,000 a second | 1.5x |", report);
   }
 
   @Test
@@ -68,8 +68,8 @@ class ReportTest {
       run(TWO_CORES, 3, 300)
     };
     assertShows("| Workload | JDK 25, 2 cores, 2 runs | JDK 17, 1 core, 1 run |", runs);
-    assertShows("| Ring of 1,000 | 3x (9x; 3x) **missed** | 5x | 4x | 8x |", runs);
-    assertShows("| 300 (200; 300) **missed** | 100 aim met | 256 | 128 |", runs);
+    assertShows("| Ring of 1,000 | 3x (9x; 3x) | 5x |", runs);
+    assertShows("| 0.833x (1.25x; 0.833x) | 2.5x |", runs);
   }
 
   @Test
