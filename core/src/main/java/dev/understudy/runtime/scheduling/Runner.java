@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * fence in order to be watched.
  */
 public abstract class Runner extends Padded {
-  /** How many calls a task and those it wakes may make before other work gets the thread. */
+  /** The most calls that a task and those it wakes may make before other work gets the thread. */
   static final int SLICE = 256;
 
   private static final ThreadLocal<@Nullable Runner> HOSTED = new ThreadLocal<>();

@@ -41,6 +41,7 @@ final class Worker extends Runner implements Runnable {
   private final WorkStealer stealer;
   private final BooleanSupplier hasQueuedWork;
   private final HandOffSampler handOffs = new HandOffSampler(Ticker.systemTicker());
+  private final SliceLength sliceLength = new SliceLength(Ticker.systemTicker());
   private final IdleSpin spinner = new IdleSpin();
 
   private final Object slotLock = new Object();
@@ -248,7 +249,7 @@ final class Worker extends Runner implements Runnable {
   }
 
   private void beginSlice() {
-    budget = SLICE;
+    budget = sliceLength.next(budget);
     if (preempted) {
       preempted = false;
       // The watcher may have gone to sleep during the last call, which had no limit.
