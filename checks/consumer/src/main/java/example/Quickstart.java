@@ -7,14 +7,12 @@ import dev.understudy.actor.ActorSystem;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 
-/** The README's example. */
+/** Squares numbers, and survives a line that is not one. */
 public final class Quickstart {
-  private Quickstart() {}
-
-  /** Prints the squares of 1 and 3, with a crash and a restart between them. */
   public static void main(String[] args) {
     try (ActorSystem system = ActorSystem.create()) {
-      Supervisor app = Supervisor.create(system, "app", Policy.oneForOne());
+      // Without withUnlimitedRestarts, the supervisor gives up at the sixth failure in 10 seconds.
+      Supervisor app = Supervisor.create(system, "app", Policy.oneForOne().withUnlimitedRestarts());
       ActorRef<String> worker = app.spawn(ActorSpec.of("squarer", Quickstart::squarer));
       worker.tell("1");
       worker.tell("two"); // throws: reported, and a fresh instance takes over the mailbox

@@ -1,5 +1,6 @@
 package dev.understudy.topic;
 
+import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -54,6 +55,24 @@ class TopicTest {
 
   private void settle() throws InterruptedException {
     assertTrue(rig.system().awaitIdle(PATIENCE));
+  }
+
+  @Test
+  void theManualsExample() throws Exception {
+    ActorSystem system = rig.system();
+    Queue<Integer> charted = new ConcurrentLinkedQueue<>();
+    Queue<String> audited = new ConcurrentLinkedQueue<>();
+    ActorRef<Integer> chart = system.spawn(collecting("chart", charted));
+    ActorRef<String> audit = system.spawn(collecting("audit", audited));
+    Topic<Integer> prices = Topic.create(system, "prices");
+    prices.subscribe(chart);
+    prices.subscribe(audit.<Integer>adapt(price -> "price " + price));
+
+    prices.publish(42);
+    boolean finished = system.awaitIdle(Duration.ofSeconds(30));
+    assertTrue(finished);
+    assertEquals(List.of(42), List.copyOf(charted));
+    assertEquals(List.of("price 42"), List.copyOf(audited));
   }
 
   @Test
