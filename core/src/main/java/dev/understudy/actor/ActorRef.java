@@ -41,8 +41,8 @@ public interface ActorRef<M> extends Sink<M> {
       Function<Reply<R>, ? extends M> request, Duration timeout);
 
   /**
-   * Returns a reference to the same mailbox that takes another type. It converts each message on the
-   * sender's thread, so its messages keep their order with those sent directly, and what the
+   * Returns a reference to the same mailbox that takes another type. It converts each message on
+   * the sender's thread, so its messages keep their order with those sent directly, and what the
    * function throws goes to the sender. Stopping or watching it stops or watches this actor.
    */
   default <T> ActorRef<T> adapt(Function<? super T, ? extends M> toMessage) {

@@ -93,16 +93,16 @@ public final class ActorSystem implements Parent, AutoCloseable {
    * or listener is running. Timers that are still to fire do not count.
    *
    * @return false if the timeout passed first
-   * @throws IllegalStateException in one of this system's handlers, listeners or chained code, where
-   *     it could never be true
+   * @throws IllegalStateException in one of this system's handlers, listeners or chained code,
+   *     where it could never be true
    */
   public boolean awaitIdle(Duration timeout) throws InterruptedException {
     return seam.awaitIdle(Durations.nanos(timeout, "the timeout"));
   }
 
   /**
-   * Returns a new future that completes, normally, when the system has ended, whoever closed it.
-   * It begins no shutdown.
+   * Returns a new future that completes, normally, when the system has ended, whoever closed it. It
+   * begins no shutdown.
    */
   public CompletableFuture<ShutdownReport> termination() {
     return seam.termination();

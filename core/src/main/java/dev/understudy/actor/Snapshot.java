@@ -59,7 +59,9 @@ public final class Snapshot {
     RESTARTING,
     /** Closed, and draining or ending. */
     STOPPING,
-    /** Ended. Only the root is ever shown so, and what is {@linkplain Snapshot#givenUp given up}. */
+    /**
+     * Ended. Only the root is ever shown so, and what is {@linkplain Snapshot#givenUp given up}.
+     */
     ENDED,
     /** An actor that takes no message until the stage that it awaits is complete. */
     AWAITING,
@@ -202,8 +204,8 @@ public final class Snapshot {
   }
 
   /**
-   * Returns where a call is that is stuck or has run for a second. One snapshot takes fifty stacks of
-   * each sort at most.
+   * Returns where a call is that is stuck or has run for a second. One snapshot takes fifty stacks
+   * of each sort at most.
    */
   public List<StackTraceElement> stack() {
     return stack;

@@ -7,8 +7,8 @@ import dev.understudy.actor.Parent;
 
 /**
  * Tells each message to all its subscribers. It has no mailbox and no thread, so each subscriber
- * gets each later message once, in each publisher's order, and a slow one slows the publishers. Safe
- * for any thread. Not for users to implement.
+ * gets each later message once, in each publisher's order, and a slow one slows the publishers.
+ * Safe for any thread. Not for users to implement.
  *
  * @param <M> the type of the messages
  */

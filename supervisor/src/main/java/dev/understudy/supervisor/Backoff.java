@@ -7,7 +7,6 @@ import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** The growing delay before the restarts of one child or group. */
 final class Backoff {

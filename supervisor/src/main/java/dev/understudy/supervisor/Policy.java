@@ -1,18 +1,14 @@
 package dev.understudy.supervisor;
 
+import static com.google.common.base.Preconditions.checkNotNull;
+
 import com.google.common.collect.Streams;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import static com.google.common.base.Preconditions.checkArgument;
-import static com.google.common.base.Preconditions.checkNotNull;
-
-import com.google.common.collect.ImmutableMap;
-import dev.understudy.runtime.time.Durations;
-import java.time.Duration;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What a supervisor does when a child fails. Immutable. Unless changed, every exception restarts,
@@ -99,8 +95,8 @@ public final class Policy {
   /**
    * Waits before each restart: about {@code min} at first, then twice as long each time, with
    * jitter, never above {@code max}. It begins again at {@code min} after a run as long as {@code
-   * max}, or a minute. Mailboxes keep accepting meanwhile. Replaces any earlier backoff that
-   * names no type.
+   * max}, or a minute. Mailboxes keep accepting meanwhile. Replaces any earlier backoff that names
+   * no type.
    */
   public Policy withBackoff(Duration min, Duration max) {
     return withBackoffs(backoffs.withOtherwise(Backoff.Range.of(min, max, false)));
@@ -115,8 +111,8 @@ public final class Policy {
   }
 
   /**
-   * As {@link #withBackoff(Duration, Duration)}, but only after a failed start. A failed message restarts at once, and
-   * a start that succeeds resets the delay.
+   * As {@link #withBackoff(Duration, Duration)}, but only after a failed start. A failed message
+   * restarts at once, and a start that succeeds resets the delay.
    */
   public Policy withStartBackoff(Duration min, Duration max) {
     return withBackoffs(backoffs.withOtherwise(Backoff.Range.of(min, max, true)));
@@ -130,8 +126,8 @@ public final class Policy {
 
   /**
    * Has the children drain together when the supervisor stops, so that a stop takes as long as the
-   * slowest of them. It is for children that do not send to each other: all their mailboxes close at
-   * once.
+   * slowest of them. It is for children that do not send to each other: all their mailboxes close
+   * at once.
    */
   public Policy withParallelStop() {
     return new Policy(strategy, limits, backoffs, directives, true);

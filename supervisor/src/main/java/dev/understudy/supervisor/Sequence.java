@@ -1,10 +1,10 @@
 package dev.understudy.supervisor;
 
-import java.util.IdentityHashMap;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.spi.Subtree;
 import java.util.Collection;
+import java.util.IdentityHashMap;
 import java.util.NavigableSet;
 import java.util.TreeSet;
 import java.util.concurrent.TimeUnit;

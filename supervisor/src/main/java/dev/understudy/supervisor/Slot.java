@@ -1,9 +1,9 @@
 package dev.understudy.supervisor;
 
-import java.util.ArrayList;
-import java.util.List;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Member;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -106,6 +106,7 @@ final class Slot implements Comparable<Slot> {
     return wanted;
   }
 
+  @SuppressWarnings("NullAway") // a Void is null
   void reportRestarted() {
     forNext.forEach(done -> done.fulfil(null));
     forNext = List.of();

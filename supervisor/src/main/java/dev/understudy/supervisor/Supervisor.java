@@ -1,28 +1,28 @@
 package dev.understudy.supervisor;
 
 import static com.google.common.base.Preconditions.checkArgument;
-import com.google.common.collect.ImmutableList;
-import dev.understudy.runtime.tree.Node;
-import dev.understudy.spi.Member;
-import dev.understudy.spi.RestartLogic;
-import dev.understudy.spi.Subtree;
-import java.util.List;
-import java.util.function.Consumer;
-import java.util.function.Function;
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.collect.ImmutableList;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.Parent;
 import dev.understudy.runtime.supervision.SupervisorNode;
+import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.runtime.waiting.Promise;
+import dev.understudy.spi.Member;
+import dev.understudy.spi.RestartLogic;
+import dev.understudy.spi.Subtree;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,7 +1,5 @@
 package dev.understudy.benchmarks.harness;
 
-import static dev.understudy.benchmarks.probe.Latency.FAST;
-import static dev.understudy.benchmarks.probe.Latency.SLOW;
 import static dev.understudy.benchmarks.stage.Contender.ARRAY_QUEUE;
 import static dev.understudy.benchmarks.stage.Contender.FORK_JOIN_POOL;
 import static dev.understudy.benchmarks.stage.Contender.GUAVA;
@@ -75,18 +73,8 @@ final class Catalogue {
               "messages",
               200_000,
               (stage, size) -> new Rings<>(stage, 100, 2, size)),
-          actors(
-              "fan-in",
-              "Fan-in from 2 outside threads",
-              "messages",
-              200_000,
-              FanIn::new),
-          actors(
-              "round-trip",
-              "Round trip from an outside thread",
-              "trips",
-              2_000,
-              RoundTrip::new),
+          actors("fan-in", "Fan-in from 2 outside threads", "messages", 200_000, FanIn::new),
+          actors("round-trip", "Round trip from an outside thread", "trips", 2_000, RoundTrip::new),
           new Row(
               "tree",
               "Spawn, reply and stop 111,111 actors",
@@ -113,11 +101,7 @@ final class Catalogue {
           savina("buffer", "bounded buffer", "items", 40_000, BoundedBuffer::new),
           map("tiny", "2 M tiny items", 2_000_000, Maps::tiny),
           map("even", "2,000 even items", 2_000, Maps::even),
-          map(
-              "skewed",
-              "2,000 items, the first 5% heavy",
-              2_000,
-              Maps::skewed),
+          map("skewed", "2,000 items, the first 5% heavy", 2_000, Maps::skewed),
           new Row(
               "execute",
               "Execute tiny jobs",
@@ -151,8 +135,17 @@ final class Catalogue {
               List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
               /* isRanked= */ true),
           new Gauge(
-              "cpu", Cpu::measure, "1g", List.of(UNDERSTUDY, THREAD_POOL, PEKKO_TUNED), /* isRanked= */ false),
-          new Gauge("flood", Flood::measure, "1g", List.of(UNDERSTUDY, PEKKO_TUNED), /* isRanked= */ false),
+              "cpu",
+              Cpu::measure,
+              "1g",
+              List.of(UNDERSTUDY, THREAD_POOL, PEKKO_TUNED),
+              /* isRanked= */ false),
+          new Gauge(
+              "flood",
+              Flood::measure,
+              "1g",
+              List.of(UNDERSTUDY, PEKKO_TUNED),
+              /* isRanked= */ false),
           new Gauge("growth", Growth::measure, "2g", List.of(UNDERSTUDY), /* isRanked= */ false));
 
   /** The ids of the rows and gauges that the project's headline figures come from. */
@@ -202,8 +195,7 @@ final class Catalogue {
         (stage, size) -> new Pipeline<>(stage, micros, size));
   }
 
-  private static Row service(
-      String id, String title, String unit, int size, Staged.Play play) {
+  private static Row service(String id, String title, String unit, int size, Staged.Play play) {
     return new Row(
         id,
         title,
@@ -216,10 +208,8 @@ final class Catalogue {
         /* isService= */ true);
   }
 
-  private static Row actors(
-      String id, String title, String unit, int size, Staged.Play play) {
-    return new Row(
-        id, title, unit, size, size / 50, ACTOR_PEERS, List.of(), new Staged(play));
+  private static Row actors(String id, String title, String unit, int size, Staged.Play play) {
+    return new Row(id, title, unit, size, size / 50, ACTOR_PEERS, List.of(), new Staged(play));
   }
 
   /** The peer is Pekko. The runtimes without supervision are shown beside it. */

@@ -35,16 +35,7 @@ record Row(
       List<Contender> peers,
       List<Contender> references,
       Factory factory) {
-    this(
-        id,
-        title,
-        unit,
-        size,
-        tinySize,
-        peers,
-        references,
-        factory,
-        /* isService= */ false);
+    this(id, title, unit, size, tinySize, peers, references, factory, /* isService= */ false);
   }
 
   interface Factory {

@@ -47,7 +47,9 @@ final class Scores {
   }
 
   Optional<Standing> standing() {
-    return bestPeer().filter(peer -> against(peer) > 0).map(peer -> new Standing(row.title(), peer, against(peer)));
+    return bestPeer()
+        .filter(peer -> against(peer) > 0)
+        .map(peer -> new Standing(row.title(), peer, against(peer)));
   }
 
   /**

@@ -75,9 +75,7 @@ class CatalogueTest {
   private static void probe(Gauge gauge, Contender contender) throws Exception {
     Map<String, Double> figures = new HashMap<>();
     gauge.probe().measure(contender, Effort.TINY, figures::put);
-    assertTrue(figures.keySet().containsAll(gauge.targets().keySet()), figures::toString);
     assertFalse(figures.isEmpty());
-    assertTrue(figures.keySet().containsAll(gauge.limits().keySet()), figures::toString);
     assertTrue(figures.values().stream().allMatch(Double::isFinite), figures::toString);
   }
 

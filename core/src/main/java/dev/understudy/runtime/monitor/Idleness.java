@@ -1,19 +1,18 @@
 package dev.understudy.runtime.monitor;
 
-import dev.understudy.spi.Member;
-import dev.understudy.runtime.tree.Phase;
 import static com.google.common.base.Preconditions.checkState;
 
 import dev.understudy.runtime.cell.ActorCell;
 import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.supervision.SupervisorNode;
-import dev.understudy.runtime.tree.Children;
 import dev.understudy.runtime.tree.Node;
+import dev.understudy.runtime.tree.Phase;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Wait;
 import dev.understudy.runtime.waiting.Waits;
+import dev.understudy.spi.Member;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 

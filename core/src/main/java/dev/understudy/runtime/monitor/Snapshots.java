@@ -1,15 +1,6 @@
 package dev.understudy.runtime.monitor;
 
-import dev.understudy.runtime.supervision.GivenUp;
-import java.time.Duration;
-import java.util.IdentityHashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Sets;
 import dev.understudy.actor.Snapshot;
 import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.api.NodeFigures;
@@ -18,15 +9,22 @@ import dev.understudy.runtime.cell.AwaitedPipes;
 import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Task;
+import dev.understudy.runtime.supervision.GivenUp;
 import dev.understudy.runtime.supervision.SupervisorNode;
 import dev.understudy.runtime.tree.Distributor;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Phase;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Wait;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.Set;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the live tree. It holds one node's lock at a time, and only to list the children. */

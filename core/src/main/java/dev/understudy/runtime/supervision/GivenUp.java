@@ -43,7 +43,9 @@ public final class GivenUp {
         0,
         new NodeFigures.Mishaps(had.failed(), had.deadLettered(), had.restarts(), cause),
         NodeFigures.Activity.ofHandled(child instanceof ActorCell<?> cell ? cell.handled() : 0),
-        supervisor == null ? NodeFigures.Group.NONE : new NodeFigures.Group(supervisor.policy(), 0));
+        supervisor == null
+            ? NodeFigures.Group.NONE
+            : new NodeFigures.Group(supervisor.policy(), 0));
   }
 
   private synchronized void add(Child child) {

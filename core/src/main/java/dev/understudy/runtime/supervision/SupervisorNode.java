@@ -1,6 +1,5 @@
 package dev.understudy.runtime.supervision;
 
-import java.util.function.Consumer;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.collect.ImmutableList;
@@ -34,6 +33,7 @@ import dev.understudy.spi.RestartLogic;
 import dev.understudy.spi.Subtree;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 

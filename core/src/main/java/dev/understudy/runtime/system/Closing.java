@@ -1,34 +1,29 @@
 package dev.understudy.runtime.system;
 
 import static com.google.common.base.Preconditions.checkNotNull;
-import dev.understudy.runtime.api.Exits;
-import dev.understudy.runtime.scheduling.Task;
-import dev.understudy.runtime.tree.Terminations;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
+
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.event.Stall;
-import dev.understudy.runtime.cell.ActorCell;
+import dev.understudy.runtime.api.Exits;
 import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.log.Survival;
-import dev.understudy.runtime.monitor.JvmExit;
 import dev.understudy.runtime.monitor.Monitor;
 import dev.understudy.runtime.monitor.WriteOff;
 import dev.understudy.runtime.report.Losses;
-import dev.understudy.runtime.report.StallReport;
-import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
-import dev.understudy.runtime.scheduling.Scheduler;
+import dev.understudy.runtime.scheduling.Task;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.tree.Termination;
-import java.util.ArrayList;
+import dev.understudy.runtime.tree.Terminations;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -200,8 +195,6 @@ public final class Closing {
     Losses last = atEnd.get();
     Losses losses = last == null ? services.reporter().losses() : last;
     return new Outcome(
-        start == null ? losses : losses.since(start),
-        services.reporter().abandoned(),
-        unfinished);
+        start == null ? losses : losses.since(start), services.reporter().abandoned(), unfinished);
   }
 }
