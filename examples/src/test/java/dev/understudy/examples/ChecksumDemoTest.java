@@ -10,11 +10,14 @@ import com.google.common.hash.Hashing;
 import dev.understudy.fixtures.Fork;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @EnabledOnOs(value = OS.LINUX, disabledReason = "needs sha256sum, and names that are not UTF-8")
 class ChecksumDemoTest {
@@ -36,7 +39,14 @@ class ChecksumDemoTest {
             """));
     ProcessBuilder demo = Demos.command("checksum", "my tree/", "my tree/sub");
     demo.environment().put("LC_ALL", "C");
-    run(demo.redirectOutput(scratch.resolve("my tree/sums").toFile()));
+    assertEquals(
+        List.of(
+            "checksum: my tree/alias: Skipped, as it is a link",
+            "checksum: my tree/linked: Skipped, as it is a link",
+            "checksum: my tree/pipe: Skipped, as it is a FIFO"),
+        errorsOf(demo.redirectOutput(scratch.resolve("my tree/sums").toFile()), 0).stream()
+            .sorted()
+            .toList());
 
     String sums = Files.readString(scratch.resolve("my tree/sums"), ISO_8859_1);
     assertEquals(10, sums.lines().count());
@@ -57,8 +67,59 @@ class ChecksumDemoTest {
       assertContains(demo.err(), "checksum: /proc/self/mem: ");
       assertContains(demo.err(), "checksum: @missing: No such file or directory");
       assertContains(demo.err(), link + ": Is a link");
-      assertEquals(4, demo.err().lines().count(), demo::err);
+      assertContains(demo.err(), link + ": Skipped");
+      assertEquals(5, demo.err().lines().count(), demo::err);
     }
+  }
+
+  @Test
+  void saysWhatEachArgumentIsThatItWillNotHash() throws Exception {
+    run(
+        new ProcessBuilder(
+            "sh",
+            "-ec",
+            "mkdir dir; : > file; mkfifo pipe; for to in dir file pipe gone; do ln -s $to to-$to; done"));
+    String link = ": Is a link, which is not followed; ";
+    assertEquals(
+        List.of(
+            "checksum: pipe: Is a FIFO, not a regular file",
+            "checksum: /dev/null: Is a device, not a regular file",
+            "checksum: to-dir" + link + "add a / to enter the directory",
+            "checksum: to-file" + link + "name the file itself, " + scratch.toRealPath() + "/file",
+            "checksum: to-pipe" + link + "it leads to a FIFO",
+            "checksum: to-gone" + link + "it leads to nothing"),
+        errorsOf(
+            Demos.command(
+                "checksum",
+                "pipe",
+                "/dev/null",
+                "to-dir",
+                "to-file",
+                "to-pipe",
+                "to-gone",
+                "to-dir/"),
+            1));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"C", "C.UTF-8"})
+  void anArgumentThatIsNotTextKeepsItsBytes(String locale) throws Exception {
+    ProcessBuilder shell =
+        new ProcessBuilder(
+            "sh",
+            "-ec",
+            """
+            a=$(printf 'bad\\376'); b=$(printf 'bad\\377'); echo a > "$a"; echo b > "$b"
+            sha256sum "$PWD/$b" "$a" "$b" > expected
+            exec "$@" "$a" "$b" "$PWD/$b" "$(printf 'gone\\377')" > sums
+            """,
+            "sh");
+    shell.command().addAll(Demos.command("checksum").command());
+    shell.environment().put("LC_ALL", locale);
+    assertEquals(List.of("checksum: gone\\xff: No such file or directory"), errorsOf(shell, 1));
+    assertEquals(
+        Files.readString(scratch.resolve("expected"), ISO_8859_1),
+        Files.readString(scratch.resolve("sums"), ISO_8859_1));
   }
 
   @Test
@@ -84,8 +145,13 @@ class ChecksumDemoTest {
   }
 
   private void run(ProcessBuilder command) throws Exception {
+    assertEquals(List.of(), errorsOf(command, 0));
+  }
+
+  private List<String> errorsOf(ProcessBuilder command, int exitCode) throws Exception {
     Process process = command.directory(scratch.toFile()).start();
-    assertEquals("", new String(process.getErrorStream().readAllBytes(), UTF_8));
-    assertEquals(0, process.waitFor());
+    String errors = new String(process.getErrorStream().readAllBytes(), UTF_8);
+    assertEquals(exitCode, process.waitFor(), errors);
+    return errors.lines().toList();
   }
 }

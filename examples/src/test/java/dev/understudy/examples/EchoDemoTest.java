@@ -8,7 +8,11 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import dev.understudy.fixtures.Fork;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class EchoDemoTest {
   @Test
@@ -24,6 +28,23 @@ class EchoDemoTest {
       assertContains(demo.err(), "line 1 asked for a crash");
       assertContains(demo.err(), "line 27 not sent: the mailbox is closed");
     }
+  }
+
+  @Test
+  void aLineLargerThanTheHeapGetsOneLineThatStatesTheLimit(@TempDir Path scratch) throws Exception {
+    Path input = Files.writeString(scratch.resolve("input"), "first\n");
+    try (RandomAccessFile file = new RandomAccessFile(input.toFile(), "rw")) {
+      file.setLength(100 << 20);
+    }
+    ProcessBuilder command = Demos.command("echo").redirectInput(input.toFile());
+    command.command().add(1, "-Xmx32m");
+    Process demo = command.start();
+
+    assertEquals("first\n", new String(demo.getInputStream().readAllBytes(), UTF_8));
+    String err = new String(demo.getErrorStream().readAllBytes(), UTF_8);
+    assertContains(err, "echo: line 2 is longer than the limit of ");
+    assertEquals(1, err.lines().count(), err);
+    assertEquals(1, demo.waitFor());
   }
 
   @Test

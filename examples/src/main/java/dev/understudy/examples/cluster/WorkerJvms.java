@@ -2,13 +2,12 @@ package dev.understudy.examples.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.understudy.examples.support.Jvms;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 
 /** The worker processes. Each ends when its input does, so none outlives this JVM. */
 final class WorkerJvms implements AutoCloseable {
@@ -21,20 +20,13 @@ final class WorkerJvms implements AutoCloseable {
   void start(String url, int count, boolean killOne) throws IOException {
     for (int number = 1; number <= count; number++) {
       Process process =
-          new ProcessBuilder(
-                  Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                  "-XX:TieredStopAtLevel=1",
-                  "-XX:+UseSerialGC",
-                  "-cp",
-                  System.getProperty("java.class.path"),
-                  ClusterWorker.class.getName(),
-                  Integer.toString(number),
-                  Boolean.toString(killOne && number == 1))
-              .redirectError(ProcessBuilder.Redirect.INHERIT)
-              .start();
+          Jvms.start(
+              ClusterWorker.class,
+              Integer.toString(number),
+              Boolean.toString(killOne && number == 1));
       processes.add(process);
       // Not as an argument, where every user of the machine could read a password.
-      tell(process, url);
+      Jvms.tell(process, url);
     }
     for (int i = 0; i < count; i++) {
       if (!says(processes.get(i), ClusterWorker.READY)) {
@@ -42,7 +34,7 @@ final class WorkerJvms implements AutoCloseable {
       }
       System.err.println("Worker " + (i + 1) + " is ready, as process " + processes.get(i).pid());
     }
-    tell(processes.get(0), "start");
+    Jvms.tell(processes.get(0), "start");
     Thread starter = new Thread(() -> startTheRest(killOne), "starter");
     starter.setDaemon(true);
     starter.start();
@@ -55,16 +47,7 @@ final class WorkerJvms implements AutoCloseable {
       first.destroyForcibly();
       System.out.println("worker 1: killed in the middle of a job");
     }
-    processes.stream().skip(1).forEach(process -> tell(process, "start"));
-  }
-
-  private static void tell(Process process, String line) {
-    try {
-      process.getOutputStream().write((line + "\n").getBytes(UTF_8));
-      process.getOutputStream().flush();
-    } catch (IOException gone) {
-      process.destroyForcibly();
-    }
+    processes.stream().skip(1).forEach(process -> Jvms.tell(process, "start"));
   }
 
   /** Reads the process's output up to the word. False if it ends first. */
@@ -96,16 +79,6 @@ final class WorkerJvms implements AutoCloseable {
     synchronized (this) {
       closed = true;
     }
-    for (Process process : processes) {
-      try {
-        process.getOutputStream().close();
-      } catch (IOException e) {
-        process.destroyForcibly();
-      }
-    }
-    for (Process process : processes) {
-      process.onExit().completeOnTimeout(process, 10, TimeUnit.SECONDS).join();
-      process.destroyForcibly().onExit().join();
-    }
+    Jvms.end(processes);
   }
 }

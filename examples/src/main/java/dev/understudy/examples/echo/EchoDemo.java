@@ -43,9 +43,10 @@ public final class EchoDemo implements Callable<Integer> {
       console.show(system);
       Supervisor app = Supervisor.create(system, "app", Policy.oneForOne().withUnlimitedRestarts());
       // Standard output can block, so the actor stays off the shared lane.
-      ActorRef<Line> echo = app.start(ActorSpec.of("echo", Echo::new).withLane(Lane.blocking()));
+      ActorRef<Line> echo =
+          app.start(ActorSpec.of("echo", Echo::new).withCapacity(8).withLane(Lane.blocking()));
 
-      Lines lines = new Lines(System.in);
+      Lines lines = new Lines(System.in, Lines.LIMIT);
       boolean stopped = false;
       for (Line line = lines.next();
           line != null && !Terminal.isOutputLost();

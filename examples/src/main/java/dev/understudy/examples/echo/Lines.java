@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.nio.charset.Charset;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,11 +39,16 @@ final class Lines {
       ImmutableList.of(
           UTF_8, Charset.forName("UTF-32LE"), Charset.forName("UTF-32BE"), UTF_16LE, UTF_16BE);
 
+  /** The longest line, in bytes. A full mailbox of such lines, and their copies, fit the heap. */
+  static final int LIMIT = (int) Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 32);
+
   private final BufferedReader reader;
+  private final int limit;
   private final boolean wide;
   private long number;
 
-  Lines(InputStream source) throws IOException {
+  Lines(InputStream source, int limit) throws IOException {
+    this.limit = limit;
     InputStream in = new BufferedInputStream(source);
     Charset charset = skipMark(in);
     wide = !charset.equals(UTF_8);
@@ -70,11 +76,16 @@ final class Lines {
     return true;
   }
 
-  /** Returns the next line, or null at the end of input. */
+  /**
+   * Returns the next line, or null at the end of input.
+   *
+   * @throws IOException if the line, with its ending, has more bytes than the limit
+   */
   @Nullable Line next() throws IOException {
     StringBuilder text = new StringBuilder();
     for (int next = reader.read(); next >= 0; next = reader.read()) {
       text.append((char) next);
+      checkLength(text.length());
       if (next == '\n' || (next == '\r' && peek() != '\n')) {
         break;
       }
@@ -82,8 +93,21 @@ final class Lines {
     if (text.isEmpty()) {
       return null;
     }
-    String line = text.toString();
-    return new Line(++number, wide ? new String(line.getBytes(UTF_8), ISO_8859_1) : line);
+    String raw = wide ? new String(text.toString().getBytes(UTF_8), ISO_8859_1) : text.toString();
+    checkLength(raw.length());
+    return new Line(++number, raw);
+  }
+
+  private void checkLength(int bytes) throws IOException {
+    if (bytes > limit) {
+      throw new IOException(
+          String.format(
+              Locale.ROOT,
+              "line %d is longer than the limit of %,d bytes (64 MiB, or a 32nd of the heap if that"
+                  + " is less); it and the lines after it were not echoed",
+              number + 1,
+              limit));
+    }
   }
 
   private int peek() throws IOException {

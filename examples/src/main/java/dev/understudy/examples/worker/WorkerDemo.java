@@ -1,13 +1,11 @@
 package dev.understudy.examples.worker;
 
-import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.actor.Actor;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Lane;
-import dev.understudy.actor.Snapshot;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
 import dev.understudy.event.Listener;
@@ -77,7 +75,7 @@ public final class WorkerDemo implements Callable<Integer> {
   }
 
   @Override
-  public Integer call() {
+  public Integer call() throws InterruptedException {
     Terminal.muteEventLog();
     Ledger ledger = new Ledger();
     try (StopSignal stop = StopSignal.listen()) {
@@ -90,7 +88,7 @@ public final class WorkerDemo implements Callable<Integer> {
           // Waits while that worker's mailbox is full.
           ledger.tell(crew.get(i % workers), new Job(i + 1, random.nextDouble() < crashRate));
         }
-        awaitQuiet(system, ledger);
+        system.awaitIdle(Duration.ofSeconds(20)); // Closing would drain too, but leave no tree.
         System.out.println("\n" + system.snapshot());
       }
       return ledger.report(system.totals());
@@ -110,19 +108,6 @@ public final class WorkerDemo implements Callable<Integer> {
       crew.add(teams.get(i % 2).start(worker.withName("worker-" + (i + 1))));
     }
     return crew;
-  }
-
-  /** Closing would drain the tree too, but leave none to show. */
-  private static void awaitQuiet(ActorSystem system, Ledger ledger) {
-    for (int look = 0; look < 2_000; look++) {
-      if (ledger.open(system.totals()) <= 0
-          && system.snapshot().stream()
-              .filter(node -> node.kind() == Snapshot.Kind.ACTOR)
-              .allMatch(actor -> actor.state() == Snapshot.State.IDLE)) {
-        return;
-      }
-      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(10));
-    }
   }
 
   private static final class Commentary implements Listener {
