@@ -9,7 +9,8 @@ import org.slf4j.MDC;
 
 /**
  * The library's only way to log. The back end is other people's code, so a {@link LogWriter} calls
- * it, with the caller's MDC and context class loader. No method here throws.
+ * it, with the caller's MDC and context class loader. No method here throws. Without a back end,
+ * the lines go to {@link StandardError}.
  *
  * <p>The caller waits for its line while the log keeps up, so that a line normally precedes what
  * follows from its event. Once the log is a tenth of a second behind, nobody waits.
@@ -75,7 +76,8 @@ public final class Log {
   private void write(boolean error, String format, @Nullable Object[] values) {
     try {
       print(error, format, values);
-      muted = error ? !logger.isErrorEnabled() : !logger.isWarnEnabled();
+      boolean enabled = error ? logger.isErrorEnabled() : logger.isWarnEnabled();
+      muted = !enabled && !StandardError.isTheLog();
     } catch (Throwable e) {
       // An exception can throw from its own methods while it is printed.
       int last = values.length - 1;
@@ -87,10 +89,6 @@ public final class Log {
   }
 
   private void print(boolean error, String format, @Nullable Object[] values) {
-    if (error) {
-      logger.error(format, values);
-    } else {
-      logger.warn(format, values);
-    }
+    StandardError.printOrLog(logger, error, format, values);
   }
 }

@@ -148,7 +148,8 @@ final class LogWriter {
   private void confess() {
     long count = dropped;
     try {
-      Runnable write = () -> own.warn("{} lines were dropped while the log was behind", count);
+      String format = "{} lines were dropped while the log was behind";
+      Runnable write = () -> StandardError.printOrLog(own, false, format, count);
       lines.add(new Line(++added, System.nanoTime(), write));
       dropped = 0;
     } catch (OutOfMemoryError e) {
