@@ -36,11 +36,6 @@
     <module>addons/console</module>
     <module>addons/spring-boot</module>
     <module>addons/nats</module>
-    <module>examples</module>
-    <module>examples/spring-service</module>
-    <module>benchmarks</module>
-    <module>checks/proof</module>
-    <module>checks/consumer</module>
   </modules>
 
   <properties>
@@ -60,6 +55,10 @@
     <nullaway.version>0.14.4</nullaway.version>
 
     <errorprone.flags>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone.flags>
+
+    <!-- When the source and Javadoc jars are made, and whether a Javadoc warning fails the build. -->
+    <documents.phase>package</documents.phase>
+    <documents.strict>true</documents.strict>
   </properties>
 
   <dependencyManagement>
@@ -243,6 +242,51 @@
   </build>
 
   <profiles>
+    <!-- The modules that no user depends on. -->
+    <profile>
+      <id>everything</id>
+      <activation>
+        <property>
+          <name>!libraries</name>
+        </property>
+      </activation>
+      <modules>
+        <module>examples</module>
+        <module>examples/spring-service</module>
+        <module>benchmarks</module>
+        <module>checks/proof</module>
+        <module>checks/consumer</module>
+      </modules>
+    </profile>
+
+    <profile>
+      <id>quick</id>
+      <activation>
+        <property>
+          <name>quick</name>
+        </property>
+      </activation>
+      <properties>
+        <documents.phase>none</documents.phase>
+      </properties>
+    </profile>
+
+    <!-- What a user installs: the libraries alone, with sources and Javadoc. It overrides "quick". -->
+    <profile>
+      <id>libraries</id>
+      <activation>
+        <property>
+          <name>libraries</name>
+        </property>
+      </activation>
+      <properties>
+        <documents.phase>package</documents.phase>
+        <!-- A newer JDK's new warning must not fail a user's install. -->
+        <documents.strict>false</documents.strict>
+        <maven.test.skip>true</maven.test.skip>
+      </properties>
+    </profile>
+
     <!-- Linter, null checker and formatter. -Dquick leaves them out. -->
     <profile>
       <id>checks</id>
@@ -321,13 +365,10 @@
       </build>
     </profile>
 
-    <!-- Source and Javadoc jars for each library. Any Javadoc warning fails the build. -->
+    <!-- The licence, and the source and Javadoc jars, of each library. -->
     <profile>
       <id>library</id>
       <activation>
-        <property>
-          <name>!quick</name>
-        </property>
         <file>
           <exists>src/main/java/module-info.java</exists>
         </file>
@@ -335,10 +376,34 @@
       <build>
         <plugins>
           <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>build-helper-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>licence</id>
+                <goals>
+                  <goal>add-resource</goal>
+                </goals>
+                <configuration>
+                  <resources>
+                    <resource>
+                      <directory>${maven.multiModuleProjectDirectory}</directory>
+                      <includes>
+                        <include>LICENSE</include>
+                      </includes>
+                      <targetPath>META-INF</targetPath>
+                    </resource>
+                  </resources>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
             <artifactId>maven-source-plugin</artifactId>
             <version>3.4.0</version>
             <executions>
               <execution>
+                <phase>${documents.phase}</phase>
                 <goals>
                   <goal>jar-no-fork</goal>
                 </goals>
@@ -350,7 +415,7 @@
             <version>3.12.0</version>
             <configuration>
               <doclint>all,-missing</doclint>
-              <failOnWarnings>true</failOnWarnings>
+              <failOnWarnings>${documents.strict}</failOnWarnings>
               <detectOfflineLinks>false</detectOfflineLinks>
               <notimestamp>true</notimestamp>
               <quiet>true</quiet>
@@ -360,11 +425,65 @@
             </configuration>
             <executions>
               <execution>
+                <phase>${documents.phase}</phase>
                 <goals>
                   <goal>jar</goal>
                 </goals>
               </execution>
             </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- Signs the artifacts and stages them for Maven Central; see docs/contributing.md. -->
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.3</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>enforce</goal>
+                </goals>
+                <configuration>
+                  <rules>
+                    <requireProperty>
+                      <property>libraries</property>
+                      <message>Only the libraries are published: add -Dlibraries.</message>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>project.url</property>
+                      <message>Maven Central requires the project's address: add a url to pom.xml and addons/bom/pom.xml.</message>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>project.scm.connection</property>
+                      <message>Maven Central requires the repository's address: add an scm section to pom.xml and addons/bom/pom.xml.</message>
+                    </requireProperty>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-gpg-plugin</artifactId>
+            <version>3.2.8</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>sign</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.sonatype.central</groupId>
+            <artifactId>central-publishing-maven-plugin</artifactId>
+            <version>0.12.0</version>
+            <extensions>true</extensions>
           </plugin>
         </plugins>
       </build>

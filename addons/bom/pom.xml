@@ -84,4 +84,59 @@
       </plugins>
     </pluginManagement>
   </build>
+
+  <profiles>
+    <!-- Signs the artifacts and stages them for Maven Central; see docs/contributing.md. -->
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.3</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>enforce</goal>
+                </goals>
+                <configuration>
+                  <rules>
+                    <requireProperty>
+                      <property>libraries</property>
+                      <message>Only the libraries are published: add -Dlibraries.</message>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>project.url</property>
+                      <message>Maven Central requires the project's address: add a url to pom.xml and addons/bom/pom.xml.</message>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>project.scm.connection</property>
+                      <message>Maven Central requires the repository's address: add an scm section to pom.xml and addons/bom/pom.xml.</message>
+                    </requireProperty>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-gpg-plugin</artifactId>
+            <version>3.2.8</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>sign</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.sonatype.central</groupId>
+            <artifactId>central-publishing-maven-plugin</artifactId>
+            <version>0.12.0</version>
+            <extensions>true</extensions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
