@@ -6,7 +6,7 @@
   <!-- No parent, so that importing this pins Understudy's versions and no others. -->
   <groupId>dev.understudy</groupId>
   <artifactId>understudy-bom</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
 
   <name>Understudy BOM</name>
