@@ -13,6 +13,8 @@ module dev.understudy.core {
   exports dev.understudy.event;
   exports dev.understudy.topic;
   exports dev.understudy.spi to
+      dev.understudy.console,
+      dev.understudy.micrometer,
       dev.understudy.supervisor,
       dev.understudy.testkit;
   exports dev.understudy.runtime.time to

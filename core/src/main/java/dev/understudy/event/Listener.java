@@ -7,6 +7,9 @@ package dev.understudy.event;
  * thread-safe and should be quick. What one throws is logged and disturbs nothing. One that blocks
  * holds up the actor or supervisor that the event is about, until a deadline. After the deadline of
  * a shutdown, listeners are called on threads of their own.
+ *
+ * <p>Events are logged as well. If SLF4J has no provider, they are printed to standard error,
+ * except for those whose method a listener overrides.
  */
 public interface Listener {
   /** Called once for each exception from a factory, hook or handler, and each failed supervisor. */

@@ -1,5 +1,5 @@
 /**
- * What the supervisor and test kit modules plug into the runtime: restart logic, jobs and a
+ * What Understudy's other modules plug into the runtime, such as restart logic, jobs and a
  * simulator. For those modules only.
  */
 @NullMarked

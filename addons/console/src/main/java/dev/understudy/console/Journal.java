@@ -7,8 +7,8 @@ import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
-import dev.understudy.event.Listener;
 import dev.understudy.event.Stall;
+import dev.understudy.spi.Bystander;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * The latest failures and stalls, and counts of dead letters, in bounded memory. It keeps no
  * message, and leaves all printing to the console's threads.
  */
-final class Journal implements Listener {
+final class Journal implements Bystander {
   static final int KEPT = 50;
 
   private record Failed(

@@ -4,8 +4,8 @@ import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Snapshot;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Failure;
-import dev.understudy.event.Listener;
 import dev.understudy.event.Stall;
+import dev.understudy.spi.Bystander;
 import io.micrometer.core.instrument.Counter;
 import java.util.EnumSet;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 
 /** One system's meters in one registry: totals as they are, events as they come, and the tree. */
-final class Binding implements Listener {
+final class Binding implements Bystander {
   static final String MESSAGES = "understudy.messages";
   private static final long READING_NANOS = TimeUnit.SECONDS.toNanos(1);
 

@@ -3,6 +3,7 @@ package dev.understudy.runtime.report;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.event.Listener;
 import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.log.StandardError;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.SerialCaller;
@@ -82,6 +83,11 @@ public final class Listeners {
     synchronized (callers) {
       return callers.values().stream().mapToInt(SerialCaller::unfinished).sum();
     }
+  }
+
+  /** Returns whether to log such an event. Standard error gets only what no listener takes. */
+  boolean leaveToLog(EventKind kind) {
+    return all.isEmpty() || !StandardError.isTheLog() || all.stream().noneMatch(kind::isTakenBy);
   }
 
   /**

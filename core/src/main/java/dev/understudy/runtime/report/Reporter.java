@@ -63,7 +63,7 @@ public final class Reporter {
     if (lost) {
       failed.increment();
     }
-    if (failureLog.admit()) {
+    if (listeners.leaveToLog(EventKind.FAILURE) && failureLog.admit()) {
       log.error("{}", why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
     }
     JfrEvents.failure(failure);
@@ -89,7 +89,7 @@ public final class Reporter {
     Events.Undelivered letter = Events.undelivered(node, item, reason);
     node.counts().countDeadLetter();
     deadLettered.increment();
-    if (letterLog.admit()) {
+    if (listeners.leaveToLog(EventKind.DEAD_LETTER) && letterLog.admit()) {
       log.warn("{}", letter);
     }
     JfrEvents.deadLetter(letter);
@@ -132,7 +132,7 @@ public final class Reporter {
 
   public void stall(Stall stall) {
     stalls.increment();
-    if (stallLog.admit()) {
+    if (listeners.leaveToLog(EventKind.STALL) && stallLog.admit()) {
       log.warn("{}{}", stall, StallReport.frames(stall.stack()));
     }
     JfrEvents.stall(stall);
