@@ -36,6 +36,10 @@ final class Json {
         : text.substring(0, MAX_TEXT / 2) + "…" + text.substring(text.length() - MAX_TEXT / 2);
   }
 
+  static boolean mayBeClipped(String text) {
+    return text.length() == MAX_TEXT + 1 && text.charAt(MAX_TEXT / 2) == '…';
+  }
+
   /** Returns an exception's class and text. Its methods are the user's code, and may throw. */
   static String headline(Throwable cause) {
     try {

@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
+import com.google.gson.JsonObject;
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
@@ -17,18 +18,23 @@ import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Answers requests: the page's three files, and the state as JSON. */
+/** Answers requests: the page's files, and the state and single nodes as JSON. */
 final class Routes implements HttpHandler {
   private static final Logger log = LoggerFactory.getLogger(WebConsole.class);
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:;"
           + " base-uri 'none'; form-action 'none'; frame-ancestors 'none';"
           + " require-trusted-types-for 'script'";
-  private static final String FILTER = "filter=";
+  private static final Set<String> SCRIPTS =
+      Set.of("/console.js", "/detail.js", "/dom.js", "/events.js", "/nodes.js", "/plot.js");
 
   private record Answer(int status, String type, String body) {
     static Answer text(int status, String text) {
       return new Answer(status, "text/plain", text + "\n");
+    }
+
+    static Answer json(JsonObject json) {
+      return new Answer(200, "application/json", json + "\n");
     }
   }
 
@@ -46,6 +52,8 @@ final class Routes implements HttpHandler {
       Answer answer;
       try {
         answer = answer(exchange);
+      } catch (BadRequest e) {
+        answer = Answer.text(400, e.getMessage() + ".");
       } catch (RuntimeException e) {
         log.error("The console could not answer a request", e);
         answer = Answer.text(500, "The console failed; see the application's log.");
@@ -54,7 +62,7 @@ final class Routes implements HttpHandler {
     }
   }
 
-  private Answer answer(HttpExchange exchange) throws IOException {
+  private Answer answer(HttpExchange exchange) throws IOException, BadRequest {
     Headers request = exchange.getRequestHeaders();
     if (!access.knowsHost(
         request.getOrDefault("Host", List.of()), exchange.getLocalAddress().getAddress())) {
@@ -72,11 +80,18 @@ final class Routes implements HttpHandler {
       return Answer.text(405, "The console is read-only.");
     }
     URI uri = exchange.getRequestURI();
+    if (SCRIPTS.contains(uri.getPath())) {
+      return file("text/javascript", uri.getPath().substring(1));
+    }
     return switch (uri.getPath()) {
       case "/" -> file("text/html", "index.html");
       case "/console.css" -> file("text/css", "console.css");
-      case "/console.js" -> file("text/javascript", "console.js");
-      case "/api/state" -> new Answer(200, "application/json", report.json(filterOf(uri)) + "\n");
+      case "/api/state" ->
+          Answer.json(
+              report.state(
+                  new Filter(parameter(uri, "filter")),
+                  Order.parse(parameter(uri, "sort"), parameter(uri, "order"))));
+      case "/api/node" -> Answer.json(report.node(pathOf(uri)));
       default -> Answer.text(404, "Not found. The page is at /, and its data at /api/state.");
     };
   }
@@ -88,11 +103,21 @@ final class Routes implements HttpHandler {
     }
   }
 
-  private static String filterOf(URI uri) {
+  private static String pathOf(URI uri) throws BadRequest {
+    String path = parameter(uri, "path");
+    if (!path.startsWith("/")) {
+      throw new BadRequest("path must begin with a slash, got \"" + path + '"');
+    }
+    return path;
+  }
+
+  /** Returns the first value of a parameter, or nothing. */
+  private static String parameter(URI uri, String name) {
+    String start = name + "=";
     return Splitter.on('&')
         .splitToStream(Objects.requireNonNullElse(uri.getRawQuery(), ""))
-        .filter(pair -> pair.startsWith(FILTER))
-        .map(pair -> URLDecoder.decode(pair.substring(FILTER.length()), UTF_8))
+        .filter(pair -> pair.startsWith(start))
+        .map(pair -> URLDecoder.decode(pair.substring(start.length()), UTF_8))
         .findFirst()
         .orElse("");
   }

@@ -1,178 +1,142 @@
 package dev.understudy.console;
 
+import static java.util.Comparator.comparingInt;
+
 import com.google.common.collect.Comparators;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
-import dev.understudy.actor.Lane;
 import dev.understudy.actor.Snapshot;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Picks a few hundred rows to show of a tree of any size. The nodes in most trouble come first,
- * however deep they lie, each with its ancestors; the rest is filled from the top down. The nodes
- * are numbered parents first, so that nothing here recurses or builds every path.
+ * Picks a few hundred rows to show of a tree of any size. In a given order, they are the first of
+ * the whole system. Otherwise the nodes in most trouble and the busiest come first, however deep
+ * they lie, each with its ancestors, and the rest is filled from the top down.
  */
 final class Tree {
   static final int MAX_ROWS = 400;
   private static final int MAX_TROUBLED = 50;
+  private static final int MAX_BUSY = 10;
   private static final int MAX_SIBLINGS = 25;
   private static final int MAX_ANCESTORS = 12;
-  private static final Comparator<Snapshot> BY_TROUBLE =
-      Comparator.<Snapshot, Boolean>comparing(Tree::isHeldUp)
-          .thenComparingDouble(node -> node.backlog() / Math.max(1.0, node.capacity()))
-          .thenComparingLong(Tree::mishaps);
 
-  private final long time = System.currentTimeMillis();
-  private final List<Snapshot> nodes;
-  private final int[] parents; // -1 for the root
-  private final int[] depths;
+  private final List<Row> rows;
+  private final BitSet matching;
+  private final BitSet shown = new BitSet();
 
-  Tree(Snapshot root) {
-    nodes = root.stream().toList();
-    parents = new int[nodes.size()];
-    depths = new int[nodes.size()];
-    int[] childrenLeft = nodes.stream().mapToInt(node -> node.children().size()).toArray();
-    parents[0] = -1;
-    for (int i = 1; i < parents.length; i++) {
-      int parent = i - 1;
-      while (childrenLeft[parent] == 0) {
-        parent = parents[parent];
-      }
-      childrenLeft[parent]--;
-      parents[i] = parent;
-      depths[i] = depths[parent] + 1;
-    }
+  private Tree(List<Row> rows, BitSet matching) {
+    this.rows = rows;
+    this.matching = matching;
   }
 
-  private static boolean isHeldUp(Snapshot node) {
-    return node.state() != Snapshot.State.IDLE && node.state() != Snapshot.State.RUNNING;
-  }
-
-  private static long mishaps(Snapshot node) {
-    return node.restarts() + node.failed() + node.deadLettered();
-  }
-
-  private static boolean isNotable(Snapshot node) {
-    return isHeldUp(node)
-        || node.backlog() > 0
-        || mishaps(node) > 0
-        || (node.kind() == Snapshot.Kind.ACTOR && node.state() == Snapshot.State.RUNNING);
-  }
-
-  JsonObject json(Filter filter) {
-    BitSet matching = matching(filter);
+  static JsonObject json(Census census, BitSet matching, @Nullable Order order) {
+    List<Row> all = census.rows();
     JsonObject json = new JsonObject();
-    json.addProperty("time", time);
-    json.addProperty("nodes", nodes.size());
-    json.addProperty(
-        "actors", nodes.stream().filter(node -> node.kind() == Snapshot.Kind.ACTOR).count());
-    json.addProperty("backlog", nodes.stream().mapToLong(Snapshot::backlog).sum());
+    json.addProperty("time", census.time());
+    json.addProperty("nodes", all.size());
+    json.addProperty("actors", all.stream().mapToLong(Tree::actors).sum());
+    json.addProperty("backlog", all.stream().mapToLong(Tree::backlog).sum());
     json.addProperty("matching", matching.cardinality());
-    json.add("rows", rows(pick(matching)));
+    Tree tree = new Tree(all, matching);
+    json.add("rows", tree.print(order == null ? tree.outline() : tree.sorted(order)));
     return json;
   }
 
-  private BitSet matching(Filter filter) {
-    BitSet found = new BitSet();
-    if (filter.isEmpty()) {
-      found.set(0, nodes.size());
-      return found;
-    }
-    StringBuilder path = new StringBuilder();
-    int[] pathLengths = new int[nodes.size()];
-    for (int i = 1; i < nodes.size(); i++) {
-      int parent = parents[i];
-      path.setLength(pathLengths[parent]);
-      pathLengths[i] = path.append('/').append(Filter.fold(nodes.get(i).name())).length();
-      if (found.get(parent) || filter.matchesEnd(path, pathLengths[parent])) {
-        found.set(i);
-      }
-    }
-    IntStream.range(0, nodes.size())
-        .filter(i -> filter.matches(nodes.get(i).state()))
-        .forEach(found::set);
-    return found;
+  private static long actors(Row row) {
+    return isKey(row) ? 0 : row.node().kind() == Snapshot.Kind.ACTOR ? 1 : row.node().activeKeys();
   }
 
-  private BitSet pick(BitSet matching) {
-    BitSet shown = new BitSet();
-    matching.stream()
-        .filter(i -> isNotable(nodes.get(i)))
-        .boxed()
-        .collect(Comparators.greatest(MAX_TROUBLED, Comparator.comparing(nodes::get, BY_TROUBLE)))
-        .forEach(i -> show(i, shown));
+  private static long backlog(Row row) {
+    return isKey(row) ? 0 : row.node().backlog();
+  }
+
+  /** Returns whether the row is of one key, whose group's figures include it. */
+  private static boolean isKey(Row row) {
+    Row parent = row.parent();
+    return parent != null && parent.node().kind() == Snapshot.Kind.KEYED;
+  }
+
+  private Stream<Row> matches() {
+    return matching.stream().mapToObj(rows::get);
+  }
+
+  private List<Row> sorted(Order order) {
+    List<Row> first = matches().collect(Comparators.least(MAX_ROWS, order.comparator()));
+    first.forEach(row -> shown.set(row.number()));
+    return first;
+  }
+
+  private List<Row> outline() {
+    List<Row> troubled =
+        matches()
+            .filter(Row::isNotable)
+            .collect(Comparators.greatest(MAX_TROUBLED, Row.BY_TROUBLE));
+    // The worst few and the busiest have their places even if long chains of ancestors fill the
+    // page.
+    troubled.stream().limit(MAX_BUSY).forEach(this::show);
+    matches()
+        .filter(row -> row.node().handled() > 0)
+        .collect(Comparators.greatest(MAX_BUSY, Row.BY_WORK))
+        .forEach(this::show);
+    troubled.forEach(this::show);
+    upperRows().stream()
+        .collect(
+            Comparators.least(MAX_ROWS, comparingInt(Row::depth).thenComparingInt(Row::number)))
+        .forEach(this::show);
+    return shown.stream().mapToObj(rows::get).toList();
+  }
+
+  /** Returns the matches that are left when each large family is cut short. */
+  private List<Row> upperRows() {
     // In a tree that fits, no family is cut short.
     int siblings = matching.cardinality() <= MAX_ROWS / 2 ? MAX_ROWS : MAX_SIBLINGS;
-    int[] taken = new int[nodes.size()];
-    List<Integer> candidates = new ArrayList<>();
+    int[] taken = new int[rows.size()];
+    List<Row> kept = new ArrayList<>();
     BitSet cut = new BitSet();
-    for (int i = matching.nextSetBit(0); i >= 0; i = matching.nextSetBit(i + 1)) {
-      int parent = parents[i];
-      if (parent >= 0 && (cut.get(parent) || ++taken[parent] > siblings)) {
-        cut.set(i);
+    for (Row row : matches().toList()) {
+      Row parent = row.parent();
+      if (parent != null && (cut.get(parent.number()) || ++taken[parent.number()] > siblings)) {
+        cut.set(row.number());
       } else {
-        candidates.add(i);
+        kept.add(row);
       }
     }
-    candidates.stream()
-        .collect(
-            Comparators.least(
-                MAX_ROWS,
-                Comparator.<Integer>comparingInt(i -> depths[i]).thenComparingInt(i -> i)))
-        .forEach(i -> show(i, shown));
-    return shown;
+    return kept;
   }
 
-  /** Adds the node and its nearest ancestors, if they fit. */
-  private void show(int node, BitSet shown) {
-    int[] missing =
-        IntStream.iterate(node, i -> i >= 0 && !shown.get(i), i -> parents[i])
-            .limit(MAX_ANCESTORS + 1)
-            .toArray();
-    if (shown.cardinality() + missing.length <= MAX_ROWS) {
-      Arrays.stream(missing).forEach(shown::set);
+  /** Adds the row and its nearest ancestors, if they fit. */
+  private void show(Row row) {
+    List<Row> missing = new ArrayList<>();
+    for (Row at = row;
+        at != null && !shown.get(at.number()) && missing.size() <= MAX_ANCESTORS;
+        at = at.parent()) {
+      missing.add(at);
+    }
+    if (shown.cardinality() + missing.size() <= MAX_ROWS) {
+      missing.forEach(each -> shown.set(each.number()));
     }
   }
 
-  private JsonArray rows(BitSet shown) {
-    Map<Integer, Long> shownChildren =
-        shown.stream()
-            .boxed()
-            .collect(Collectors.groupingBy(i -> parents[i], Collectors.counting()));
-    JsonArray rows = new JsonArray();
-    for (int i : shown.stream().toArray()) {
-      JsonObject row = row(nodes.get(i));
-      row.addProperty("depth", depths[i]);
-      row.addProperty("childrenShown", shownChildren.getOrDefault(i, 0L));
-      rows.add(row);
+  private JsonArray print(List<Row> picked) {
+    int[] childrenShown = new int[rows.size()];
+    for (Row row : picked) {
+      Row parent = row.parent();
+      if (parent != null) {
+        childrenShown[parent.number()]++;
+      }
     }
-    return rows;
-  }
-
-  private static JsonObject row(Snapshot node) {
-    JsonObject row = new JsonObject();
-    row.addProperty("path", Json.clip(node.path()));
-    row.addProperty("name", Json.clip(node.name()));
-    row.addProperty("kind", Json.word(node.kind()));
-    row.addProperty("state", Json.word(node.state()));
-    row.addProperty("lane", node.lane().map(Lane::toString).orElse(null));
-    row.addProperty("backlog", node.backlog());
-    row.addProperty("capacity", node.capacity());
-    row.addProperty("busyWorkers", node.busyWorkers());
-    row.addProperty("handled", node.handled());
-    row.addProperty("failed", node.failed());
-    row.addProperty("deadLettered", node.deadLettered());
-    row.addProperty("restarts", node.restarts());
-    row.addProperty("lastFailure", node.lastFailure().map(Json::headline).orElse(null));
-    row.addProperty("waitingOn", node.waitingOn().map(Json::clip).orElse(null));
-    row.addProperty("children", node.children().size());
-    return row;
+    JsonArray array = new JsonArray();
+    for (Row row : picked) {
+      Row parent = row.parent();
+      JsonObject json = row.json();
+      json.addProperty("childrenShown", childrenShown[row.number()]);
+      json.addProperty("parentShown", parent == null || shown.get(parent.number()));
+      array.add(json);
+    }
+    return array;
   }
 }

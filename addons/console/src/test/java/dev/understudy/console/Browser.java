@@ -132,6 +132,43 @@ final class Browser implements AutoCloseable {
     return result.get(result.has("value") ? "value" : "description").getAsString();
   }
 
+  void open(URI address, int width, int height) throws Exception {
+    call(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", width, "height", height, "deviceScaleFactor", 1, "mobile", width < 600));
+    call("Emulation.setFocusEmulationEnabled", Map.of("enabled", true));
+    call("Page.navigate", Map.of("url", address.toString()));
+    awaitValue(
+        "live",
+        "location.href === '" + address + "' && document.querySelector('#status').textContent");
+  }
+
+  /** Presses a key, named as in a keyboard event. */
+  void press(String key) throws Exception {
+    int code = Map.of("Tab", 9, "Enter", 13, "Escape", 27, "ArrowDown", 40, "/", 191).get(key);
+    String text = Map.of("Enter", "\r", "/", "/").getOrDefault(key, "");
+    for (String type : List.of("keyDown", "keyUp")) {
+      call(
+          "Input.dispatchKeyEvent",
+          Map.of("type", type, "key", key, "windowsVirtualKeyCode", code, "text", text));
+    }
+  }
+
+  /** Clicks with the mouse, so that an element which something covers is missed. */
+  void click(String selector) throws Exception {
+    String element = "document.querySelector(`" + selector + "`)";
+    awaitValue("true", element + " !== null");
+    evaluate(element + ".scrollIntoView({block: 'nearest', inline: 'nearest'})");
+    String box = element + ".getClientRects()[0]";
+    double x = Double.parseDouble(evaluate(box + ".left + 5"));
+    double y = Double.parseDouble(evaluate(box + ".top + 5"));
+    for (String type : List.of("mousePressed", "mouseReleased")) {
+      call(
+          "Input.dispatchMouseEvent",
+          Map.of("type", type, "x", x, "y", y, "button", "left", "clickCount", 1));
+    }
+  }
+
   void awaitValue(String expected, String script) {
     await()
         .pollInSameThread()

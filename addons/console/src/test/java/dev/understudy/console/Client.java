@@ -9,6 +9,7 @@ import com.google.gson.JsonParser;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.URLEncoder;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -34,7 +35,15 @@ final class Client {
   }
 
   static JsonObject state(WebConsole console, String query) throws IOException {
-    Response response = send(console, "GET /api/state" + query, "Host: localhost");
+    return get(console, "/api/state" + query);
+  }
+
+  static JsonObject node(WebConsole console, String path) throws IOException {
+    return get(console, "/api/node?path=" + URLEncoder.encode(path, UTF_8));
+  }
+
+  private static JsonObject get(WebConsole console, String route) throws IOException {
+    Response response = send(console, "GET " + route, "Host: localhost");
     assertEquals(200, response.status, response.body);
     return JsonParser.parseString(response.body).getAsJsonObject();
   }

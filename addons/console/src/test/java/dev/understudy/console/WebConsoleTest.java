@@ -121,10 +121,22 @@ class WebConsoleTest {
   }
 
   @Test
+  void aParameterThatMakesNoSenseIsQuoted() throws IOException {
+    try (WebConsole console = WebConsole.start(rig.system(), 0)) {
+      for (String query : List.of("state?sort=size", "state?order=size", "node?path=size")) {
+        Client.Response refusal = Client.send(console, "GET /api/" + query, LOCAL);
+        assertEquals(400, refusal.status());
+        assertTrue(refusal.body().contains("got \"size\""), refusal.body());
+      }
+    }
+  }
+
+  @Test
   void aTokenGuardsEveryPath() throws IOException {
     try (WebConsole console = WebConsole.builder(rig.system()).token(TOKEN).start()) {
       String basic = "Basic " + Base64.getEncoder().encodeToString(("me:" + TOKEN).getBytes(UTF_8));
-      for (String request : List.of("GET /", "GET /api/state")) {
+      for (String request :
+          List.of("GET /", "GET /api/state", "GET /api/node?path=/", "GET /dom.js")) {
         assertEquals(401, Client.send(console, request, LOCAL).status());
         for (String wrong : List.of("", TOKEN, "Bearer", "Bearer " + TOKEN + "0", "Basic ?")) {
           assertEquals(
