@@ -69,7 +69,7 @@ final class Chart {
 
   private void panel(Platform platform, int left) {
     text(left, TOP - 18, "start", INK, summary.heading(platform));
-    int powersPerLabel = 1 + 40 * (highestPower - lowestPower) / axisWidth;
+    int powersPerLabel = 1 + 60 * (highestPower - lowestPower) / axisWidth;
     for (int power = lowestPower; power <= highestPower; power++) {
       double ratio = Math.pow(2, power);
       line(left + x(ratio), TOP - 8, left + x(ratio), bottom, power == 0 ? FAINT : GRID, 1);

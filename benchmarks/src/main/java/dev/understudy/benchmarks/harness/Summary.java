@@ -46,9 +46,9 @@ final class Summary {
     return reports.stream().map(report -> report.platform).distinct().toList();
   }
 
-  /** Returns the platform's name with its number of runs. */
+  /** Returns the platform's name with the most runs that a row has. */
   String heading(Platform platform) {
-    long runs = reports.stream().filter(report -> report.platform.equals(platform)).count();
+    int runs = lines().stream().mapToInt(line -> line.runs().get(platform).size()).max().orElse(1);
     return platform.title() + (runs == 1 ? ", 1 run" : ", " + runs + " runs");
   }
 

@@ -4,6 +4,8 @@ import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.stage.Script;
 import dev.understudy.benchmarks.stage.Stage;
 import dev.understudy.benchmarks.workload.Result;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
@@ -22,6 +24,7 @@ public final class Latency<R> {
   public static final int FAST = 20_000;
 
   private static final int WARM_UP = 40_000;
+  private static final int QUIET_MILLIS = 2;
 
   private record Due(long moment, boolean isLast) {}
 
@@ -64,8 +67,24 @@ public final class Latency<R> {
       for (int pace : new int[] {SLOW, WARM_UP, WARM_UP, FAST, FAST, SLOW}) {
         latency.record(pace, effort.pick(1, 150, 250), (figure, value) -> {});
       }
+      latency.awaitCompiler(effort);
       latency.record(SLOW, effort.pick(5, 1_000, 2_500), samples);
       latency.record(FAST, effort.pick(1, 500, 1_000), samples);
+    }
+  }
+
+  /** The sender has one core, so a compilation would keep the receiver from the other. */
+  private void awaitCompiler(Effort effort) throws InterruptedException {
+    CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+    long before = -1;
+    for (int left = effort.pick(0, 2, 8); left > 0; left--) {
+      long spent = compiler.getTotalCompilationTime();
+      if (before >= 0 && spent - before <= QUIET_MILLIS) {
+        return;
+      }
+      before = spent;
+      record(FAST, 500, (figure, value) -> {});
+      record(SLOW, 100, (figure, value) -> {});
     }
   }
 
