@@ -2,9 +2,12 @@ package dev.understudy.actor;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
+import static com.google.common.base.Preconditions.checkState;
 
+import dev.understudy.runtime.api.Pacing;
 import dev.understudy.runtime.naming.Names;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.RetryBackoff;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -18,6 +21,21 @@ import org.jspecify.annotations.Nullable;
  * @param <M> the type of the actor's messages
  */
 public final class ActorSpec<M> {
+  /**
+   * Code that takes one value and may throw.
+   *
+   * @param <T> the type of the value
+   */
+  @FunctionalInterface
+  public interface Handler<T extends @Nullable Object> {
+    /**
+     * Handles the value.
+     *
+     * @throws Exception to fail the message and the actor
+     */
+    void handle(T value) throws Exception;
+  }
+
   private final @Nullable String name;
   final Callable<? extends Actor<M>> factory;
   final Seam.Settings settings;
@@ -41,6 +59,38 @@ public final class ActorSpec<M> {
   /** Returns the spec of a named actor. See {@link #withName} and {@link #of(Callable)}. */
   public static <M> ActorSpec<M> of(String name, Callable<? extends Actor<M>> factory) {
     return new ActorSpec<>(Names.check(name), factory, Seam.Settings.DEFAULT);
+  }
+
+  /**
+   * Returns the spec of an actor that needs neither hooks nor a context. Give the lambda's
+   * parameter its type, as in {@code (String line) -> ...}, and calls can be chained on the result.
+   * The one handler serves every instance, so in a pool it runs on several threads at once.
+   */
+  public static <M> ActorSpec<M> handling(String name, Handler<M> handler) {
+    checkNotNull(handler, "the handler must not be null");
+    Actor<M> actor = (message, context) -> handler.handle(message);
+    return of(name, () -> actor);
+  }
+
+  /**
+   * Returns the spec of an actor that takes its messages in batches. A batch is all that is queued,
+   * up to {@code maxSize}. It is delivered when it has that size, when its first message has waited
+   * for {@code linger}, when the mailbox is full, or when the actor or an ancestor begins to stop.
+   * Until then its messages stay in the mailbox.
+   *
+   * @param linger zero to take what is there without waiting
+   * @param factory builds each instance, as for {@link #of(Callable)}
+   * @throws IllegalArgumentException if the size is below 1 or the linger is negative
+   */
+  public static <M> ActorSpec<M> batching(
+      String name, int maxSize, Duration linger, Callable<? extends BatchActor<M>> factory) {
+    checkArgument(maxSize > 0, "a batch's maximum size must be at least 1, got %s", maxSize);
+    Pacing pacing = new Pacing(maxSize, Durations.nanos(linger, "a batch's linger"), null, null);
+    checkNotNull(factory, "the actor's factory must not be null");
+    return new ActorSpec<>(
+        Names.check(name),
+        () -> new BatchReceiver<M>(build(factory)),
+        Seam.Settings.DEFAULT.withPacing(pacing));
   }
 
   /** Returns the name, unless the actor is anonymous. */
@@ -84,6 +134,28 @@ public final class ActorSpec<M> {
   }
 
   /**
+   * Waits before each further {@linkplain #withAttempts attempt} at a message: {@code min} before
+   * the second, and twice as long each time, with some jitter, up to {@code max}. The actor takes
+   * no other message meanwhile, and holds no thread. In a drain it waits a second at most. Default:
+   * no wait.
+   *
+   * @throws IllegalArgumentException if either is negative, or the minimum is above the maximum
+   */
+  public ActorSpec<M> withRetryBackoff(Duration min, Duration max) {
+    return with(settings.withPacing(settings.pacing().with(RetryBackoff.of(min, max))));
+  }
+
+  /**
+   * Has each call of the handler wait for the limit, which all actors with that object share. A
+   * batch is one call, and so is each attempt. The wait holds no thread, leaves the message in the
+   * mailbox, and applies in a drain too. Default: none.
+   */
+  public ActorSpec<M> withRateLimit(RateLimit limit) {
+    checkNotNull(limit, "the rate limit must not be null");
+    return with(settings.withPacing(settings.pacing().with(limit.rate)));
+  }
+
+  /**
    * Gives every stop of this actor a deadline, as in {@link ActorRef#stop(Duration)}. It also
    * limits how long a restart waits for the old instance. Default: none.
    */
@@ -102,13 +174,22 @@ public final class ActorSpec<M> {
     return with(settings.withTimeouts(settings.stopNanos(), nanos));
   }
 
-  /** Passes each new instance through the decorator, and runs what that returns in its place. */
+  /**
+   * Passes each new instance through the decorator, and runs what that returns in its place.
+   *
+   * @throws IllegalStateException if this is a {@linkplain #batching batching} spec
+   */
   public ActorSpec<M> withDecorator(UnaryOperator<Actor<M>> decorator) {
     checkNotNull(decorator, "decorator must not be null");
+    checkState(
+        !settings.pacing().isBatching(),
+        "the batching actor \"%s\" cannot take a decorator of single messages; wrap the BatchActor"
+            + " in its factory instead",
+        name);
     return new ActorSpec<>(name, () -> decorator.apply(build(factory)), settings);
   }
 
-  private static <M> Actor<M> build(Callable<? extends Actor<M>> factory) throws Exception {
+  private static <A> A build(Callable<? extends A> factory) throws Exception {
     return checkNotNull(factory.call(), "the actor's factory returned null");
   }
 

@@ -7,6 +7,7 @@ import dev.understudy.event.Listener;
 import dev.understudy.runtime.naming.Names;
 import dev.understudy.runtime.time.Durations;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -65,6 +66,11 @@ public final class ActorSystem implements Parent, AutoCloseable {
   /** Removes a listener, if it is there. A call to it that has begun is not waited for. */
   public void removeListener(Listener listener) {
     seam.removeListener(listener);
+  }
+
+  /** Returns the wall clock that {@link Context#at} follows, which is virtual in a simulation. */
+  public InstantSource clock() {
+    return seam.clock();
   }
 
   /** Returns the counts since the system was built, those of ended actors included. */

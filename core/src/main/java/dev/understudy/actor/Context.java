@@ -1,6 +1,7 @@
 package dev.understudy.actor;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -33,6 +34,32 @@ public interface Context<M> extends Parent {
    */
   Cancellable after(Duration delay, M message);
 
+  /**
+   * As {@link #after(Duration, Object)}, in place of this instance's earlier timer of that name.
+   * That one is cancelled, even if its message is queued or stashed already.
+   */
+  default Cancellable after(String name, Duration delay, M message) {
+    throw unsupported("after");
+  }
+
+  /**
+   * As {@link #after(Duration, Object)}, when the {@linkplain ActorSystem#clock wall clock} shows
+   * this time or a later one. If that clock is set back the message is not early, and if it is set
+   * forward the message is a second late at most.
+   */
+  default Cancellable at(Instant time, M message) {
+    throw unsupported("at");
+  }
+
+  /**
+   * Delivers the message once after each spell of this length without a message. A spell begins
+   * when the last message has been handled, and the first when this call has returned. The messages
+   * of timers do not count, this one's included. The timer ends silently with the instance.
+   */
+  default Cancellable whenIdle(Duration quiet, M message) {
+    throw unsupported("whenIdle");
+  }
+
   /** Delivers the message every period. At most one is pending; missed periods are skipped. */
   Cancellable every(Duration period, M message);
 
@@ -53,4 +80,43 @@ public interface Context<M> extends Parent {
   <T extends @Nullable Object> void pipe(
       CompletionStage<T> stage,
       BiFunction<@Nullable T, @Nullable Throwable, ? extends M> toMessage);
+
+  /**
+   * Goes on with {@code then} once the stage has completed. This returns at once, and the call that
+   * made it runs to its end. After that the actor takes no other message and holds no thread until
+   * {@code then} has run, in its turn. That step may use this context, and may await again.
+   *
+   * <p>The message is handled when its last step returns, and a start is complete when its last
+   * step does. A stage that fails is a failure of the handler or the start, with the stage's own
+   * exception, as is a cycle of awaited asks. A drain waits for the stage. A restart or a deadline
+   * does not: the step never runs, and that attempt at the message has failed.
+   *
+   * @throws IllegalStateException on the second call in one step, and in {@link Actor#onStop}
+   */
+  default <T extends @Nullable Object> void await(
+      CompletionStage<T> stage, ActorSpec.Handler<? super T> then) {
+    throw unsupported("await");
+  }
+
+  /**
+   * Sets the message or batch that is being handled aside, with its ask and its propagated context,
+   * instead of counting it as handled. If the handler goes on to throw, the message has failed and
+   * is not stashed. What is in the stash when the actor ends becomes dead letters.
+   *
+   * @throws IllegalStateException in a hook, on the second call for one message, or if the stash
+   *     would hold more than the mailbox's capacity
+   */
+  default void stash() {
+    throw unsupported("stash");
+  }
+
+  /** Puts all stashed messages in front of the mailbox, in order. A restart does that too. */
+  default void unstashAll() {
+    throw unsupported("unstashAll");
+  }
+
+  private UnsupportedOperationException unsupported(String method) {
+    return new UnsupportedOperationException(
+        getClass().getName() + " is no Context of the library, and does not implement " + method);
+  }
 }

@@ -16,7 +16,9 @@ public final class Exit {
     /** A stop's deadline passed before it had drained. */
     DEADLINE,
     /** A call did not return after its interrupt, and was given up on. */
-    ABANDONED
+    ABANDONED,
+    /** It was a key's actor with nothing to do. The key's next message starts another. */
+    PASSIVATED
   }
 
   private final Reason reason;

@@ -6,6 +6,7 @@ import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.api.LaneKind;
 import dev.understudy.runtime.api.LaneSettings;
 import dev.understudy.runtime.api.NodeFigures;
+import dev.understudy.runtime.api.Pacing;
 import dev.understudy.runtime.ask.AdaptedRef;
 import dev.understudy.runtime.cell.ActorCell;
 import dev.understudy.runtime.monitor.Idleness;
@@ -18,6 +19,7 @@ import dev.understudy.runtime.system.SystemSettings;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.spi.Simulator;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -39,21 +41,33 @@ final class Seam {
       @Nullable Lane lane,
       int attempts,
       long stopNanos,
-      long handlerNanos)
+      long handlerNanos,
+      Pacing pacing)
       implements ActorSettings {
     static final Settings DEFAULT =
-        new Settings(1_024, Overflow.BACKPRESSURE, null, 1, Durations.FOREVER, Durations.FOREVER);
+        new Settings(
+            1_024,
+            Overflow.BACKPRESSURE,
+            null,
+            1,
+            Durations.FOREVER,
+            Durations.FOREVER,
+            Pacing.NONE);
 
     Settings withMailbox(int capacity, Overflow overflow) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos);
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
     }
 
     Settings withRunning(@Nullable Lane lane, int attempts) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos);
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
+    }
+
+    Settings withPacing(Pacing pacing) {
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
     }
 
     Settings withTimeouts(long stopNanos, long handlerNanos) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos);
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
     }
   }
 
@@ -110,6 +124,10 @@ final class Seam {
 
   void removeListener(Listener listener) {
     runtime.services().reporter().listeners().remove(listener);
+  }
+
+  InstantSource clock() {
+    return runtime.services().timers().wallClock().source();
   }
 
   Totals totals() {

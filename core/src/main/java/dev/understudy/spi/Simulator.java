@@ -3,11 +3,19 @@ package dev.understudy.spi;
 import com.google.common.base.Ticker;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
+import java.time.Instant;
+import java.time.InstantSource;
 
 /** Stands in for a system's threads and clock. Everything happens on the thread that drives it. */
 public interface Simulator {
   /** Returns the virtual clock. */
   Ticker ticker();
+
+  /** Returns the virtual time of day. Whoever sets it calls {@code WallClock.changed}. */
+  default InstantSource wallClock() {
+    Ticker ticker = ticker();
+    return () -> Instant.EPOCH.plusNanos(ticker.read());
+  }
 
   /** Queues a turn to run later, never inside this call. */
   void enqueue(Runnable turn);

@@ -4,11 +4,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.understudy.fixtures.Rig;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -64,37 +62,31 @@ class ActorsSnippetsTest {
   }
 
   @Test
-  void timerFlushes() {
-    List<String> flushed = new CopyOnWriteArrayList<>();
-    ActorRef<String> batcher = system.spawn(ActorSpec.of(() -> new Batcher(flushed::addAll)));
-    batcher.tell("line");
-    Rig.until(() -> flushed.equals(List.of("line")));
+  void aLambdaIsAnActor() {
+    ActorRef<String> printer =
+        system.spawn(ActorSpec.handling("printer", (String line) -> System.out.println(line)));
+    printer.tell("");
     rig.assertLedger(1);
   }
 
-  static final class Batcher implements Actor<String> {
-    private static final String FLUSH = "";
-    private final List<String> batch = new ArrayList<>();
-    private final Consumer<List<String>> sink;
+  @Test
+  void anIdleActorIsTold() {
+    List<String> heard = new CopyOnWriteArrayList<>();
+    Actor<String> session =
+        new Actor<>() {
+          @Override
+          public void onStart(Context<String> context) {
+            context.whenIdle(Duration.ofMillis(50), "disconnect");
+          }
 
-    Batcher(Consumer<List<String>> sink) {
-      this.sink = sink;
-    }
-
-    @Override
-    public void onStart(Context<String> context) {
-      context.every(Duration.ofMillis(50), FLUSH);
-    }
-
-    @Override
-    public void receive(String line, Context<String> context) {
-      if (line.equals(FLUSH)) {
-        sink.accept(List.copyOf(batch));
-        batch.clear();
-      } else {
-        batch.add(line);
-      }
-    }
+          @Override
+          public void receive(String message, Context<String> context) {
+            heard.add(message);
+          }
+        };
+    system.spawn(ActorSpec.of(() -> session));
+    Rig.until(() -> heard.equals(List.of("disconnect")));
+    rig.assertLedger(0);
   }
 
   @Test

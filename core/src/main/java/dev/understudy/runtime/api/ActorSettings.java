@@ -23,4 +23,7 @@ public interface ActorSettings {
 
   /** Returns the limit on a call of the handler. */
   long handlerNanos();
+
+  /** Returns its batching, rate limit and retry backoff. */
+  Pacing pacing();
 }

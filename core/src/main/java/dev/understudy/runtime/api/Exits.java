@@ -8,6 +8,9 @@ public final class Exits {
   /** The exit of an orderly stop. */
   public static final Exit STOPPED = of(Exit.Reason.STOPPED, null);
 
+  /** The exit of an actor that was stopped for being idle. */
+  public static final Exit PASSIVATED = of(Exit.Reason.PASSIVATED, null);
+
   private Exits() {}
 
   /** Returns an exit. */

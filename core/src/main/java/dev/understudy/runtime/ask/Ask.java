@@ -97,6 +97,11 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
   }
 
   @Override
+  public boolean isWithdrawn() {
+    return answer.isSettled();
+  }
+
+  @Override
   public boolean admit(Participant cell, boolean isRetry) {
     if (answer.isSettled()) {
       asked

@@ -17,9 +17,11 @@ import dev.understudy.runtime.scheduling.Task;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.ChildNode;
+import dev.understudy.runtime.tree.Children;
 import dev.understudy.runtime.tree.Distributor;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Phase;
+import dev.understudy.runtime.tree.Tenancy;
 import dev.understudy.runtime.waiting.Hindrance;
 import dev.understudy.runtime.waiting.Participant;
 import java.util.concurrent.TimeUnit;
@@ -43,8 +45,8 @@ public final class ActorCell<M> extends Lifecycle<M> {
 
   private final @Nullable MessageSource source;
 
-  private ActorCell(Node parent, ActorSpec<M> spec) {
-    super(parent, spec);
+  private ActorCell(Node parent, @Nullable String name, ActorSpec<M> spec) {
+    super(parent, name, spec);
     MessageSource given = null;
     for (Distributor distributor : parent.distributors()) {
       if (distributor instanceof MessageSource.Provider provider) {
@@ -61,7 +63,8 @@ public final class ActorCell<M> extends Lifecycle<M> {
    * @param tag for a supervisor's restart logic
    */
   public static <M> ActorCell<M> spawn(Node parent, ActorSpec<M> spec, @Nullable Object tag) {
-    ActorCell<M> cell = new ActorCell<>(parent, checkNotNull(spec, "spec must not be null"));
+    checkNotNull(spec, "spec must not be null");
+    ActorCell<M> cell = new ActorCell<>(parent, spec.name().orElse(null), spec);
     try {
       parent.adopt(cell, tag);
     } catch (IllegalArgumentException | IllegalStateException e) {
@@ -69,6 +72,11 @@ public final class ActorCell<M> extends Lifecycle<M> {
       throw e;
     }
     return cell;
+  }
+
+  /** Returns a nameless actor that the parent has yet to list and to start. */
+  public static <M> ActorCell<M> unlisted(Node parent, ActorSpec<M> spec) {
+    return new ActorCell<>(parent, null, spec);
   }
 
   @Override
@@ -123,7 +131,89 @@ public final class ActorCell<M> extends Lifecycle<M> {
   public void stop() {
     if (closeMailbox()) {
       expireAfter(settings().stopNanos());
+      if (childrenIfAny() != null && !isDoomed()) {
+        visit(this::flush);
+      }
     }
+  }
+
+  /**
+   * This actor's drain may wait for a descendant's batch. One that is closing has seen to its own.
+   */
+  private boolean flush(Node node) {
+    if (node == this || !(node instanceof ActorCell<?> below)) {
+      return true;
+    }
+    below.pokeIntake();
+    return !below.isClosing();
+  }
+
+  private void pokeIntake() {
+    if (intakeIfAny() != null) {
+      poke();
+    }
+  }
+
+  /**
+   * Stops an actor that has nothing under way, with {@link Exit.Reason#PASSIVATED}. If this returns
+   * true its mailbox is closed and holds nothing, and otherwise nothing has changed. For any
+   * thread.
+   */
+  public boolean tryPassivate() {
+    if (!mayPassivate() || !mailbox().tryClaim()) {
+      return false;
+    }
+    boolean closed = false;
+    // A whole turn may have come and gone since the first look.
+    if (isAtRest()) {
+      // Before the close, so that a sender which is refused can tell why.
+      boolean unused = mark(Signals.PASSIVATED);
+      closed = mailbox().closeIfEmpty();
+      if (!closed) {
+        clearSignals(Signals.PASSIVATED);
+      }
+    }
+    if (closed) {
+      expireAfter(settings().stopNanos());
+    }
+    lookBeforeNextMessage();
+    dispatchTurn();
+    return closed;
+  }
+
+  /** Returns whether {@link #tryPassivate} would have succeeded just now. */
+  public boolean mayPassivate() {
+    return mailbox().isIdle() && isAtRest();
+  }
+
+  /** Returns whether {@link #tryPassivate} has closed its mailbox. */
+  public boolean isPassivated() {
+    return isClosed() && has(Signals.PASSIVATED);
+  }
+
+  private boolean isAtRest() {
+    return phase() == Phase.RUNNING && !hasSignals() && !holdsWork();
+  }
+
+  /** Returns whether anything but mail or a call rules a passivation out. A hint off the turn. */
+  public boolean holdsWork() {
+    Instance<M> current = instance();
+    Children children = childrenIfAny();
+    Failures failures = failuresIfAny();
+    Intake intake = intakeIfAny();
+    return hasWorkAside()
+        || currentWait() != null
+        || (intake != null && intake.waitsForTime())
+        || (failures != null && failures.hasRetry())
+        || (current != null && current.hasOneShot())
+        || (children != null && children.size() > 0);
+  }
+
+  /** Returns whether it has work that leaves its mailbox idle. */
+  private boolean hasWorkAside() {
+    Intake intake = intakeIfAny();
+    Pipes pipes = pipes();
+    return (intake != null && !intake.deferral().isEmpty()) || (pipes != null && pipes.hasOpen());
   }
 
   @Override
@@ -151,7 +241,7 @@ public final class ActorCell<M> extends Lifecycle<M> {
   @Override
   protected boolean hurry(boolean forDeadline) {
     boolean first = mark(forDeadline ? Signals.NEAR_DEADLINE : Signals.UNDER_RESTART);
-    if (first && pipes() != null) {
+    if (first && (pipes() != null || intakeIfAny() != null)) {
       poke();
     }
     return first;
@@ -163,6 +253,7 @@ public final class ActorCell<M> extends Lifecycle<M> {
     if (pipes != null) {
       pipes.onDoomed();
     }
+    pokeIntake();
   }
 
   @Override
@@ -203,6 +294,9 @@ public final class ActorCell<M> extends Lifecycle<M> {
         return;
       }
       markAbandoned();
+      if (call != null && attachment() instanceof Tenancy tenancy) {
+        tenancy.setStuck(true);
+      }
     }
     if (call != null) {
       call.runner().abandon(call);
@@ -247,6 +341,7 @@ public final class ActorCell<M> extends Lifecycle<M> {
       markAbandoned();
     }
     if (owned) {
+      cutAwaitShort("its end");
       failures().settle(Signals.END);
       discardMail(DeadLetter.Reason.DEADLINE, null);
       Instance<M> left = instance();
@@ -261,6 +356,28 @@ public final class ActorCell<M> extends Lifecycle<M> {
   /** Returns whether it has been told to end without draining, and has yet to. */
   public boolean isToEnd() {
     return has(Signals.END);
+  }
+
+  /**
+   * Returns whether it has mail, a call, a stash, an await, an open pipe or a pause, or is about to
+   * start, stop or try again. Timers that are not due do not count.
+   */
+  public boolean hasWorkUnderWay() {
+    // The mailbox is read twice, since a turn in between may have taken what was aside.
+    return exit() == null
+        && (!mailbox().isIdle() || hasWorkAside() || has(Signals.POKE) || !mailbox().isIdle());
+  }
+
+  /** Returns whether it has mail and waits for its rate limit. */
+  public boolean isRateLimited() {
+    Intake intake = intakeIfAny();
+    return intake != null && intake.isRateLimited();
+  }
+
+  /** Returns how many messages are in its stash. */
+  public int stashSize() {
+    Intake intake = intakeIfAny();
+    return intake == null ? 0 : intake.deferral().stashSize();
   }
 
   /** Returns the piped results that its drain is waiting for, if any. */
@@ -299,10 +416,12 @@ public final class ActorCell<M> extends Lifecycle<M> {
     Call call = dispatcher().callOf(this);
     if (call != null) {
       return Hindrance.of(call.runner().thread());
-    } else if (isDown()) {
+    }
+    Intake intake = intakeIfAny();
+    if (isDown() || (intake != null && intake.waitsForTime())) {
       return Hindrance.NONE;
     }
-    return laneKind() == LaneKind.EXECUTOR ? Hindrance.UNSEEN : Hindrance.BLOCK;
+    return laneKind() == LaneKind.EXECUTOR && !isAwaiting() ? Hindrance.UNSEEN : Hindrance.BLOCK;
   }
 
   @Override

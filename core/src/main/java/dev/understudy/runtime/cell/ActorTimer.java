@@ -2,115 +2,223 @@ package dev.understudy.runtime.cell;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
-import com.google.common.math.LongMath;
 import dev.understudy.actor.Cancellable;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.message.Envelope;
-import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.time.Timers;
 import dev.understudy.runtime.waiting.Participant;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A timer, and its one item in the mailbox. A periodic one is set again only when its tick is
+ * A timer, and its one item in the mailbox. One that repeats is set again only when its tick is
  * taken, so at most one is ever pending. Whoever takes a one-shot's message out of {@code pending}
  * decides its fate: the handler, a cancel, or the end of the instance, which reports it.
  */
-final class ActorTimer extends Envelope implements Cancellable {
+abstract class ActorTimer extends Envelope implements Cancellable {
   private final Attachments owner;
-  private final long period; // 0 for once
-  private final Alarm alarm = Alarm.of(this::fire);
   private final AtomicReference<@Nullable Object> pending; // null once the timer has ended
+  private @Nullable Object taken; // confined to the turn
+  private @Nullable StashedTick stashed; // guarded by this
 
-  // Confined to the turn.
-  private long due;
-  private @Nullable Object taken;
-
-  ActorTimer(Attachments owner, Object message, long period) {
+  ActorTimer(Attachments owner, Object message) {
     this.owner = owner;
-    this.period = period;
     this.pending = new AtomicReference<>(checkNotNull(message, "a message must not be null"));
   }
 
-  ActorTimer begin(long delay) {
-    owner.add(this);
-    set(owner.actor().services().timers().after(delay));
-    return this;
+  /** Sets it for the first time. For the turn. */
+  abstract void arm();
+
+  /** Takes it off the clock. For any thread. */
+  abstract void disarm();
+
+  /** Returns whether it goes on after a tick. Such a timer ends silently with its instance. */
+  boolean repeats() {
+    return false;
   }
 
-  private void set(long time) {
-    due = time;
-    owner.actor().services().timers().set(alarm, time);
-    // A cancel from another thread may have found no alarm to unset.
-    if (pending.get() == null) {
-      alarm.unset();
-    }
+  /** Sets a repeating timer again as its tick is taken, and returns whether to deliver that. */
+  boolean onTick() {
+    return true;
   }
 
-  private void fire() {
+  /** Returns true if {@link #onTick} is going to return false. */
+  boolean isStale() {
+    return false;
+  }
+
+  /** Returns the name under which a later timer replaces it, if it has one. */
+  @Nullable String name() {
+    return null;
+  }
+
+  final Timers timers() {
+    return owner.actor().services().timers();
+  }
+
+  final boolean hasEnded() {
+    return pending.get() == null;
+  }
+
+  /** Queues the tick. For the timer thread. */
+  final void fire() {
     boolean unused = owner.actor().post(this);
   }
 
   @Override
-  public boolean admit(Participant actor, boolean isRetry) {
+  public final boolean admit(Participant actor, boolean isRetry) {
     if (isRetry) {
       return outlivesInstance() || !owner.isClosed();
-    }
-    taken = period == 0 ? pending.getAndSet(null) : pending.get();
-    if (period == 0) {
+    } else if (!repeats()) {
+      taken = pending.getAndSet(null);
       owner.remove(this);
-    } else if (taken != null) {
-      long missed = (owner.actor().services().timers().now() - due) / period;
-      set(LongMath.saturatedAdd(due, LongMath.saturatedMultiply(missed + 1, period)));
+      return taken != null;
     }
-    return taken != null;
+    Object message = pending.get();
+    boolean due = message != null && onTick();
+    // A cancel from another thread may have found no alarm to unset.
+    if (hasEnded()) {
+      disarm();
+    }
+    taken = due ? message : taken;
+    return due;
   }
 
   @Override
-  public Object message() {
+  public final boolean isWithdrawn() {
+    return taken == null && (hasEnded() || isStale());
+  }
+
+  @Override
+  public final Object message() {
     Object message = taken;
     return message == null ? this : message;
   }
 
   @Override
-  public boolean isInLedger() {
+  public final boolean isInLedger() {
     return false;
   }
 
   @Override
-  public boolean outlivesInstance() {
-    return period == 0;
+  public final boolean outlivesInstance() {
+    return !repeats();
   }
 
   @Override
-  public Envelope unretried() {
+  public final Envelope unretried() {
     Object message = message();
     taken = null;
-    return period == 0 ? new Pending(message) : this;
+    return repeats() ? this : new Pending(message);
   }
 
   @Override
-  public void handled() {
+  public final void handled() {
     taken = null;
   }
 
   @Override
-  public boolean cancel() {
-    return end() != null;
+  public final @Nullable Envelope setAside() {
+    Object message = taken;
+    taken = null;
+    return message == null ? null : stash(message);
   }
 
-  /** Ends the timer with its instance. */
-  void lose(DeadLetter.Reason reason) {
+  /** Returns null if the timer has been cancelled, or has a tick in the stash already. */
+  private @Nullable Envelope stash(Object message) {
+    StashedTick tick = new StashedTick(message);
+    synchronized (this) {
+      if (stashed != null || (repeats() && hasEnded())) {
+        return null;
+      }
+      stashed = tick;
+    }
+    // A one-shot's name has to find it again, unless a later timer has taken that name.
+    return repeats() || owner.putBack(this) ? tick : null;
+  }
+
+  @Override
+  public final boolean cancel() {
+    boolean ended = end() != null;
+    synchronized (this) {
+      ended |= stashed != null;
+      stashed = null;
+    }
+    return ended;
+  }
+
+  /** Ends the timer with its instance. A stashed tick shares the fate of the stash. */
+  final void lose(DeadLetter.Reason reason) {
     Object message = end();
-    if (message != null && period == 0) {
+    if (message != null && !repeats()) {
       owner.actor().reporter().deadLetter(owner.actor(), new Pending(message), reason, null);
     }
   }
 
   private @Nullable Object end() {
     Object message = pending.getAndSet(null);
-    alarm.unset();
+    disarm();
     owner.remove(this);
     return message;
+  }
+
+  /** A tick in the stash, which a cancel withdraws as it does a queued one. */
+  final class StashedTick extends Envelope {
+    private final Object message;
+    private boolean redeemed; // confined to the turn
+
+    private StashedTick(Object message) {
+      this.message = message;
+    }
+
+    private boolean redeem() {
+      synchronized (ActorTimer.this) {
+        if (stashed == this) {
+          stashed = null;
+          redeemed = true;
+        }
+      }
+      if (!repeats()) {
+        owner.remove(ActorTimer.this);
+      }
+      return redeemed;
+    }
+
+    @Override
+    public boolean admit(Participant actor, boolean isRetry) {
+      return redeem() && (outlivesInstance() || !owner.isClosed());
+    }
+
+    @Override
+    public boolean isWithdrawn() {
+      synchronized (ActorTimer.this) {
+        return !redeemed && stashed != this;
+      }
+    }
+
+    @Override
+    public Object message() {
+      return message;
+    }
+
+    @Override
+    public boolean isInLedger() {
+      return false;
+    }
+
+    @Override
+    public boolean outlivesInstance() {
+      return !repeats();
+    }
+
+    @Override
+    public Envelope unretried() {
+      return redeem() && !repeats() ? new Pending(message) : this;
+    }
+
+    @Override
+    public @Nullable Envelope setAside() {
+      return stash(message);
+    }
   }
 }

@@ -4,6 +4,7 @@ import dev.understudy.actor.Exit;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.tree.Node;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -18,6 +19,8 @@ final class Attachments {
 
   /** Synchronized, because any thread may cancel a timer. */
   private final Set<ActorTimer> timers = Collections.synchronizedSet(new LinkedHashSet<>(2));
+
+  private @Nullable Map<String, ActorTimer> named; // guarded by the timers' lock
 
   // Written by the turn alone.
   private final Map<Node, Watch> watches = new LinkedHashMap<>(4);
@@ -36,12 +39,59 @@ final class Attachments {
     return closed;
   }
 
-  void add(ActorTimer timer) {
-    timers.add(timer);
+  /** Sets the timer going, in place of any other of its name. */
+  ActorTimer begin(ActorTimer timer) {
+    ActorTimer earlier = namesake(timer);
+    if (earlier != null) {
+      boolean unused = earlier.cancel();
+    }
+    add(timer);
+    timer.arm();
+    return timer;
+  }
+
+  /** Lists a one-shot again whose tick is stashed. Returns false if another has replaced it. */
+  boolean putBack(ActorTimer timer) {
+    if (namesake(timer) != null) {
+      return false;
+    }
+    add(timer);
+    return true;
+  }
+
+  private @Nullable ActorTimer namesake(ActorTimer timer) {
+    synchronized (timers) {
+      return named == null ? null : named.get(timer.name());
+    }
+  }
+
+  private void add(ActorTimer timer) {
+    String name = timer.name();
+    synchronized (timers) {
+      timers.add(timer);
+      if (name != null) {
+        named = named == null ? new HashMap<>(4) : named;
+        named.put(name, timer);
+      }
+    }
   }
 
   void remove(ActorTimer timer) {
-    timers.remove(timer);
+    synchronized (timers) {
+      timers.remove(timer);
+      if (named != null) {
+        named.remove(timer.name(), timer);
+      }
+    }
+  }
+
+  /**
+   * Returns whether the message of an {@code after} or an {@code at} is to come. For any thread.
+   */
+  boolean hasOneShot() {
+    synchronized (timers) {
+      return timers.stream().anyMatch(timer -> !timer.repeats());
+    }
   }
 
   /** Begins a watch, in place of any earlier one on that node. */

@@ -3,6 +3,7 @@ package dev.understudy.runtime.cell;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.tree.Tenancy;
 import org.jspecify.annotations.Nullable;
 
 /** Calls into an actor's code, and what the monitor may have done to one meanwhile. */
@@ -10,6 +11,10 @@ final class Calls {
   /** What a call "threw" if it was given up on. Its thread must leave the actor alone. */
   @SuppressWarnings("StaticAssignmentOfThrowable") // compared by identity, never thrown
   static final Throwable ABANDONED = new Throwable("abandoned");
+
+  /** What a call "threw" if it returned after an await or a stash. */
+  @SuppressWarnings("StaticAssignmentOfThrowable") // likewise
+  static final Throwable DEFERRED = new Throwable("deferred");
 
   private Calls() {}
 
@@ -34,7 +39,7 @@ final class Calls {
   /** Ends the call, and returns the failure that it counts as, if any. */
   static @Nullable Throwable end(Lifecycle<?> actor, Runner runner, @Nullable Throwable thrown) {
     runner.endCall();
-    return actor.has(Signals.OVERDUE | Signals.JUDGED | Signals.ABANDONED)
+    return actor.has(Signals.OVERDUE | Signals.JUDGED | Signals.ABANDONED | Signals.DEFERRED)
         ? review(actor, runner, thrown)
         : thrown;
   }
@@ -44,9 +49,15 @@ final class Calls {
     // The monitor abandons a call under this lock, and only while the call has not ended.
     synchronized (actor) {
       if (!actor.hasTurns()) {
+        if (actor.attachment() instanceof Tenancy tenancy) {
+          tenancy.setStuck(false);
+        }
         return ABANDONED;
       }
     }
-    return actor.failures().judge(runner, thrown);
+    Failures failures = actor.failuresIfAny();
+    Throwable failure = failures == null ? thrown : failures.judge(runner, thrown);
+    boolean deferred = (actor.clearSignals(Signals.DEFERRED) & Signals.DEFERRED) != 0;
+    return failure == null && deferred ? DEFERRED : failure;
   }
 }

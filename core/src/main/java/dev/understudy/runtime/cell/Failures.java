@@ -8,13 +8,15 @@ import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.report.NodeCounts;
 import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.time.RetryBackoff;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One actor's failures: the one that waits for the parent's decision, the message that is to be
  * tried again, and those that other threads have in store for it. An actor gets this when something
- * first goes wrong.
+ * first goes wrong, or when a stop first takes time: it has no field to spare for its {@link
+ * PendingStop}.
  */
 final class Failures {
   private static final int DECIDING =
@@ -26,7 +28,7 @@ final class Failures {
   /** Makes one call fail, whatever it returns. */
   private record Verdict(Call call, Throwable cause) {}
 
-  private final MailboxNode<?> actor;
+  private final Lifecycle<?> actor;
   private final NodeCounts counts = new NodeCounts();
 
   // Confined to the owner of the mailbox.
@@ -36,21 +38,39 @@ final class Failures {
   private @Nullable Object retry; // the item to try again first
   private @Nullable Object attempting; // that item, while it is being tried again
   private int attemptsMade;
+  private long failedAt; // when the retry's delay began
+  private long retryDelay;
   private boolean wasHalted; // others read it after the phase
   private @Nullable Throwable refusal; // why the next turn is not on the actor's lane
   private volatile @Nullable Throwable cause; // also read by others
+
+  private volatile @Nullable PendingStop pendingStop; // made on first use, under this lock
 
   // Written by others, before they signal.
   private final AtomicReference<@Nullable Throwable> inflicted = new AtomicReference<>();
   private volatile Failure.@Nullable Decision announced;
   private volatile @Nullable Verdict verdict;
 
-  Failures(MailboxNode<?> actor) {
+  Failures(Lifecycle<?> actor) {
     this.actor = actor;
   }
 
   NodeCounts counts() {
     return counts;
+  }
+
+  synchronized PendingStop pendingStop() {
+    PendingStop made = pendingStop == null ? new PendingStop(actor) : pendingStop;
+    pendingStop = made;
+    return made;
+  }
+
+  /** The instance has ended. */
+  void finishPendingStop() {
+    PendingStop pending = pendingStop;
+    if (pending != null) {
+      pending.finish();
+    }
   }
 
   /** Returns why the instance is down, if it failed. */
@@ -71,6 +91,11 @@ final class Failures {
     if (cause == null) {
       cause = thrown;
     }
+  }
+
+  /** As {@link #begin}, for an item whose await a stop has ended. It is not why the actor stops. */
+  void beginCutShort(Throwable why, Object item) {
+    fault = new Fault(why, item);
   }
 
   /** Takes the parent's decision to renew, if the failure is that of a message. */
@@ -115,7 +140,7 @@ final class Failures {
     }
     Failure.Decision decision = decision(signals);
     Object item = pending.item;
-    int made = attempting == item ? attemptsMade + 1 : 1;
+    int made = attemptsAt(item) + 1;
     boolean again =
         item != null && made < actor.settings().attempts() && mayRetry(item, decision, signals);
     // Whether it is tried again is up to a supervisor further up, whose halt or end will say so.
@@ -123,13 +148,40 @@ final class Failures {
     if (escalated) {
       return;
     }
-    fault = null;
     if (item != null) {
       attemptsMade = made;
       attempting = null;
       retry = again ? item : null;
+      delayRetry();
     }
-    actor.reporter().failure(actor, pending.cause, item, decision, again, "");
+    if (item instanceof Batch batch && !again) {
+      reportMembers(batch, pending.cause, decision);
+      fault = null; // only now, so that a write-off finds the rest if a listener hangs
+    } else {
+      fault = null;
+      actor.reporter().failure(actor, pending.cause, item, decision, again, "");
+    }
+  }
+
+  private void delayRetry() {
+    RetryBackoff backoff = actor.settings().pacing().retryBackoff();
+    if (backoff != null && retry != null) {
+      failedAt = actor.services().timers().now();
+      retryDelay = backoff.after(attemptsMade, actor.services().random());
+    }
+  }
+
+  /** The listeners hear of each message, and the log of the first alone. */
+  private void reportMembers(Batch batch, Throwable thrown, Failure.Decision decision) {
+    int size = batch.parts().size();
+    Object first = batch.takeUnreported();
+    if (first != null) {
+      String note = size == 1 ? "" : "So did the other " + (size - 1) + " of its batch";
+      actor.reporter().failure(actor, thrown, first, decision, false, note);
+    }
+    for (Object next = batch.takeUnreported(); next != null; next = batch.takeUnreported()) {
+      actor.reporter().failureInSameBatch(actor, thrown, next, decision);
+    }
   }
 
   private static boolean mayRetry(Object item, Failure.Decision decision, int signals) {
@@ -159,11 +211,41 @@ final class Failures {
     Failure.Decision decision =
         exit.reason() == Exit.Reason.RESTARTING ? Failure.Decision.RESTART : Failure.Decision.STOP;
     actor.reporter().failure(actor, thrown, null, decision, false, "");
-    return exit.reason() == Exit.Reason.STOPPED ? Exits.of(Exit.Reason.FAILED, thrown) : exit;
+    boolean orderly = exit.reason() == Exit.Reason.STOPPED || exit == Exits.PASSIVATED;
+    return orderly ? Exits.of(Exit.Reason.FAILED, thrown) : exit;
   }
 
   boolean hasRetry() {
     return retry != null;
+  }
+
+  @Nullable Object retry() {
+    return retry;
+  }
+
+  long failedAt() {
+    return failedAt;
+  }
+
+  /** Returns how long after its failure the item is to be tried again; 0 if there is none. */
+  long retryDelay() {
+    return retry == null ? 0 : retryDelay;
+  }
+
+  /** Returns how many attempts at the item in hand have failed. */
+  int attemptsAt(@Nullable Object item) {
+    return attempting == item ? attemptsMade : 0;
+  }
+
+  /** Goes on counting for an item that was stashed between two attempts. */
+  void resumeAttempts(Object item, int made) {
+    attempting = item;
+    attemptsMade = made;
+  }
+
+  /** The item that was being tried again has met its end. */
+  void endAttempt() {
+    attempting = null;
   }
 
   /** Returns the item that has attempts left, if any. Called before each item off the fast path. */
@@ -183,11 +265,12 @@ final class Failures {
 
   /** Reports the item that had attempts left, if any. */
   void discardRetry(DeadLetter.Reason reason, @Nullable Throwable why) {
-    Object item = retry;
-    retry = null;
-    if (item != null) {
-      Object lost = item instanceof Envelope envelope ? envelope.unretried() : item;
-      actor.reporter().deadLetter(actor, lost, reason, why);
+    while (retry != null) {
+      Object item = retry instanceof Batch batch ? batch.takeUnreported() : retry;
+      retry = item == null || item == retry ? null : retry;
+      if (item != null) {
+        actor.reporter().deadLetter(actor, Envelope.unretried(item), reason, why);
+      }
     }
   }
 

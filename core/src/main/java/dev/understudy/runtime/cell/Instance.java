@@ -11,13 +11,18 @@ import dev.understudy.actor.Cancellable;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Exit;
 import dev.understudy.event.DeadLetter;
+import dev.understudy.runtime.message.Envelope;
+import dev.understudy.runtime.scheduling.Call;
+import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.NodeHandle;
 import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.runtime.tree.Phase;
+import dev.understudy.runtime.tree.Tenancy;
 import dev.understudy.runtime.waiting.Participant;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -50,6 +55,12 @@ final class Instance<M> implements Context<M>, NodeHandle {
   @Nullable Pipes pipesIfAny() {
     Attachments all = attachments;
     return all == null ? null : all.pipesIfAny();
+  }
+
+  /** For any thread. */
+  boolean hasOneShot() {
+    Attachments all = attachments;
+    return all != null && all.hasOneShot();
   }
 
   /** Ends its timers, watches and pipes. For the owner of the mailbox. */
@@ -91,8 +102,10 @@ final class Instance<M> implements Context<M>, NodeHandle {
   }
 
   @Override
+  @SuppressWarnings("unchecked") // a key's reference takes its actor's messages
   public ActorRef<M> self() {
-    return node();
+    Tenancy tenancy = node().tenancy();
+    return tenancy == null ? cell : (ActorRef<M>) tenancy.self();
   }
 
   @Override
@@ -115,13 +128,74 @@ final class Instance<M> implements Context<M>, NodeHandle {
   @Override
   public Cancellable after(Duration delay, M message) {
     long nanos = Durations.nanos(delay, "the delay");
-    return new ActorTimer(attachments(), message, 0).begin(nanos);
+    return attachments().begin(new DelayTimer(attachments(), null, message, nanos, 0));
+  }
+
+  @Override
+  public Cancellable after(String name, Duration delay, M message) {
+    checkNotNull(name, "the timer's name must not be null");
+    long nanos = Durations.nanos(delay, "the delay");
+    return attachments().begin(new DelayTimer(attachments(), name, message, nanos, 0));
+  }
+
+  @Override
+  public Cancellable at(Instant time, M message) {
+    checkNotNull(time, "the time must not be null");
+    return attachments().begin(new WallTimer(attachments(), message, time));
   }
 
   @Override
   public Cancellable every(Duration period, M message) {
     long nanos = Durations.positiveNanos(period, "the period");
-    return new ActorTimer(attachments(), message, nanos).begin(nanos);
+    return attachments().begin(new DelayTimer(attachments(), null, message, nanos, nanos));
+  }
+
+  @Override
+  public Cancellable whenIdle(Duration quiet, M message) {
+    long nanos = Durations.positiveNanos(quiet, "the quiet time");
+    IdleTimer timer = new IdleTimer(attachments(), message, nanos);
+    cell.intake().add(timer);
+    return attachments().begin(timer);
+  }
+
+  @Override
+  public <T extends @Nullable Object> void await(
+      CompletionStage<T> stage, ActorSpec.Handler<? super T> then) {
+    checkNotNull(stage, "the stage must not be null");
+    checkNotNull(then, "the step to follow must not be null");
+    checkState(
+        subject("await") != Envelope.Hook.STOP,
+        "%s called await in onStop, after which nothing of an instance runs; join the stage instead",
+        cell);
+    cell.intake().deferral().await(stage, then);
+  }
+
+  @Override
+  public void stash() {
+    Object item = subject("stash");
+    if (item instanceof Envelope.Hook hook) {
+      throw new IllegalStateException(
+          cell + " called stash in " + hook.method() + "; only receive has a message to set aside");
+    }
+    cell.intake().deferral().stash(item);
+  }
+
+  /** Returns what the running call is about: an item, or a hook. */
+  private Object subject(String method) {
+    Lifecycle<M> own = node();
+    Call call = checkNotNull(Runner.current()).call();
+    if (call == null) {
+      throw new IllegalStateException(own + " called " + method + " outside its hooks and handler");
+    }
+    return call.item();
+  }
+
+  @Override
+  public void unstashAll() {
+    Intake intake = node().intakeIfAny();
+    if (intake != null) {
+      intake.deferral().unstashAll();
+    }
   }
 
   @Override

@@ -9,15 +9,18 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.api.Exits;
 import dev.understudy.runtime.mailbox.Mailbox;
+import dev.understudy.runtime.message.Arrival;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.Children;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Phase;
+import dev.understudy.runtime.tree.Tenancy;
 import dev.understudy.runtime.waiting.WaitGraph;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * DOWN     -> STARTING  by the parent's start; a new actor is DOWN
- * STARTING -> RUNNING   once onStart has returned
+ * STARTING -> RUNNING   once onStart has returned, and the last step of what it awaited
  * RUNNING  -> FAILED    by its own turn, as does a failed start; the mailbox keeps accepting
  * FAILED   -> RUNNING   by the parent's resume
  * any      -> STOPPING  by the parent's halt or end, or once the mailbox is closed and empty
@@ -47,17 +50,25 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   private @Nullable Callable<? extends Actor<M>> factory;
   private @Nullable Instance<M> instance;
 
-  // Made on first use, under this lock.
-  private volatile @Nullable Failures failures;
-  private volatile @Nullable PendingStop pendingStop;
+  private volatile @Nullable Intake intake; // only while it is needed; read by any thread
 
-  Lifecycle(Node parent, ActorSpec<M> spec) {
-    super(parent, spec.name().orElse(null), ApiAccess.get().settingsOf(spec));
+  private volatile @Nullable Failures failures; // made on first use, under this lock
+
+  Lifecycle(Node parent, @Nullable String name, ActorSpec<M> spec) {
+    super(parent, name, ApiAccess.get().settingsOf(spec));
     factory = ApiAccess.get().factoryOf(spec);
+    if (Intake.isAlwaysNeeded(settings().pacing())) {
+      intake = new Intake(this);
+    }
   }
 
   /** Returns the queue that it takes from beside its mailbox, if any. */
   abstract @Nullable MessageSource source();
+
+  /** Returns its tie to its group, if it is the actor of a key. */
+  final @Nullable Tenancy tenancy() {
+    return attachment() instanceof Tenancy tenancy ? tenancy : null;
+  }
 
   /** Returns the phase. For any thread. */
   public final Phase phase() {
@@ -101,10 +112,42 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     }
   }
 
-  final synchronized PendingStop pendingStop() {
-    PendingStop made = pendingStop == null ? new PendingStop(this) : pendingStop;
-    pendingStop = made;
+  final PendingStop pendingStop() {
+    return failures().pendingStop();
+  }
+
+  final @Nullable Intake intakeIfAny() {
+    return intake;
+  }
+
+  /** Returns the intake, and takes the actor off its fast path. For the turn. */
+  final Intake intake() {
+    Intake made = intake == null ? new Intake(this) : intake;
+    intake = made;
+    lookBeforeNextMessage();
     return made;
+  }
+
+  @Override
+  final Batching batching() {
+    return checkNotNull(checkNotNull(intake).batching());
+  }
+
+  /** Returns whether it takes no message until an awaited stage has completed. For any thread. */
+  public final boolean isAwaiting() {
+    Intake own = intake;
+    return own != null && own.deferral().isAwaiting();
+  }
+
+  /** Returns whether it or an ancestor has been told to stop. For any thread. */
+  final boolean isDraining() {
+    for (Node node = this; node != null; node = node.parentIfAny()) {
+      // Only a supervisor dooms its descendants at once. An actor drains its own mailbox first.
+      if (node instanceof Lifecycle<?> actor && actor.isClosing()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   @Override
@@ -133,31 +176,56 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
         return false;
       }
       refusal = null;
-      if (has(Signals.POKE) || (offLane && phase() == Phase.RUNNING)) {
+      if (has(Signals.POKE) || (offLane && isUp())) {
         continue;
       }
-      if (phase() == Phase.RUNNING && settleOverdrafts() && !awaitsPipes()) {
+      if (isUp() && settleOverdrafts() && !awaitsPipes() && !awaitsGroup()) {
         admitMessages();
         return true;
       }
       lookBeforeNextMessage();
+      standDown();
       if (trySuspend()) {
         return false;
       }
     }
   }
 
+  /** Returns whether it has an instance to call. Between turns, STARTING means that it awaits. */
+  private boolean isUp() {
+    return phase() == Phase.RUNNING || phase() == Phase.STARTING;
+  }
+
   private void admitMessages() {
-    if (settings().handlerNanos() == Durations.FOREVER) {
-      takeFastPath();
-    } else {
+    Failures known = failures;
+    Intake own = intake;
+    if (known != null && known.retryDelay() > 0) {
+      own = intake();
+    } else if (own != null && own.isSpare()) {
+      own.standDown();
+      own = null;
+      intake = null;
+    }
+    Tenancy tenancy = tenancy();
+    if (settings().handlerNanos() != Durations.FOREVER) {
       // Keeps the interrupt for one call's timeout from the next call; see Runner.
       VarHandle.fullFence();
+    } else if (own == null && (tenancy == null || !tenancy.needsAttention())) {
+      takeFastPath();
+    } else {
+      lookBeforeNextMessage();
+    }
+  }
+
+  private void standDown() {
+    Intake own = intake;
+    if (own != null) {
+      own.standDown();
     }
   }
 
   private boolean wouldRunUserCode() {
-    return !has(Signals.HALT | Signals.END) && (phase() == Phase.RUNNING || has(Signals.START));
+    return !has(Signals.HALT | Signals.END) && (isUp() || has(Signals.START));
   }
 
   private void standUp() {
@@ -168,6 +236,9 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   }
 
   private boolean obey(Runner runner, int signals, @Nullable Throwable refusal) {
+    if ((signals & (Signals.HALT | Signals.END)) != 0) {
+      cutAwaitShort((signals & Signals.END) == 0 ? "a restart" : "its end");
+    }
     Failures known = failures;
     if (known != null) {
       known.settle(signals);
@@ -193,15 +264,15 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
 
   /** Does what follows from the actor's own state, with no command pending. */
   private boolean proceed(Runner runner, @Nullable Throwable refusal) {
-    if (phase() == Phase.RUNNING) {
+    if (isUp()) {
       Failures known = failures;
       Throwable inflicted = known == null ? null : known.takeInflicted();
       if (inflicted != null) {
-        fail(inflicted, null, true);
+        fail(inflicted, endAwait(), phase() == Phase.RUNNING);
       } else if (isDrained()) {
-        return stopInstance(runner, Exits.STOPPED);
+        return stopInstance(runner, has(Signals.PASSIVATED) ? Exits.PASSIVATED : Exits.STOPPED);
       } else if (refusal != null) {
-        fail(refusal, null, false);
+        fail(refusal, endAwait(), false);
       }
     } else if (phase() == Phase.DOWN && isClosed()) {
       // Only an actor that has been up may skip its start: a new one's may still be on its way.
@@ -213,10 +284,57 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     return true;
   }
 
+  /** Ends an open await without its step, and returns the item that it was for, if any. */
+  private @Nullable Object endAwait() {
+    return isAwaiting() ? intake().deferral().cutShort() : null;
+  }
+
+  /** Ends an open await for a stop. Its handler has begun, so the message counts as failed. */
+  final void cutAwaitShort(String stop) {
+    if (isAwaiting()) {
+      Object item = endAwait();
+      if (item != null) {
+        String why = briefPath() + " was awaiting a stage that did not complete before " + stop;
+        failures().beginCutShort(new CancellationException(why), item);
+      } else if (isOverdue()) {
+        reporter().cutShort();
+      }
+    }
+  }
+
   /** Returns whether the mailbox is closed and nothing is left to handle. */
   private boolean isDrained() {
     Pipes pipes = pipes();
-    return isEmptied() && (pipes == null || !pipes.holdUpDrain());
+    Tenancy tenancy = tenancy();
+    return isEmptied()
+        && (pipes == null || !pipes.holdUpDrain())
+        && (tenancy == null || tenancy.mayEnd());
+  }
+
+  /** Returns whether it has drained, and the other keys of its group may yet send to it. */
+  private boolean awaitsGroup() {
+    Tenancy tenancy = tenancy();
+    return tenancy != null && tenancy.isHeld();
+  }
+
+  /** Returns whether a piped result, or a key's mail, has found the mailbox closed and is next. */
+  final boolean hasLate() {
+    Pipes pipes = pipes();
+    Tenancy tenancy = tenancy();
+    return (pipes != null || tenancy != null)
+        && mailbox().isDrained()
+        && ((pipes != null && pipes.hasLate()) || (tenancy != null && tenancy.hasLate()));
+  }
+
+  /** Removes that item, if there is one. */
+  final @Nullable Object takeLate() {
+    Pipes pipes = pipes();
+    Tenancy tenancy = tenancy();
+    if ((pipes == null && tenancy == null) || !mailbox().isDrained()) {
+      return null;
+    }
+    Object piped = pipes == null ? null : pipes.takeLate();
+    return piped != null || tenancy == null ? piped : tenancy.takeLate();
   }
 
   /** Returns whether all that is left to handle is piped results that have not come yet. */
@@ -229,9 +347,12 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   final boolean isEmptied() {
     Failures known = failures;
     MessageSource source = source();
+    Intake own = intake;
     return mailbox().isDrained()
+        && (own == null || !own.deferral().holdsUpDrain())
         && (known == null || !known.hasRetry())
-        && (source == null || !source.hasWork());
+        && (source == null || !source.hasWork())
+        && !(attachment() instanceof Tenancy tenancy && tenancy.hasLate());
   }
 
   /** Returns whether a new instance would have nothing to drain but the pipes that it opens. */
@@ -239,16 +360,26 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     return wasHalted() && isEmptied();
   }
 
-  /** Fails the actor for what its handler threw, and renews it if the parent says so at once. */
-  final boolean failInHandler(Runner runner, Object item, Throwable thrown) {
+  /**
+   * Acts on a call that has not handled its item. If it threw, that fails the actor, which is
+   * renewed if the parent says so at once.
+   */
+  final boolean onUnhandled(Runner runner, Object item, Throwable thrown) {
     if (thrown == Calls.ABANDONED) {
       return false;
+    } else if (thrown == Calls.DEFERRED) {
+      intake().deferral().grant(item);
+      return true;
     }
     fail(thrown, item, true);
     return !failures().takeRenewal() || renew(runner);
   }
 
   private void fail(Throwable cause, @Nullable Object item, boolean resumable) {
+    Intake own = intake;
+    if (own != null) {
+      own.deferral().dropWishes();
+    }
     Failures known = failures();
     known.begin(cause, item);
     leaveLine();
@@ -285,11 +416,25 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     }
     enter(Phase.STARTING);
     Throwable thrown = Calls.make(this, runner, Envelope.Hook.START, this::buildInstance);
+    if (thrown == Calls.DEFERRED) {
+      intake().deferral().setStartAwaited(awaited);
+    }
+    return afterStartStep(thrown, awaited);
+  }
+
+  /**
+   * Acts on the end of onStart, or of a step that follows it.
+   *
+   * @param awaited whether the parent waits to hear of the start
+   */
+  final boolean afterStartStep(@Nullable Throwable thrown, boolean awaited) {
     if (thrown == null) {
       enter(Phase.RUNNING);
       if (awaited) {
         parent().childStarted(this);
       }
+    } else if (thrown == Calls.DEFERRED) {
+      intake().deferral().grant(Envelope.Hook.START);
     } else if (thrown != Calls.ABANDONED) {
       fail(thrown, null, false);
     }
@@ -320,13 +465,21 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     if (known != null) {
       known.discardRetry(reason, cause);
     }
+    discardStash(reason, cause);
     for (int tries = 0; isClosed() && !mailbox().isDrained(); ) {
-      Object item = mailbox().take();
+      Object item = Arrival.unwrap(mailbox().take());
       if (item == null) {
         Mailbox.pause(tries++);
       } else {
         reporter().deadLetter(this, item, reason, cause);
       }
+    }
+  }
+
+  private void discardStash(DeadLetter.Reason reason, @Nullable Throwable cause) {
+    Intake own = intake;
+    if (own != null) {
+      own.deferral().discardStash(reason, cause);
     }
   }
 
@@ -364,6 +517,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     lookBeforeNextMessage();
     // A stop comes as a bare poke, which leaves a worker enlisted or holding another's wake-up.
     standUp();
+    standDown();
     leaveLine();
     Pipes pipes = pipes();
     if (pipes != null) {
@@ -385,6 +539,12 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     Exit last = thrown == null ? exit : failures().reportOnStop(exit, thrown);
     // After onStop, which may cancel a timer so that it is no loss.
     old.endAttachments(reasonForLeftovers(last));
+    Intake own = intake;
+    if (own != null && last.reason() == Exit.Reason.RESTARTING) {
+      own.deferral().unstashAll();
+    } else {
+      discardStash(reasonForLeftovers(last), failure());
+    }
     // Only now: if a listener hangs in those reports, a write-off must find the rest.
     instance = null;
     return last;
@@ -398,9 +558,9 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   }
 
   private void finishPendingStop() {
-    PendingStop pending = pendingStop;
-    if (pending != null) {
-      pending.finish();
+    Failures known = failures;
+    if (known != null) {
+      known.finishPendingStop();
     }
   }
 

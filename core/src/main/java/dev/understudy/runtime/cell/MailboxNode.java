@@ -10,6 +10,7 @@ import dev.understudy.runtime.lanes.Lanes;
 import dev.understudy.runtime.mailbox.Appended;
 import dev.understudy.runtime.mailbox.EvictingMailbox;
 import dev.understudy.runtime.mailbox.Mailbox;
+import dev.understudy.runtime.message.Arrival;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.send.SendingNode;
@@ -68,12 +69,39 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
 
   @Override
   public final SendResult put(Object item, int limit) {
-    return queued(mailbox.append(item, limit));
+    return settings.pacing().lingers()
+        ? putLingering(item, limit)
+        : queued(mailbox.append(item, limit));
+  }
+
+  private SendResult putLingering(Object item, int limit) {
+    SendResult result =
+        queued(mailbox.append(new Arrival(item, services.timers().now(), true), limit));
+    onArrival();
+    return result;
   }
 
   /** Queues an item that needs no room. Returns false if the mailbox is closed. */
   final boolean post(Envelope item) {
-    return queued(mailbox.appendUncounted(item)) == SendResult.ACCEPTED;
+    if (!settings.pacing().lingers()) {
+      return queued(mailbox.appendUncounted(item)) == SendResult.ACCEPTED;
+    }
+    Appended appended = mailbox.appendUncounted(new Arrival(item, services.timers().now(), false));
+    if (appended != Appended.CLOSED) {
+      batching().countUncounted(1);
+      onArrival();
+    }
+    return queued(appended) == SendResult.ACCEPTED;
+  }
+
+  /** Returns the batching of an actor that takes batches. For any thread. */
+  abstract Batching batching();
+
+  /** Wakes the actor if it lingers and its batch is full now. For whoever has added mail. */
+  public final void onArrival() {
+    if (has(Signals.LINGERING) && batching().isFull()) {
+      signal(Signals.POKE);
+    }
   }
 
   private SendResult queued(Appended appended) {
@@ -121,7 +149,8 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
 
   /** Sets the bits and makes sure that a turn will see them. */
   final void signal(int bits) {
-    int cancelled = (bits & Signals.HALT) == 0 ? 0 : Signals.START | Signals.RESUME;
+    int cancelled =
+        Signals.LINGERING | ((bits & Signals.HALT) == 0 ? 0 : Signals.START | Signals.RESUME);
     int before;
     do {
       before = signals;
@@ -231,6 +260,11 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
     dispatcher = other;
   }
 
+  /** Shows the wait graph an await, or its end. For the turn. */
+  final void publishWait(@Nullable Wait wait) {
+    setWait(wait);
+  }
+
   /** Returns whether the next message may be taken without a look at anything but the signals. */
   final boolean isUnhindered() {
     return unhindered;
@@ -317,7 +351,7 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
 
   @Override
   public final @Nullable Object evict() {
-    return ((EvictingMailbox) mailbox).evict(capacity());
+    return Arrival.unwrap(((EvictingMailbox) mailbox).evict(capacity()));
   }
 
   @Override

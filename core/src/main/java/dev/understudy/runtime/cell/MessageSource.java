@@ -23,6 +23,23 @@ public interface MessageSource {
   /** Asks for a poke when work comes. Returns false if some has come already. */
   boolean rest(Runner runner);
 
+  /** Returns how many messages the actor could take. For any thread. */
+  int backlog();
+
+  /**
+   * Returns the next item as it is queued, which may be an {@code Arrival}, and leaves it there.
+   */
+  @Nullable Object peek();
+
+  /** Returns what the actors that share this queue hold while they take a batch. */
+  Object batchLock();
+
+  /**
+   * Notes that the actor will take mail once its batch is due or it has a permit. It is told of
+   * each arrival meanwhile, and poked if others take all the mail.
+   */
+  void hold();
+
   /** Called before the actor turns to something other than messages. */
   void standUp();
 

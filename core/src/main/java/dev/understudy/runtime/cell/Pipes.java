@@ -29,6 +29,7 @@ final class Pipes {
   private PipePatience.Chain lastTaken = PipePatience.Chain.NONE;
   private long stopBegan = -1;
   private boolean closed;
+  private volatile boolean anyOpen; // for observers
   private volatile @Nullable AwaitedPipes awaitedNow; // for observers
   private volatile long doomedAt; // when an ancestor began to drain, or 0 if that is not known
 
@@ -45,13 +46,16 @@ final class Pipes {
     // Only now, so that a stage that refuses the callback is not waited for.
     open.put(piped, new PipePatience(cell, stage, chain()));
     awaited.add(piped);
+    anyOpen = true;
   }
 
   /** Returns the chain that a pipe continues if it is opened now. */
   private PipePatience.Chain chain() {
     Runner runner = lastTaken.length() == 0 ? null : Runner.current();
     Call call = runner == null ? null : runner.call();
-    return call != null && call.item() instanceof Piped<?> ? lastTaken : PipePatience.Chain.NONE;
+    return call != null && Batch.partsOf(call.item()).stream().anyMatch(Piped.class::isInstance)
+        ? lastTaken
+        : PipePatience.Chain.NONE;
   }
 
   /** Queues a result. For any thread. */
@@ -66,6 +70,7 @@ final class Pipes {
   void taken(Piped<?> piped) {
     PipePatience patience = open.remove(piped);
     awaited.remove(piped);
+    anyOpen = !open.isEmpty();
     lastTaken = patience == null ? PipePatience.Chain.NONE : patience.chain();
   }
 
@@ -115,6 +120,11 @@ final class Pipes {
     }
     awaitedNow = null;
     return hasLate();
+  }
+
+  /** Returns whether a result has yet to be taken. For any thread. */
+  boolean hasOpen() {
+    return anyOpen;
   }
 
   /** Returns what a drain is waiting for, if anything. For any thread. */

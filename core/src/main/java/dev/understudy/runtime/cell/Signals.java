@@ -38,8 +38,18 @@ final class Signals {
   /** Half of an ancestor's deadline has passed, so the drain does not wait for pipes. Stays. */
   static final int NEAR_DEADLINE = 1 << 12;
 
+  /** The mailbox was closed by a passivation. Stays. */
+  static final int PASSIVATED = 1 << 13;
+
+  /** The running call has awaited or stashed. Cleared as that call ends. */
+  static final int DEFERRED = 1 << 14;
+
+  /** It waits for a batch to fill, and the sender that fills it has to poke. */
+  static final int LINGERING = 1 << 15;
+
   /** The bits that taking the signals leaves in place. */
-  static final int STICKY = OVERDUE | EXPIRED | ABANDONED | UNDER_RESTART | NEAR_DEADLINE;
+  static final int STICKY =
+      OVERDUE | EXPIRED | ABANDONED | UNDER_RESTART | NEAR_DEADLINE | PASSIVATED;
 
   private Signals() {}
 }

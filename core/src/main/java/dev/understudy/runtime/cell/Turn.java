@@ -7,6 +7,7 @@ import dev.understudy.runtime.memory.Cores;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Spinner;
+import dev.understudy.runtime.tree.Tenancy;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +39,13 @@ final class Turn {
       if (cell.hasSignals() || !cell.isUnhindered()) {
         if (!cell.attend(runner)) {
           return;
+        }
+        Intake intake = cell.intakeIfAny();
+        if (intake != null) {
+          if (!advance(cell, runner, intake)) {
+            return;
+          }
+          continue;
         }
         item = takeUnqueued(cell);
       }
@@ -72,6 +80,31 @@ final class Turn {
     }
   }
 
+  /** Does what the intake says. Returns false if the turn is over. */
+  private static <M> boolean advance(ActorCell<M> cell, Runner runner, Intake intake) {
+    Object next = intake.next();
+    if (!(next instanceof Intake.None none)) {
+      return deliver(cell, runner, next);
+    }
+    return switch (none) {
+      case EMPTY -> !rest(cell, runner);
+      case HELD -> !cell.trySuspend();
+      case STEP -> runStep(cell, runner, intake.deferral());
+      case AGAIN -> {
+        runner.spend();
+        yield true;
+      }
+    };
+  }
+
+  private static boolean runStep(ActorCell<?> cell, Runner runner, Deferral deferral) {
+    Object subject = deferral.subject();
+    Throwable thrown = deferral.runStep(runner);
+    return subject == Envelope.Hook.START
+        ? cell.afterStartStep(thrown, deferral.isStartAwaited())
+        : conclude(cell, runner, subject, thrown);
+  }
+
   /** A question that finds the turn still running spares both sides the trip through a queue. */
   private static void awaitFollowUp(ActorCell<?> cell, Runner runner) {
     if (cell.source() == null && cell.isUnhindered() && runner.hasNothingElse()) {
@@ -82,12 +115,11 @@ final class Turn {
     }
   }
 
-  /** Returns a message to try again, or a piped result that found the mailbox closed. */
+  /** Returns a message to try again, or one that found the mailbox closed. */
   private static @Nullable Object takeUnqueued(ActorCell<?> cell) {
     Failures failures = cell.failuresIfAny();
     Object retry = failures == null ? null : failures.takeRetry();
-    Pipes pipes = retry == null ? cell.pipes() : null;
-    return pipes != null && cell.mailbox().isDrained() ? pipes.takeLate() : retry;
+    return retry == null ? cell.takeLate() : retry;
   }
 
   private static @Nullable Object take(ActorCell<?> cell) {
@@ -101,6 +133,10 @@ final class Turn {
   private static boolean rest(ActorCell<?> cell, Runner runner) {
     MessageSource source = cell.source();
     if ((source == null || source.rest(runner)) && cell.tryGoIdle()) {
+      Tenancy tenancy = cell.tenancy();
+      if (tenancy != null) {
+        tenancy.onIdle();
+      }
       return true;
     }
     if (cell.isEmptied()) {
@@ -128,10 +164,10 @@ final class Turn {
 
   /** Returns false if the call was abandoned, and the cell is no longer this thread's to touch. */
   private static <M> boolean handle(ActorCell<M> cell, Runner runner, Object item) {
-    Instance<M> instance = checkNotNull(cell.instance());
     if (item instanceof Envelope envelope) {
-      return handleEnvelope(cell, runner, instance, envelope);
+      return handleEnvelope(cell, runner, envelope);
     }
+    Instance<M> instance = checkNotNull(cell.instance());
     Throwable thrown = null;
     runner.beginCall(item);
     try {
@@ -141,28 +177,50 @@ final class Turn {
     }
     thrown = Calls.end(cell, runner, thrown);
     if (thrown != null) {
-      return cell.failInHandler(runner, item, thrown);
+      return cell.onUnhandled(runner, item, thrown);
     }
     count(cell, runner);
     return true;
   }
 
-  private static <M> boolean handleEnvelope(
-      ActorCell<M> cell, Runner runner, Instance<M> instance, Envelope envelope) {
+  private static <M> boolean handleEnvelope(ActorCell<M> cell, Runner runner, Envelope envelope) {
     Failures failures = cell.failuresIfAny();
     if (!envelope.admit(cell, failures != null && failures.isAttempting(envelope))) {
       runner.spend();
       return true;
     }
-    Throwable thrown = Calls.make(cell, runner, envelope, () -> instance.receive(envelope.open()));
-    if (thrown != null) {
-      return cell.failInHandler(runner, envelope, thrown);
+    return deliver(cell, runner, envelope);
+  }
+
+  /** Calls the handler for an item that has been admitted. */
+  private static <M> boolean deliver(ActorCell<M> cell, Runner runner, Object item) {
+    if (!(item instanceof Envelope envelope)) {
+      return handle(cell, runner, item);
     }
-    envelope.handled();
-    if (envelope.isInLedger()) {
-      count(cell, runner);
+    Instance<M> instance = checkNotNull(cell.instance());
+    Throwable thrown = Calls.make(cell, runner, envelope, () -> instance.receive(envelope.open()));
+    return conclude(cell, runner, envelope, thrown);
+  }
+
+  private static boolean conclude(
+      ActorCell<?> cell, Runner runner, Object item, @Nullable Throwable thrown) {
+    if (thrown != null) {
+      return cell.onUnhandled(runner, item, thrown);
+    } else if (item instanceof Batch batch) {
+      batch.parts().forEach(member -> handled(cell, runner, member));
+    } else {
+      handled(cell, runner, item);
     }
     return true;
+  }
+
+  private static void handled(ActorCell<?> cell, Runner runner, Object item) {
+    if (item instanceof Envelope envelope) {
+      envelope.handled();
+    }
+    if (Envelope.isInLedger(item)) {
+      count(cell, runner);
+    }
   }
 
   private static void count(ActorCell<?> cell, Runner runner) {

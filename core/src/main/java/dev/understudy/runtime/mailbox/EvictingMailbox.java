@@ -53,6 +53,11 @@ public final class EvictingMailbox extends Mailbox {
   }
 
   @Override
+  public synchronized @Nullable Object peek() {
+    return super.peek();
+  }
+
+  @Override
   public synchronized boolean isDrained() {
     return super.isDrained();
   }

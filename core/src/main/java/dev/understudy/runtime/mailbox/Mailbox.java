@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each node holds the number of counted items since the mailbox was last idle, and {@code taken}
  * how many of those have left, so their difference is the exact size. A new mailbox is owned by its
- * creator. Only the owner may call {@link #take}, {@link #hasItem}, {@link #isDrained}, {@link
- * #tryIdle} and {@link #spread}.
+ * creator. Only the owner may call {@link #take}, {@link #hasItem}, {@link #peek}, {@link
+ * #isDrained}, {@link #tryIdle} and {@link #spread}.
  *
  * <p>{@code head} stays null while the first node since idleness is also the tail; the sender of
  * the second sets it. An actor that gets one message at a time thus saves a reference store, which
@@ -127,6 +127,17 @@ public class Mailbox extends Ends {
     return appendMarked(new Node(null, 0), CLOSED);
   }
 
+  /** Closes a mailbox that the caller has just {@linkplain #tryClaim claimed}, if nothing came. */
+  public final boolean closeIfEmpty() {
+    Node last = checkNotNull(tail());
+    return (last.index & (FIRST | CLOSED)) == FIRST && tryLink(last, new Node(null, CLOSED));
+  }
+
+  /** Returns whether it is empty and nobody owns it. */
+  public final boolean isIdle() {
+    return tail() == null;
+  }
+
   /** Takes ownership if the mailbox is idle. */
   public final boolean tryClaim() {
     // A move that spoils the swap is the owner's, which looks at its signals before it lets go.
@@ -206,6 +217,11 @@ public class Mailbox extends Ends {
   /** Returns whether {@link #take} would return an item. */
   public boolean hasItem() {
     return advance().item != null;
+  }
+
+  /** Returns what {@link #take} would, and leaves it there. */
+  public @Nullable Object peek() {
+    return advance().item;
   }
 
   /** Returns whether the mailbox is closed and everything before the close has been taken. */

@@ -1,6 +1,7 @@
 package dev.understudy.runtime.message;
 
 import dev.understudy.runtime.waiting.Participant;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A mailbox item that is more than a bare message. */
@@ -16,6 +17,26 @@ public abstract class Envelope {
   /** Returns whether an item counts as sent. */
   public static boolean isInLedger(Object item) {
     return !(item instanceof Envelope envelope) || envelope.isInLedger();
+  }
+
+  /** Returns what to report for an item that the handler has seen and will not see again. */
+  public static Object unretried(Object item) {
+    return item instanceof Envelope envelope ? envelope.unretried() : item;
+  }
+
+  /** Returns true if {@link #admit} is going to refuse this, so that no call need wait for it. */
+  public boolean isWithdrawn() {
+    return false;
+  }
+
+  /** Returns what stands for this in a stash, or null if nothing need be kept. */
+  public @Nullable Envelope setAside() {
+    return this;
+  }
+
+  /** Returns the mailbox items that one call handles: this one, or a batch's. */
+  public List<?> parts() {
+    return List.of(this);
   }
 
   /**
@@ -59,6 +80,11 @@ public abstract class Envelope {
   /** Sets or drops what the propagators captured. */
   public final void setContext(@Nullable Object @Nullable [] captured) {
     context = captured;
+  }
+
+  /** Has this travel in the other's context. */
+  protected final void shareContextOf(Envelope other) {
+    context = other.context;
   }
 
   final @Nullable Object @Nullable [] context() {

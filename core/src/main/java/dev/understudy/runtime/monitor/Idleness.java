@@ -7,7 +7,6 @@ import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.supervision.SupervisorNode;
 import dev.understudy.runtime.tree.Node;
-import dev.understudy.runtime.tree.Phase;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Wait;
@@ -84,6 +83,7 @@ public final class Idleness {
 
   private boolean isNothingRunning() {
     return services.lanes().isIdleBut(Idleness::isGivenUp)
+        && !services.timers().hasDue()
         && services.reporter().listeners().unfinished() == 0;
   }
 
@@ -99,7 +99,7 @@ public final class Idleness {
     if (node.exit() != null) {
       return false;
     } else if (node instanceof ActorCell<?> cell) {
-      return cell.backlog() > 0 || cell.phase() != Phase.RUNNING || cell.isClosed();
+      return cell.hasWorkUnderWay();
     } else if (node instanceof SupervisorNode supervisor) {
       return supervisor.hasWorkUnderWay();
     }

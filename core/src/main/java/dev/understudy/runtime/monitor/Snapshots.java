@@ -133,7 +133,7 @@ public final class Snapshots {
             cell.handled(),
             awaited == null ? null : awaited.path(),
             pipes == null ? 0 : pipes.count(),
-            0,
+            cell.stashSize(),
             readCall(cell, backlog));
     return new NodeFigures(
         Snapshot.Kind.ACTOR,
@@ -146,7 +146,11 @@ public final class Snapshots {
   }
 
   private Snapshot.State stateWhenUp(ActorCell<?> cell, @Nullable Wait wait, int backlog) {
-    if (wait != null && wait.isOpen()) {
+    if (cell.isAwaiting()) {
+      return Snapshot.State.AWAITING;
+    } else if (cell.isRateLimited()) {
+      return Snapshot.State.RATE_LIMITED;
+    } else if (wait != null && wait.isOpen()) {
       return Snapshot.State.WAITING;
     }
     return backlog == 0 && !calls.containsKey(cell) ? Snapshot.State.IDLE : Snapshot.State.RUNNING;
@@ -203,7 +207,10 @@ public final class Snapshots {
       case STOPPING ->
           worker instanceof ActorCell<?> cell
               && cell.phase() == Phase.RUNNING
-              && (view.backlog() > 0 || calls.containsKey(cell) || cell.currentWait() != null);
+              && (view.backlog() > 0
+                  || calls.containsKey(cell)
+                  || cell.currentWait() != null
+                  || cell.isAwaiting());
       default -> false;
     };
   }

@@ -54,6 +54,23 @@ public final class Reporter {
       Failure.Decision decision,
       boolean willRetry,
       String why) {
+    failure(node, cause, item, decision, willRetry, why, true);
+  }
+
+  /** Reports a further message of a batch whose failure has been logged. */
+  public void failureInSameBatch(
+      Subject node, Throwable cause, Object item, Failure.Decision decision) {
+    failure(node, cause, item, decision, false, "", false);
+  }
+
+  private void failure(
+      Subject node,
+      Throwable cause,
+      @Nullable Object item,
+      Failure.Decision decision,
+      boolean willRetry,
+      String why,
+      boolean logged) {
     Object message = item == null ? null : Envelope.messageOf(item);
     Failure failure =
         new Events.Failed(node, cause, Optional.ofNullable(message), decision, willRetry);
@@ -63,7 +80,7 @@ public final class Reporter {
     if (lost) {
       failed.increment();
     }
-    if (listeners.leaveToLog(EventKind.FAILURE) && failureLog.admit()) {
+    if (logged && listeners.leaveToLog(EventKind.FAILURE) && failureLog.admit()) {
       log.error("{}", why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
     }
     JfrEvents.failure(failure);

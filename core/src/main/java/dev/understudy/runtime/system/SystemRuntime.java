@@ -37,7 +37,7 @@ public final class SystemRuntime {
     Timers timers =
         simulator == null
             ? new Timers(Ticker.systemTicker(), Math.min(settings.threads(), 64) * 2)
-            : new Timers(simulator.ticker(), 1);
+            : new Timers(simulator.ticker(), simulator.wallClock());
     Threads threads = new Threads(settings.name(), timers, simulator != null);
     Lanes lanes = new Lanes(threads, settings.threads(), settings.maxBlockingThreads(), simulator);
     Reporter reporter = new Reporter(timers, settings.listeners(), lanes.rescue());

@@ -101,6 +101,16 @@ final class Stripe {
     return alarms.isEmpty() ? Durations.FOREVER : alarms.first().deadline;
   }
 
+  synchronized long latest() {
+    gather();
+    for (Alarm alarm : alarms.descendingSet()) {
+      if (alarm.deadline != Durations.FOREVER) {
+        return alarm.deadline;
+      }
+    }
+    return 0;
+  }
+
   synchronized int size() {
     gather();
     return alarms.size();

@@ -5,6 +5,7 @@ import com.google.common.math.IntMath;
 import com.google.common.math.LongMath;
 import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.log.Survival;
+import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -26,6 +27,7 @@ public final class Timers {
 
   private final Ticker ticker;
   private final long origin;
+  private final WallClock wallClock;
   private final Stripe[] stripes;
   private final AtomicLong wakeAt = new AtomicLong(Durations.FOREVER);
   private final AtomicLong pulseAt = new AtomicLong(Durations.FOREVER);
@@ -35,7 +37,17 @@ public final class Timers {
 
   /** Creates timers for about {@code concurrency} threads that set alarms at once. */
   public Timers(Ticker ticker, int concurrency) {
+    this(ticker, concurrency, InstantSource.system(), WallClock.LOOK_NANOS);
+  }
+
+  /** Creates the timers of a simulation, which says when it has set its wall clock. */
+  public Timers(Ticker ticker, InstantSource wall) {
+    this(ticker, 1, wall, Durations.FOREVER);
+  }
+
+  Timers(Ticker ticker, int concurrency, InstantSource wall, long wallLookNanos) {
     Survival.prepare();
+    this.wallClock = new WallClock(this, wall, wallLookNanos);
     this.ticker = ticker;
     this.origin = ticker.read();
     this.stripes = new Stripe[IntMath.ceilingPowerOfTwo(concurrency)];
@@ -45,6 +57,11 @@ public final class Timers {
   /** Returns the nanoseconds since these timers were created. */
   public long now() {
     return ticker.read() - origin;
+  }
+
+  /** Returns the time of day, and its appointments. */
+  public WallClock wallClock() {
+    return wallClock;
   }
 
   /** Returns the time that lies {@code nanos} ahead, without overflow. */
@@ -171,6 +188,17 @@ public final class Timers {
       pulseAt.set(Durations.FOREVER);
       pulse.run();
     }
+  }
+
+  /** Returns whether an alarm is due and has yet to fire. */
+  public boolean hasDue() {
+    long now = now();
+    return Arrays.stream(stripes).anyMatch(stripe -> stripe.earliest() <= now);
+  }
+
+  /** Returns the latest deadline of an alarm that will ever fire, or 0 if there is none. */
+  public long latest() {
+    return Arrays.stream(stripes).mapToLong(Stripe::latest).max().orElse(0);
   }
 
   /** Returns how many alarms are set. */

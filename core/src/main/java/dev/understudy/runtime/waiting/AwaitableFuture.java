@@ -168,6 +168,31 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     }
   }
 
+  /**
+   * Returns a wait for this future that holds no thread, for the participant to publish. The action
+   * runs when the wait is released, and may run when it is over.
+   */
+  public final Wait beginWait(Participant participant, Runnable wake) {
+    ResultWait wait = new ResultWait(participant, wake);
+    changeWaiters(wait, true);
+    return wait;
+  }
+
+  /** Ends a wait that {@link #beginWait} has returned. */
+  public final void endWait(Wait wait) {
+    changeWaiters(ours(wait), false);
+  }
+
+  /** Returns what such a wait fails with, if it has been released. */
+  public final RuntimeException refusal(Wait wait) {
+    return ours(wait).failure();
+  }
+
+  @SuppressWarnings("unchecked") // the wait was made by this future
+  private ResultWait ours(Wait wait) {
+    return (ResultWait) wait;
+  }
+
   private synchronized void changeWaiters(ResultWait wait, boolean add) {
     List<ResultWait> list = waiters == null ? new ArrayList<>(2) : waiters;
     boolean unused = add ? list.add(wait) : list.remove(wait);
@@ -219,12 +244,31 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
   }
 
   private final class ResultWait extends Wait {
-    private final @Nullable Participant participant = Participant.current();
+    private final @Nullable Participant participant;
+    private final @Nullable Runnable wake; // null if it holds a thread
     private final boolean hasDeadline;
 
     ResultWait(boolean hasDeadline) {
       super(Thread.currentThread());
+      this.participant = Participant.current();
+      this.wake = null;
       this.hasDeadline = hasDeadline;
+    }
+
+    ResultWait(Participant participant, Runnable wake) {
+      super(null);
+      this.participant = participant;
+      this.wake = wake;
+      this.hasDeadline = false;
+    }
+
+    @Override
+    public void wake() {
+      if (wake == null) {
+        super.wake();
+      } else if (released() != null) {
+        wake.run(); // of the outcome it hears as a dependent, and not under the future's lock
+      }
     }
 
     @Override

@@ -90,6 +90,19 @@ public final class FifoStore implements QueueStore {
   }
 
   @Override
+  public @Nullable Object oldest() {
+    for (int tries = 0; !isEmpty(); tries++) {
+      Link next = head.link.next;
+      Object item = next == null ? null : next.item;
+      if (item != null) {
+        return item;
+      }
+      Mailbox.pause(tries); // as in poll
+    }
+    return null;
+  }
+
+  @Override
   public int size() {
     int taken = head.link.index;
     return tail.link.index - taken;

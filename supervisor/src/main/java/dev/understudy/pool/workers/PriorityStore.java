@@ -75,6 +75,11 @@ public final class PriorityStore implements QueueStore {
     return place.item;
   }
 
+  @Override
+  public synchronized @Nullable Object oldest() {
+    return size == 0 ? null : byAge.iterator().next().item;
+  }
+
   private void publish() {
     urgent = !levels.isEmpty() && levels.lastKey() > 0;
     size = byAge.size();

@@ -17,6 +17,9 @@ public interface QueueStore {
   /** Removes the next item, with a full fence, or returns null if there is none. */
   @Nullable Object poll();
 
+  /** Returns the item that has waited longest, if any, and leaves it there. */
+  @Nullable Object oldest();
+
   /** Returns the number of items. */
   int size();
 

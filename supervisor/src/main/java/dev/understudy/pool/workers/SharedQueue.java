@@ -1,6 +1,7 @@
 package dev.understudy.pool.workers;
 
 import com.google.common.collect.AbstractIterator;
+import com.google.common.collect.Iterables;
 import dev.understudy.actor.Overflow;
 import dev.understudy.actor.SendResult;
 import dev.understudy.event.DeadLetter;
@@ -9,6 +10,7 @@ import dev.understudy.runtime.ask.LocalRef;
 import dev.understudy.runtime.cell.ActorCell;
 import dev.understudy.runtime.cell.MessageSource;
 import dev.understudy.runtime.mailbox.Appended;
+import dev.understudy.runtime.message.Arrival;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.scheduling.Call;
@@ -22,7 +24,9 @@ import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.WaitGraph;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +36,9 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: while the queue holds work and a worker rests, some worker has been poked. A sender
  * adds and then looks for a resting worker; a worker enlists and then looks for work. A poked
  * worker that takes something else, or leaves work behind, passes the poke on.
+ *
+ * <p>A worker that <em>holds</em> stands in for a poked one: it has seen the work, and will take it
+ * when its batch is due or its rate limit allows. No resting worker could take it sooner.
  */
 public final class SharedQueue<M> extends Participant
     implements LocalRef<M>, Distributor, MessageSource.Provider {
@@ -45,6 +52,10 @@ public final class SharedQueue<M> extends Participant
   private final WaitingSenders waitingSenders;
   private final Object restingLock = new Object();
   private volatile @Nullable Taker lastToRest; // and the others from there; written under that lock
+  private final Set<Taker> holders = new LinkedHashSet<>(); // guarded by that lock
+  private volatile @Nullable Taker firstHolder; // written under it
+  private final Object batchLock = new Object();
+  private volatile boolean lingers; // set before the first send
   private volatile @Nullable Node lastLookedAt; // a hint for searches through the workers
 
   SharedQueue(SupervisorNode pool, QueueStore store, int capacity, Overflow overflow) {
@@ -59,19 +70,28 @@ public final class SharedQueue<M> extends Participant
   public MessageSource sourceFor(ActorCell<?> worker) {
     Taker taker = new Taker(worker);
     takers.add(taker);
+    lingers = worker.settings().pacing().lingers();
     return taker;
   }
 
   @Override
   public SendResult put(Object item, int limit) {
-    Appended appended = store.add(item, Envelope.messageOf(item), limit);
+    Object queued = lingers ? new Arrival(item, pool.services().timers().now(), true) : item;
+    Appended appended = store.add(queued, Envelope.messageOf(item), limit);
     if (appended == Appended.QUEUED) {
-      if (lastToRest != null) {
-        pokeOne();
-      }
+      wakeOne();
       return SendResult.ACCEPTED;
     }
     return appended == Appended.FULL ? SendResult.FULL : SendResult.CLOSED;
+  }
+
+  private void wakeOne() {
+    Taker holder = firstHolder;
+    if (holder != null) {
+      holder.worker.onArrival();
+    } else if (lastToRest != null) {
+      pokeOne();
+    }
   }
 
   private void pokeOne() {
@@ -88,15 +108,27 @@ public final class SharedQueue<M> extends Participant
   }
 
   private void passOn() {
-    if (lastToRest != null && !store.isEmpty()) {
-      pokeOne();
+    if ((lastToRest != null || firstHolder != null) && !store.isEmpty()) {
+      wakeOne();
     }
   }
 
+  /** The work that they waited for has gone, so they are to rest, or to end in a drain. */
+  private void releaseHolders() {
+    List<Taker> released;
+    synchronized (restingLock) {
+      released = List.copyOf(holders);
+    }
+    released.forEach(holder -> holder.worker.poke());
+  }
+
   private @Nullable Object poll() {
-    Object item = store.poll();
+    Object item = Arrival.unwrap(store.poll());
     if (item != null) {
       waitingSenders.onTake();
+      if (firstHolder != null && store.isEmpty()) {
+        releaseHolders();
+      }
     }
     return item;
   }
@@ -199,7 +231,7 @@ public final class SharedQueue<M> extends Participant
 
   @Override
   public @Nullable Object evict() {
-    return store.size() < capacity ? null : store.poll();
+    return store.size() < capacity ? null : Arrival.unwrap(store.poll());
   }
 
   @Override
@@ -268,7 +300,7 @@ public final class SharedQueue<M> extends Participant
   /** One worker's access to the queue. Confined to that worker's turn. */
   private final class Taker implements MessageSource {
     private final ActorCell<?> worker;
-    private boolean enlisted;
+    private boolean enlisted; // to rest or to hold
     private volatile @Nullable Call slowCall; // set by the timer thread
 
     // The list of resting workers, guarded by its lock.
@@ -310,6 +342,32 @@ public final class SharedQueue<M> extends Participant
     }
 
     @Override
+    public int backlog() {
+      return mayTake() ? store.size() : 0;
+    }
+
+    @Override
+    public @Nullable Object peek() {
+      return mayTake() ? store.oldest() : null;
+    }
+
+    @Override
+    public Object batchLock() {
+      return batchLock;
+    }
+
+    @Override
+    public void hold() {
+      if (mayTake()) {
+        enlisted = true;
+        synchronized (restingLock) {
+          holders.add(this);
+          firstHolder = holders.iterator().next();
+        }
+      }
+    }
+
+    @Override
     public boolean rest(Runner runner) {
       if (runner.isDedicated() && Spinner.spin(this::hasWork, LINGER_NANOS)) {
         return false;
@@ -337,6 +395,9 @@ public final class SharedQueue<M> extends Participant
         enlisted = false;
         synchronized (restingLock) {
           unlink();
+          if (firstHolder != null && holders.remove(this)) {
+            firstHolder = Iterables.getFirst(holders, null);
+          }
         }
       }
     }
