@@ -27,9 +27,10 @@ public interface Simulator {
    * Makes one step for a caller that waits: runs a turn, or else moves the clock to the next alarm
    * or the deadline. Throws if nothing can ever happen.
    *
+   * @param wait the same object for all the steps of one wait
    * @param deadline on the timers' clock; {@link Durations#FOREVER} for none
    */
-  void step(long deadline);
+  void step(Object wait, long deadline);
 
   /** Returns the next number from 0 to 1. */
   double random();

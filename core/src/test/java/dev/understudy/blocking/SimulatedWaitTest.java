@@ -71,7 +71,7 @@ class SimulatedWaitTest {
           public void attach(Timers timers) {}
 
           @Override
-          public void step(long deadline) {
+          public void step(Object wait, long deadline) {
             turns.remove().run();
           }
 

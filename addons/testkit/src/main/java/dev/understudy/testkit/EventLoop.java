@@ -6,53 +6,59 @@ import static com.google.common.base.Preconditions.checkState;
 
 import com.google.common.base.Ticker;
 import com.google.common.math.LongMath;
+import dev.understudy.actor.ActorRef;
+import dev.understudy.actor.Lane;
+import dev.understudy.runtime.system.TestHooks;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
 import dev.understudy.spi.Simulator;
 import java.time.Duration;
-import java.util.Comparator;
-import java.util.PriorityQueue;
-import java.util.Queue;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A simulation's one thread and its clock. Alarms that are due fire before any turn, and the clock
- * moves only when no turn is queued, or when a turn spends time.
+ * A simulation's one thread and its clock. The clock moves only when no turn is queued, or when a
+ * turn spends time, and then stops at each alarm to fire it. Probes take their mail before it moves
+ * and after every turn, so a message has arrived at the moment at which it was sent.
  *
- * <p>Each turn is given a random place in line. Most places are near and a few are very far, since
- * the orders that break code are those in which one actor falls well behind. No turn waits forever.
- *
- * <p>All state is confined to the owner, but for what an intruding thread's enqueue touches.
+ * <p>All state is confined to the owner, but for the {@link Line} and the volatile fields.
  */
 final class EventLoop implements Simulator, Pace {
-  private record Queued(double place, long number, Runnable turn) {}
+  /** A wait of the test's, with whether it was met when a turn spent time past its deadline. */
+  private static final class Expectation {
+    final BooleanSupplier condition;
+    final long deadline;
+    boolean metInTime;
 
-  private static final long DEFAULT_TURN_LIMIT = 1_000_000;
+    Expectation(BooleanSupplier condition, long deadline) {
+      this.condition = condition;
+      this.deadline = deadline;
+    }
+  }
 
-  private final SplittableRandom order; // guarded by this
+  private final Lane probeLane = Lane.pinned(1);
+  private final TurnLimit limit = new TurnLimit();
+  private final Line line;
   private final SplittableRandom jitter;
   private final Offspring offspring;
-  private final Queue<Queued> line = // guarded by this
-      new PriorityQueue<>(
-          Comparator.comparingDouble(Queued::place).thenComparingLong(Queued::number));
-  private long queued; // guarded by this
-  private double reached; // guarded by this
 
   private volatile Thread owner = Thread.currentThread();
   private volatile @Nullable Throwable intrusion;
   private volatile long now;
+  private volatile Instant wallAtStart = Instant.EPOCH;
   private volatile boolean inTurn;
   private @Nullable Timers timers;
+  private @Nullable Expectation expectation;
   private Supplier<?> tree = () -> "";
-  private long turns;
-  private long turnLimit = DEFAULT_TURN_LIMIT;
 
   EventLoop(long seed, Offspring offspring) {
-    this.order = new SplittableRandom(seed);
-    this.jitter = order.split();
+    SplittableRandom random = new SplittableRandom(seed);
+    this.jitter = random.split();
+    this.line = new Line(random);
     this.offspring = offspring;
   }
 
@@ -67,12 +73,22 @@ final class EventLoop implements Simulator, Pace {
     }
   }
 
-  void setTurnLimit(long limit) {
-    turnLimit = limit;
+  void setTurnLimit(long turns) {
+    limit.set(turns);
   }
 
   long now() {
     return now;
+  }
+
+  void setWallClock(Instant time) {
+    wallAtStart = time.minusNanos(now);
+    checkNotNull(timers).wallClock().changed();
+  }
+
+  @Override
+  public InstantSource wallClock() {
+    return () -> wallAtStart.plusNanos(now);
   }
 
   @Override
@@ -96,66 +112,129 @@ final class EventLoop implements Simulator, Pace {
   }
 
   @Override
-  public synchronized void enqueue(Runnable turn) {
+  public Lane probeLane() {
+    return probeLane;
+  }
+
+  @Override
+  public void enqueue(Runnable turn) {
     // Throwing here would tell the wrong thread, so the owner is told at its next step.
     if (Thread.currentThread() != owner && intrusion == null) {
       intrusion = foreignThread();
     }
-    double reach = (line.size() + 1) / Math.max(order.nextDouble(), 1e-3);
-    line.add(new Queued(reached + order.nextDouble() * reach, queued++, turn));
-  }
-
-  private synchronized @Nullable Runnable dequeue() {
-    Queued first = line.poll();
-    if (first == null) {
-      return null;
+    if (TestHooks.isOn(probeLane, turn)) {
+      line.addDelivery(turn);
+    } else {
+      line.add(turn);
     }
-    reached = first.place;
-    return first.turn;
   }
 
   @Override
-  public void step(long deadline) {
-    if (work() || skipTo(deadline)) {
-      return;
+  public void step(Object wait, long deadline) {
+    checkDriver();
+    limit.follow(wait, deadline);
+    if (!work() && !skipTo(deadline)) {
+      throw new IllegalStateException(
+          "this wait can never end: no actor has work and no timer is set, and a simulation does"
+              + " not wait for other threads\n"
+              + tree.get());
     }
-    throw new IllegalStateException(
-        "this wait can never end: no actor has work and no timer is set, and a simulation does not"
-            + " wait for other threads\n"
-            + tree.get());
+  }
+
+  /** Makes one step without moving the clock. Returns false if there was nothing to do. */
+  boolean step() {
+    checkDriver();
+    limit.follow(this, now);
+    if (work()) {
+      return true;
+    }
+    limit.begin(now);
+    return false;
   }
 
   @Override
   public boolean await(BooleanSupplier condition, long nanos) {
     checkDriver();
-    long deadline = LongMath.saturatedAdd(now, nanos);
-    while (!condition.getAsBoolean()) {
-      if (!work() && !skipTo(deadline)) {
-        return false;
+    Expectation awaited = new Expectation(condition, LongMath.saturatedAdd(now, nanos));
+    limit.begin(awaited.deadline);
+    expectation = awaited;
+    try {
+      deliver();
+      while (!condition.getAsBoolean()) {
+        if (!work() && !skipTo(awaited.deadline)) {
+          return false;
+        } else if (now > awaited.deadline) {
+          return awaited.metInTime;
+        }
       }
-      if (now > deadline) {
-        return condition.getAsBoolean();
-      }
+      return true;
+    } finally {
+      expectation = null;
     }
-    return true;
   }
 
-  /** Runs all that happens until the time has passed. */
+  @Override
+  public boolean awaitMail(ActorRef<?> probe, BooleanSupplier arrived, long nanos) {
+    return await(arrived, nanos);
+  }
+
+  @Override
+  public void catchUp(ActorRef<?> probe) {
+    if (Thread.currentThread() == owner) {
+      deliver();
+    }
+  }
+
+  /** Runs until nothing is left to do without skipping time. */
+  void runUntilIdle() {
+    runUntilIdle(Durations.FOREVER, Long.MAX_VALUE);
+  }
+
+  /** As {@link #runUntilIdle()}, but until turns have spent the time or the steps are made. */
+  void runUntilIdle(long nanos, long steps) {
+    checkDriver();
+    long deadline = LongMath.saturatedAdd(now, nanos);
+    limit.begin(deadline);
+    for (long left = steps; left > 0 && now <= deadline && work(); ) {
+      left--;
+    }
+  }
+
+  long someSteps() {
+    return line.someSteps();
+  }
+
+  /** Runs all that happens until the time has passed. No turn begins after that. */
   void advance(long nanos) {
+    checkDriver();
     long target = ahead(nanos);
-    do {
-      while (work()) {}
-      // However many ticks fall on the way, an advance that gets on is in no endless loop.
-      turns = 0;
-    } while (skipTo(target));
+    limit.begin(target);
+    while (now <= target && (work() || skipTo(target))) {}
   }
 
-  /** Moves the clock from within a turn. */
+  /** Moves the clock from within a turn, and does what the timer thread would do meanwhile. */
   void spend(long nanos) {
     checkState(
         inTurn && Thread.currentThread() == owner,
         "spend is for an actor's code; a test moves the clock with advance");
-    now = ahead(nanos);
+    long until = ahead(nanos);
+    Expectation awaited = expectation;
+    TestHooks.aside(
+        () -> {
+          if (awaited != null && now <= awaited.deadline && awaited.deadline < until) {
+            passTime(awaited.deadline);
+            awaited.metInTime = awaited.condition.getAsBoolean();
+          }
+          passTime(until);
+        });
+    TestHooks.spend(nanos);
+  }
+
+  private void passTime(long until) {
+    do {
+      checkNotNull(timers).fireDue();
+      deliver();
+    } while (skipTo(until));
   }
 
   private long ahead(long nanos) {
@@ -164,52 +243,67 @@ final class EventLoop implements Simulator, Pace {
     return now + nanos;
   }
 
-  /** Fires the alarms that are due, or else runs a turn. Returns false if there was neither. */
-  boolean work() {
+  /** Fires the alarms that are due, or runs a turn. Returns false if there was neither. */
+  private boolean work() {
     checkDriver();
     Timers alarms = checkNotNull(timers);
-    int set = alarms.size();
-    alarms.fireDue();
-    if (alarms.size() != set) {
-      return true;
-    }
-    if (turns >= turnLimit) {
-      turns = 0; // so that the system can still be shut down
+    if (limit.isReached(alarms::latest)) {
       throw new IllegalStateException(
           String.format(
               "the simulation has run %s turns, and is at %s; look for a loop of messages or"
                   + " restarts, or a wait beside a periodic timer, or raise Simulation.setTurnLimit\n%s",
-              turnLimit, Duration.ofNanos(now), tree.get()));
+              limit.get(), Duration.ofNanos(now), tree.get()));
     }
-    Runnable turn = dequeue();
+    boolean fires = alarms.hasDue() && !line.overtakesAlarms();
+    if (fires) {
+      alarms.fireDue();
+    }
+    boolean worked = fires || runNext();
+    return deliver() || worked;
+  }
+
+  private boolean runNext() {
+    Runnable turn = line.next();
     if (turn != null) {
+      limit.onTurn();
       run(turn);
     }
     return turn != null;
   }
 
+  /** Lets the probes take their mail. Returns false if they had none. */
+  private boolean deliver() {
+    boolean any = false;
+    for (Runnable turn = line.nextDelivery(); turn != null; turn = line.nextDelivery()) {
+      any = true;
+      run(turn);
+    }
+    return any;
+  }
+
   private void run(Runnable turn) {
     // A turn clears the interrupt flag, which here is the test's.
     boolean interrupted = Thread.interrupted();
-    turns++;
+    boolean nested = inTurn;
     inTurn = true;
     try {
       offspring.marking(turn);
     } finally {
-      inTurn = false;
+      inTurn = nested;
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
     }
   }
 
-  /** Moves the clock to the next alarm or the limit. Returns false if it has nowhere to go. */
-  private boolean skipTo(long limit) {
-    long next = Math.min(checkNotNull(timers).fireDue(), limit);
+  /** Moves the clock to the next alarm or the target. Returns false if it has nowhere to go. */
+  private boolean skipTo(long target) {
+    long next = Math.min(checkNotNull(timers).fireDue(), target);
     if (next <= now || next == Durations.FOREVER) {
       return false;
     }
     now = next;
+    limit.onClock(next);
     return true;
   }
 

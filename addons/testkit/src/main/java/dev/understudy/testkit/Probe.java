@@ -22,7 +22,8 @@ import java.util.function.Predicate;
 /**
  * An actor that keeps what it is sent, for a test to take in the order of arrival. Its mailbox is
  * never full. Expectations wait and fail as {@link TestKit} describes; each message is taken once.
- * Any thread may send to it, and one at a time may expect.
+ * A message whose send has returned has arrived, however busy the other actors are. Any thread may
+ * send to it, and one at a time may expect.
  *
  * @param <M> the type of the messages
  */
@@ -30,15 +31,21 @@ public final class Probe<M> {
   private static final int REMEMBERED = 10;
 
   private final TestKit kit;
+  private final Pace pace;
   private final Queue<M> arrived = new ConcurrentLinkedQueue<>();
   private final Deque<M> taken = new ArrayDeque<>();
   private final ActorRef<M> ref;
 
-  Probe(TestKit kit, Parent parent) {
+  Probe(TestKit kit, Pace pace, Parent parent) {
     this.kit = kit;
+    this.pace = pace;
     Queue<M> queue = arrived;
     Actor<M> keeper = (message, context) -> queue.add(message);
-    ref = parent.spawn(ActorSpec.<M>of(() -> keeper).withCapacity(Integer.MAX_VALUE));
+    ref =
+        parent.spawn(
+            ActorSpec.<M>of(() -> keeper)
+                .withCapacity(Integer.MAX_VALUE)
+                .withLane(pace.probeLane()));
   }
 
   /** Returns the reference to give to the actors under test. */
@@ -82,7 +89,7 @@ public final class Probe<M> {
    */
   public void expectNoMessage(Duration time) {
     long nanos = Durations.nanos(time, "the time");
-    if (kit.await(() -> !arrived.isEmpty(), nanos)) {
+    if (awaitMail(nanos)) {
       throw unmet(
           "no message for " + Text.time(nanos) + ", but got " + Text.typed(arrived.element()));
     }
@@ -92,7 +99,7 @@ public final class Probe<M> {
   public Exit expectTermination(ActorRef<?> actor) {
     CompletableFuture<Exit> end = checkNotNull(actor, "the actor must not be null").termination();
     long nanos = kit.timeout();
-    if (!kit.await(end::isDone, nanos)) {
+    if (!pace.await(end::isDone, nanos)) {
       throw unmet(
           String.format(
               "%s to end within %s, but the tree is\n%s",
@@ -101,10 +108,11 @@ public final class Probe<M> {
     return end.join();
   }
 
-  /** Takes the messages that have arrived so far, without waiting or running a simulation. */
+  /** Takes the messages that have been sent so far. It waits for no other actor, and runs none. */
   public List<M> drain() {
+    pace.catchUp(ref);
     List<M> messages = new ArrayList<>();
-    while (!arrived.isEmpty()) {
+    for (int left = arrived.size(); left > 0; left--) {
       messages.add(take());
     }
     return List.copyOf(messages);
@@ -124,10 +132,14 @@ public final class Probe<M> {
   }
 
   private M peek(String what, long nanos) {
-    if (!kit.await(() -> !arrived.isEmpty(), nanos)) {
+    if (!awaitMail(nanos)) {
       throw unmet(what + " within " + Text.time(nanos) + ", but nothing arrived");
     }
     return arrived.element();
+  }
+
+  private boolean awaitMail(long nanos) {
+    return pace.awaitMail(ref, () -> !arrived.isEmpty(), nanos);
   }
 
   private M take() {

@@ -10,15 +10,15 @@ import dev.understudy.runtime.time.Durations;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.InstantSource;
 import java.time.ZoneOffset;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 
 /**
  * A kit whose actors, supervisors and pools all run on the test's thread, whatever their lanes,
- * against a virtual clock. The seed decides which actor goes next, one call at a time, and the
- * jitter of backoffs. The same seed and the same test give the same run.
+ * against a virtual clock. The seed decides which actor goes next, one call at a time, the jitter
+ * of backoffs, and how far pending work gets before {@link #close} shuts the system down. The same
+ * seed and the same test give the same run.
  *
  * <p>Nothing runs until the test calls {@link #runUntilIdle} or {@link #advance}, or waits: in an
  * expectation, on one of the library's futures, for room in a mailbox, or in a {@code close}. A
@@ -26,9 +26,10 @@ import java.util.function.Consumer;
  * never end.
  *
  * <p>A simulation belongs to the thread that created it, and use by another is refused. An actor
- * cannot wait for a future: that fails at once. Handlers are never interrupted, so stalls and
- * handler timeouts do not occur. Channels, locks, sleeps and other futures, that of {@code
- * CompletableFuture.allOf} included, take real time and hold up everything.
+ * cannot wait for a future: that fails at once. Handlers are never interrupted; one that
+ * {@linkplain #spend spends} more than its timeout fails when it returns. Channels, locks, sleeps
+ * and other futures, that of {@code CompletableFuture.allOf} included, take real time and hold up
+ * everything.
  */
 public final class Simulation extends TestKit {
   /** A test that is run once for each seed. */
@@ -80,7 +81,7 @@ public final class Simulation extends TestKit {
             seed -> {
               try (Simulation simulation = create(seed)) {
                 script.run(simulation);
-              } catch (Exception | AssertionError e) {
+              } catch (Exception | Error e) {
                 throw Seeds.blame(seed, e);
               }
             });
@@ -97,12 +98,13 @@ public final class Simulation extends TestKit {
    * @throws IllegalStateException in an actor's code, or at the {@linkplain #setTurnLimit limit}
    */
   public void runUntilIdle() {
-    loop.advance(0);
+    loop.runUntilIdle();
   }
 
   /**
    * Runs what is pending, and then moves the clock from one timer to the next, running what each
-   * brings about, until the time has passed. A timer that is due at the very end is included.
+   * brings about, until the time has passed. A timer that is due at the very end is included. No
+   * call begins later than that, though one that {@linkplain #spend spends} time may end later.
    *
    * @throws IllegalArgumentException if the time is negative, or takes the clock past 292 years
    * @throws IllegalStateException in an actor's code, or at the {@linkplain #setTurnLimit limit}
@@ -118,12 +120,13 @@ public final class Simulation extends TestKit {
    * @return false if there was nothing to do
    */
   public boolean step() {
-    return loop.work();
+    return loop.step();
   }
 
   /**
-   * Moves the clock from within an actor's code, to stand for work that takes this long. Nothing
-   * else runs meanwhile; timers that fall due fire when the call has returned.
+   * Moves the clock from within an actor's code, to stand for work that takes this long. No other
+   * actor runs meanwhile, but timers fire, asks time out and deadlines pass. The time counts
+   * towards the actor's handler timeout, and towards the stall settings that the system was given.
    *
    * @throws IllegalStateException outside an actor's code and the {@link #executor}'s tasks
    */
@@ -138,8 +141,15 @@ public final class Simulation extends TestKit {
 
   /** Returns the virtual clock, for actors that read the time. It began at the epoch, in UTC. */
   public Clock clock() {
-    InstantSource source = () -> Instant.EPOCH.plusNanos(loop.now());
-    return source.withZone(ZoneOffset.UTC);
+    return loop.wallClock().withZone(ZoneOffset.UTC);
+  }
+
+  /**
+   * Sets the {@link #clock} forward or back, as an operator or a time server might. No time passes
+   * by this, so it matters only to those who read that clock, and to timers set for an instant.
+   */
+  public void setClock(Instant time) {
+    loop.setWallClock(checkNotNull(time, "the time must not be null"));
   }
 
   /**
@@ -152,8 +162,9 @@ public final class Simulation extends TestKit {
 
   /**
    * Sets after how many turns the simulation takes itself to be in an endless loop, and throws
-   * {@link IllegalStateException}. The count begins again whenever {@link #runUntilIdle} or {@link
-   * #advance} finds the actors idle. Default: 1,000,000.
+   * {@link IllegalStateException}. The count begins again with each wait, and whenever the clock
+   * moves on in a wait that has a time limit, as {@link #advance} and expectations do. Default:
+   * 1,000,000.
    */
   public void setTurnLimit(long turns) {
     checkArgument(turns > 0, "the turn limit must be at least 1, got %s", turns);
@@ -170,12 +181,29 @@ public final class Simulation extends TestKit {
     adopt();
     ShutdownReport report;
     try {
-      // What the test has set in motion must not race the shutdown.
-      runUntilIdle();
+      loop.runUntilIdle(deadline.toNanos(), headStart());
     } finally {
       report = super.shutDown(deadline);
     }
     runUntilIdle();
     return report;
+  }
+
+  /**
+   * Returns how many steps pending work gets before the shutdown begins. On real threads that can
+   * be all, none or some, and any three seeds in a row try each.
+   */
+  private long headStart() {
+    return switch (Math.floorMod(seed, 3)) {
+      case 0 -> Long.MAX_VALUE;
+      case 1 -> 0;
+      default -> loop.someSteps();
+    };
+  }
+
+  /** A timeout of virtual hours must not become a real wait. */
+  @Override
+  long timeForThreads() {
+    return Math.min(timeout(), DEFAULT_TIMEOUT);
   }
 }

@@ -20,7 +20,6 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -33,13 +32,15 @@ import java.util.function.Supplier;
  * where an interrupt fails it, and in virtual time on a {@link Simulation}.
  */
 public sealed class TestKit implements AutoCloseable permits Simulation {
+  static final long DEFAULT_TIMEOUT = TimeUnit.SECONDS.toNanos(10);
+
   private final Incidents incidents = new Incidents();
   private final AtomicBoolean closed = new AtomicBoolean();
   private final Offspring offspring;
   private final Pace pace;
   private final ActorSystem system;
   private final Supervisor probes;
-  private volatile long timeout = TimeUnit.SECONDS.toNanos(10);
+  private volatile long timeout = DEFAULT_TIMEOUT;
 
   TestKit(ActorSystem.Builder settings, Offspring offspring, Pace pace) {
     this.offspring = offspring;
@@ -58,7 +59,7 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
 
   /** As {@link #threaded()}, with changes to the system's settings. */
   public static TestKit threaded(Consumer<ActorSystem.Builder> settings) {
-    return new TestKit(builder(settings), new Offspring(), Pace::inRealTime);
+    return new TestKit(builder(settings), new Offspring(), new RealTime());
   }
 
   static ActorSystem.Builder builder(Consumer<ActorSystem.Builder> settings) {
@@ -82,7 +83,7 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
    * handled.
    */
   public final <M> Probe<M> probe() {
-    return new Probe<>(this, probes);
+    return new Probe<>(this, pace, probes);
   }
 
   /** Sets how long an expectation waits, and {@link #close} for each step. Default: 10 seconds. */
@@ -121,7 +122,7 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
 
   private <E> E expect(String what, Supplier<Optional<E>> take) {
     List<E> taken = new ArrayList<>();
-    if (!await(() -> take.get().map(taken::add).isPresent(), timeout)) {
+    if (!pace.await(() -> take.get().map(taken::add).isPresent(), timeout)) {
       throw unmet("expected " + what + " within " + Text.time(timeout));
     }
     return taken.get(0);
@@ -147,7 +148,8 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
 
   /**
    * Shuts the system down, with the timeout as its deadline, and checks how the test went. A second
-   * call does nothing.
+   * call does nothing. Work that is under way races with the shutdown, in a simulation too, so
+   * first wait for whatever must finish.
    *
    * @throws AssertionError if a failure or dead letter was neither expected nor allowed, an actor
    *     is stuck, or a platform thread that the system or an actor started is still alive
@@ -174,8 +176,8 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
 
   private void verify(ShutdownReport report) {
     // The thread of a stuck actor has had its time already.
-    long grace = report.stuck().isEmpty() ? timeout : 0;
-    boolean leaked = !Pace.inRealTime(() -> offspring.alive().isEmpty(), grace);
+    long grace = report.stuck().isEmpty() ? timeForThreads() : 0;
+    boolean leaked = !RealTime.poll(() -> offspring.alive().isEmpty(), grace);
     List<Failure> failures = incidents.unexpectedFailures();
     String findings =
         Text.list("Failures (see expectFailure and allowFailures)", failures, Text::of)
@@ -199,8 +201,9 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
     return timeout;
   }
 
-  final boolean await(BooleanSupplier condition, long nanos) {
-    return pace.await(condition, nanos);
+  /** Returns how long, in real time, a thread may take to end after the system has. */
+  long timeForThreads() {
+    return timeout;
   }
 
   /** Returns the error for an unmet expectation, with the incidents that may explain it. */

@@ -4,11 +4,14 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.ActorSystem;
 import java.lang.reflect.Method;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.DynamicTestInvocationContext;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.InvocationInterceptor;
 import org.junit.jupiter.api.extension.ParameterContext;
@@ -25,16 +28,21 @@ import org.opentest4j.TestAbortedException;
  * parameters of type {@link TestKit}, {@link Simulation}, {@link ActorSystem} and {@link Probe};
  * each probe is new. The kit is a simulation if the test is a {@link SimulatedTest} or has a {@code
  * Simulation} parameter, and is threaded otherwise.
+ *
+ * <p>If the extension is registered several times, as by a superclass and a field, there is still
+ * one kit. It gets the settings of each, in JUnit's order of registration, so the innermost wins.
  */
 public final class TestKitExtension
-    implements ParameterResolver, InvocationInterceptor, AfterEachCallback {
+    implements ParameterResolver, InvocationInterceptor, BeforeEachCallback, AfterEachCallback {
   private static final ExtensionContext.Namespace NAMESPACE =
       ExtensionContext.Namespace.create(TestKitExtension.class);
   private static final String SEED = "seed";
-  private static final String IN_CHARGE = "in charge";
   private static final String KIT = "kit";
   private static final Set<Class<?>> SUPPLIED =
       Set.of(TestKit.class, Simulation.class, ActorSystem.class, Probe.class);
+
+  /** The instances that are registered for one test, outermost first. */
+  private record Registered(List<TestKitExtension> extensions) {}
 
   private final Consumer<ActorSystem.Builder> settings;
 
@@ -53,18 +61,26 @@ public final class TestKitExtension
   }
 
   @Override
+  public void beforeEach(ExtensionContext context) {
+    List<TestKitExtension> extensions = new ArrayList<>(registered(context));
+    extensions.add(this);
+    context.getStore(NAMESPACE).put(Registered.class, new Registered(extensions));
+  }
+
+  private static List<TestKitExtension> registered(ExtensionContext context) {
+    Registered all = context.getStore(NAMESPACE).get(Registered.class, Registered.class);
+    return all == null ? List.of() : all.extensions;
+  }
+
+  @Override
   public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
     return SUPPLIED.contains(parameter.getParameter().getType()) && isInCharge(context);
   }
 
-  /** A field's extension and an annotation's may both be registered. The first one asked serves. */
+  /** The first serves for all. Outside a test, any of them explains why it has no kit to give. */
   private boolean isInCharge(ExtensionContext context) {
-    ExtensionContext.Store store = context.getStore(NAMESPACE);
-    if (store.get(IN_CHARGE) == null && context.getTestMethod().isPresent()) {
-      store.put(IN_CHARGE, this);
-    }
-    Object first = store.get(IN_CHARGE);
-    return first == null || first == this;
+    List<TestKitExtension> all = registered(context);
+    return all.isEmpty() || all.get(0) == this;
   }
 
   @Override
@@ -91,7 +107,9 @@ public final class TestKitExtension
     return type == Probe.class ? kit.probe() : type == ActorSystem.class ? kit.system() : kit;
   }
 
-  private TestKit create(ExtensionContext context) {
+  private static TestKit create(ExtensionContext context) {
+    Consumer<ActorSystem.Builder> settings =
+        builder -> registered(context).forEach(extension -> extension.settings.accept(builder));
     Long seed = context.getStore(NAMESPACE).get(SEED, Long.class);
     if (seed != null) {
       return Simulation.create(seed, settings);
@@ -133,6 +151,15 @@ public final class TestKitExtension
   }
 
   @Override
+  public void interceptDynamicTest(
+      Invocation<@Nullable Void> invocation,
+      DynamicTestInvocationContext test,
+      ExtensionContext context)
+      throws Throwable {
+    proceed(invocation, context);
+  }
+
+  @Override
   public void interceptAfterEachMethod(
       Invocation<@Nullable Void> invocation,
       ReflectiveInvocationContext<Method> method,
@@ -153,7 +180,7 @@ public final class TestKitExtension
       invocation.proceed();
     } catch (TestAbortedException e) {
       throw e;
-    } catch (Exception | AssertionError e) {
+    } catch (Exception | Error e) {
       throw Seeds.blame(simulation.seed(), e);
     }
   }

@@ -19,8 +19,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -107,6 +109,50 @@ class TestKitExtensionTest {
       assertEquals("custom", system.name());
       assertEquals(Snapshot.State.ENDED, system.snapshot().state());
     }
+  }
+
+  @ExtendWith(TestKitExtension.class)
+  abstract static class Base {}
+
+  static class Layered extends Base {
+    private static final AtomicInteger applied = new AtomicInteger();
+
+    @RegisterExtension
+    static final TestKitExtension OUTER =
+        new TestKitExtension(
+            builder -> {
+              builder.name("outer");
+              applied.incrementAndGet();
+            });
+
+    @Test
+    void threaded(ActorSystem system) {
+      assertEquals("outer", system.name());
+    }
+
+    @SimulatedTest(seeds = 2)
+    void simulated(ActorSystem system) {
+      assertEquals("outer", system.name());
+    }
+
+    @Nested
+    class Inner {
+      @RegisterExtension
+      final TestKitExtension inner = new TestKitExtension(builder -> builder.name("inner"));
+
+      @Test
+      void getsBoth(Simulation sim) {
+        assertEquals("inner", sim.system().name());
+      }
+    }
+  }
+
+  @Test
+  void theSettingsOfEveryRegistrationApplyOnceAndTheInnermostWins() {
+    TestExecutionSummary summary = run(Layered.class, "", "");
+    assertEquals(List.of(), summary.getFailures().stream().map(f -> f.getException()).toList());
+    assertEquals(4, summary.getTestsSucceededCount());
+    assertEquals(4, Layered.applied.get());
   }
 
   @ExtendWith(TestKitExtension.class)

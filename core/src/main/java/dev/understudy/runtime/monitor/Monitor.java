@@ -150,6 +150,19 @@ public final class Monitor implements Watchdog {
     }
   }
 
+  /** Counts time that a simulated call spends towards its limits. For the calling turn. */
+  public void spend(long nanos) {
+    Runner runner = Runner.current();
+    Call call = runner == null ? null : runner.call();
+    if (call != null && call.task() instanceof ActorCell<?> cell) {
+      Sighting sighting = Sighting.next(running.get(call.runner()), call.step(), 0);
+      running = Map.of(call.runner(), sighting);
+      sighting.age += nanos;
+      stalls.checkSimulated(cell, call, sighting, nanos);
+      boolean unused = TimeLimits.timesOut(cell, call, sighting);
+    }
+  }
+
   /** Returns whether there is nothing to see or to forget, apart from the schedulers. */
   private boolean hasNothingInView() {
     return running.isEmpty()

@@ -99,18 +99,34 @@ public final class Stalls {
     if (!call.isRunning() || (!blocked && idle > 0)) {
       return;
     }
+    reportCall(call, sighting, stack, blocked);
+  }
+
+  /** A simulated call stalls only if the test has shown by a setting that it cares. */
+  void checkSimulated(ActorCell<?> cell, Call call, Sighting sighting, long elapsed) {
+    sighting.held = call.runner().isInSection() ? 0 : sighting.held + elapsed;
+    if ((strict || !thresholds.isEmpty())
+        && !sighting.reported
+        && sighting.held >= threshold(cell.lane())) {
+      reportCall(call, sighting, List.of(Thread.currentThread().getStackTrace()), false);
+    }
+  }
+
+  private void reportCall(
+      Call call, Sighting sighting, List<StackTraceElement> stack, boolean blocked) {
+    ActorCell<?> cell = call.task() instanceof ActorCell<?> actor ? actor : null;
     sighting.reported = true;
     call.markStalled();
     Stall stall =
         new StallReport(
-            cell == null ? "(" + thread.getName() + ")" : cell.path(),
+            cell == null ? "(" + call.runner().thread().getName() + ")" : cell.path(),
             cell == null ? "chained code or a listener" : typeOf(call),
             Duration.ofNanos(sighting.held),
             stack,
             blocked ? Stall.Kind.BLOCKED : Stall.Kind.COMPUTING,
             cell == null
                 ? "Hand slow work to an executor of your own."
-                : remedy(LaneKind.of(lane), blocked));
+                : remedy(cell.laneKind(), blocked));
     if (strict && cell != null) {
       IllegalStateException cause = new IllegalStateException(stall.toString());
       cause.setStackTrace(stack.toArray(StackTraceElement[]::new));

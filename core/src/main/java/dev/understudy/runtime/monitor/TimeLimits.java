@@ -41,15 +41,23 @@ final class TimeLimits {
     return node.exit() == null && (!(node instanceof ActorCell<?> cell) || cell.isOverdue());
   }
 
-  void checkCall(ActorCell<?> cell, Call call, Sighting sighting) {
+  /** Condemns a call that has just passed its handler timeout, and returns whether it had. */
+  static boolean timesOut(ActorCell<?> cell, Call call, Sighting sighting) {
     long limit = cell.settings().handlerNanos();
-    if (sighting.age >= limit && !sighting.timedOut && !(call.item() instanceof Envelope.Hook)) {
-      TimeoutException cause =
-          new TimeoutException(
-              cell.path() + " took longer than its handler timeout of " + Duration.ofNanos(limit));
-      cause.setStackTrace(call.runner().thread().getStackTrace());
-      cell.condemn(call, cause);
-      sighting.timedOut = true;
+    if (sighting.age < limit || sighting.timedOut || call.item() instanceof Envelope.Hook) {
+      return false;
+    }
+    TimeoutException cause =
+        new TimeoutException(
+            cell.path() + " took longer than its handler timeout of " + Duration.ofNanos(limit));
+    cause.setStackTrace(call.runner().thread().getStackTrace());
+    cell.condemn(call, cause);
+    sighting.timedOut = true;
+    return true;
+  }
+
+  void checkCall(ActorCell<?> cell, Call call, Sighting sighting) {
+    if (timesOut(cell, call, sighting)) {
       interrupt(cell, call, "the waiting actor's handler timeout has passed");
     }
     if (sighting.age > 0 && cell.isClosing() && isExiting(call.runner().thread())) {

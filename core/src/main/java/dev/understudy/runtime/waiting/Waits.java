@@ -10,7 +10,7 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.LongConsumer;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** How the threads that use one system wait: parked, as a blocking section, or in virtual time. */
@@ -36,7 +36,7 @@ public final class Waits {
 
   private final Timers timers;
   private final Callbacks callbacks;
-  private final @Nullable LongConsumer driver;
+  private final @Nullable ObjLongConsumer<Wait> driver;
 
   /**
    * Creates the waits of one system.
@@ -44,7 +44,7 @@ public final class Waits {
    * @param callbacks where code chained on futures runs
    * @param driver in a simulation, what makes a step towards a deadline in place of parking
    */
-  public Waits(Timers timers, Dispatcher callbacks, @Nullable LongConsumer driver) {
+  public Waits(Timers timers, Dispatcher callbacks, @Nullable ObjLongConsumer<Wait> driver) {
     this.timers = timers;
     this.callbacks = new Callbacks(timers, callbacks);
     this.driver = driver;
@@ -128,7 +128,7 @@ public final class Waits {
         } else if (remaining <= 0) {
           return Outcome.TIMED_OUT;
         } else if (driver != null) {
-          driver.accept(deadline);
+          driver.accept(wait, deadline);
         } else if (wait.isEnding()) {
           Mailbox.pause(tries++);
         } else if (!wait.isForRoom() && ForkJoinTask.inForkJoinPool()) {

@@ -117,6 +117,7 @@ final class Chaos {
         Duration time = dice.millis(15);
         ledger.note("advance " + time);
         sim.advance(time);
+        sim.runUntilIdle(); // an advance leaves work behind if a call has spent time past its end
         deadlines.forEach(
             (each, due) ->
                 ledger.require(
