@@ -34,6 +34,14 @@ public interface DeadLetter {
   /** Returns the path of the actor or pool that it was sent to. */
   String path();
 
+  /**
+   * Returns the path with {@code *} for each pool's worker, key and anonymous actor in it, which
+   * suits a metric's tag.
+   */
+  default String pathPattern() {
+    return path();
+  }
+
   /** Returns the message. */
   Object message();
 

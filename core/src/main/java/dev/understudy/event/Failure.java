@@ -19,6 +19,14 @@ public interface Failure {
   /** Returns the path of what failed. */
   String path();
 
+  /**
+   * Returns the path with {@code *} for each pool's worker, key and anonymous actor in it, which
+   * suits a metric's tag.
+   */
+  default String pathPattern() {
+    return path();
+  }
+
   /** Returns what was thrown. */
   Throwable cause();
 

@@ -23,6 +23,14 @@ public interface Stall {
   /** Returns the actor's path. */
   String path();
 
+  /**
+   * Returns the path with {@code *} for each pool's worker, key and anonymous actor in it, which
+   * suits a metric's tag.
+   */
+  default String pathPattern() {
+    return path();
+  }
+
   /** Returns the message's class name, or the name of the hook; empty for an unserved actor. */
   String messageType();
 

@@ -22,6 +22,7 @@ import dev.understudy.pool.map.StreamMap;
 import dev.understudy.pool.workers.PoolSupervisor;
 import dev.understudy.runtime.naming.Names;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.supervisor.Directive;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
@@ -266,6 +267,14 @@ public final class WorkerPool implements ExecutorService, AutoCloseable {
   /** Returns how many jobs are queued, not counting those that are running. */
   public int queued() {
     return queue.size();
+  }
+
+  /** Returns about how many workers are in a job. */
+  public int active() {
+    return (int)
+        Nodes.behind(supervisor).childList().stream()
+            .filter(worker -> worker.runningThread() != null)
+            .count();
   }
 
   /** Returns the names from the root to this pool, such as {@code /app/hash}. */

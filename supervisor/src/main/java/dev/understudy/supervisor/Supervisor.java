@@ -10,6 +10,7 @@ import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.Parent;
 import dev.understudy.runtime.supervision.SupervisorNode;
+import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.runtime.waiting.Promise;
@@ -113,7 +114,8 @@ public final class Supervisor implements Parent, AutoCloseable {
    * returned. In a handler the wait is a blocking section.
    *
    * @throws StartException if the factory or {@code onStart} throws; the child has then ended, was
-   *     not retried, and has disturbed nobody
+   *     not retried, and has disturbed nobody. Also if they need a lock that the caller holds; the
+   *     child then ends once it has got that lock.
    */
   public <M> ActorRef<M> start(ActorSpec<M> spec) {
     return start(spec, Role.WORKER);
@@ -125,7 +127,7 @@ public final class Supervisor implements Parent, AutoCloseable {
     Promise<Boolean> up = new Promise<>(subtree.waits(), null);
     ActorRef<M> child = add(spec, new Supervision.Tag(role, up, null));
     try {
-      up.join();
+      up.joinUnlessLockedOut();
       return child;
     } catch (CompletionException | CancellationException e) {
       child.stop();
@@ -206,6 +208,14 @@ public final class Supervisor implements Parent, AutoCloseable {
   /** As {@link #stop()}, but cut short as {@link ActorRef#stop(Duration)} describes. */
   public void stop(Duration deadline) {
     subtree.stop(deadline);
+  }
+
+  /**
+   * Sets a deadline for a later stop, and stops nothing. It counts from when this supervisor begins
+   * to stop, for any reason: because it gives up, an essential child ends, or it is closed.
+   */
+  public void setStopDeadline(Duration deadline) {
+    subtree.setStopDeadline(Durations.nanos(deadline, "the stop deadline"));
   }
 
   /** Returns a new future that completes, normally, when the supervisor has ended for good. */

@@ -62,7 +62,8 @@ public final class SupervisorService extends AbstractService {
   /**
    * Returns a new service, which calls {@link Supervisor#create} when it is started.
    *
-   * @param stopDeadline how long the children may drain, on a stop and after a failed start
+   * @param stopDeadline how long the children may drain on any way down: a stop, a failed start, a
+   *     supervisor that has given up
    */
   public static SupervisorService of(
       Parent parent, String name, Policy policy, Duration stopDeadline, Setup setup) {
@@ -73,6 +74,7 @@ public final class SupervisorService extends AbstractService {
   protected void doStart() {
     Startup startup = new Startup();
     Supervisor root = Supervisor.create(parent, name, policy, startup);
+    root.setStopDeadline(stopDeadline);
     supervisor = root;
     Thread starter =
         new Thread(() -> bringUp(root, startup), root.system().name() + "-start-" + name);
@@ -103,7 +105,7 @@ public final class SupervisorService extends AbstractService {
       if (failure.isEmpty()) {
         notifyStarted();
       } else {
-        root.stop(stopDeadline);
+        root.stop();
       }
     } finally {
       start.complete(failure);
@@ -132,12 +134,12 @@ public final class SupervisorService extends AbstractService {
 
   @Override
   protected void doCancelStart() {
-    checkNotNull(supervisor).stop(stopDeadline);
+    checkNotNull(supervisor).stop();
   }
 
   @Override
   protected void doStop() {
-    checkNotNull(supervisor).stop(stopDeadline);
+    checkNotNull(supervisor).stop();
   }
 
   @Override

@@ -8,6 +8,7 @@ import dev.understudy.actor.SendResult;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.message.Envelope;
+import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.message.StackCheck;
 import dev.understudy.runtime.send.Destination;
 import dev.understudy.runtime.send.Sending;
@@ -59,6 +60,10 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
             answer,
             checkNotNull(request.apply(answer.reply), "the request must not be null"));
     services.capture(ask);
+    Propagation propagation = services.propagation();
+    if (propagation != null) {
+      answer.chainWithin(propagation.contextOf(ask, null));
+    }
     if (paced) {
       nanos = pace(services.waits(), nanos);
     }

@@ -412,6 +412,12 @@ public final class ActorCell<M> extends Lifecycle<M> {
   }
 
   @Override
+  public @Nullable Thread runningThread() {
+    Call call = dispatcher().callOf(this);
+    return call == null ? null : call.runner().thread();
+  }
+
+  @Override
   protected Hindrance hindrance() {
     Call call = dispatcher().callOf(this);
     if (call != null) {

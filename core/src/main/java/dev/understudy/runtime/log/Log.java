@@ -1,6 +1,7 @@
 package dev.understudy.runtime.log;
 
 import java.util.Map;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -46,15 +47,25 @@ public final class Log {
 
   /** As {@link Logger#warn(String, Object...)}. The values are printed on another thread. */
   public void warn(String format, @Nullable Object... values) {
-    submit(false, format, values);
+    submit(Runnable::run, false, format, values);
   }
 
   /** As {@link Logger#error(String, Object...)}. The values are printed on another thread. */
   public void error(String format, @Nullable Object... values) {
-    submit(true, format, values);
+    submit(Runnable::run, true, format, values);
   }
 
-  private void submit(boolean error, String format, @Nullable Object[] values) {
+  /** As {@link #warn}, inside a context that runs the writing in place, on the log's thread. */
+  public void warnWithin(Executor scope, String format, @Nullable Object... values) {
+    submit(scope, false, format, values);
+  }
+
+  /** As {@link #error}, inside a context that runs the writing in place, on the log's thread. */
+  public void errorWithin(Executor scope, String format, @Nullable Object... values) {
+    submit(scope, true, format, values);
+  }
+
+  private void submit(Executor scope, boolean error, String format, @Nullable Object[] values) {
     try {
       Map<String, String> context = MDC.getCopyOfContextMap();
       Thread caller = Thread.currentThread();
@@ -65,7 +76,7 @@ public final class Log {
             Thread.currentThread().setName("log of " + name);
             Thread.currentThread().setContextClassLoader(loader);
             MDC.setContextMap(context == null ? Map.of() : context);
-            write(error, format, values);
+            scope.execute(() -> write(error, format, values));
           },
           HURRIED.get() == null && !muted ? LINE_NANOS : 0);
     } catch (Throwable lost) {

@@ -117,9 +117,11 @@ public final class Stalls {
     ActorCell<?> cell = call.task() instanceof ActorCell<?> actor ? actor : null;
     sighting.reported = true;
     call.markStalled();
+    String path = cell == null ? "(" + call.runner().thread().getName() + ")" : cell.path();
     Stall stall =
         new StallReport(
-            cell == null ? "(" + call.runner().thread().getName() + ")" : cell.path(),
+            path,
+            cell == null ? path : cell.pathPattern(),
             cell == null ? "chained code or a listener" : typeOf(call),
             Duration.ofNanos(sighting.held),
             stack,
@@ -162,7 +164,15 @@ public final class Stalls {
     if (!sighting.reported && sighting.age / 2 >= threshold(cell.lane())) {
       sighting.reported = true;
       Duration waited = Duration.ofNanos(sighting.age);
-      report(new StallReport(cell.path(), "", waited, List.of(), Stall.Kind.UNSERVED, NO_THREAD));
+      report(
+          new StallReport(
+              cell.path(),
+              cell.pathPattern(),
+              "",
+              waited,
+              List.of(),
+              Stall.Kind.UNSERVED,
+              NO_THREAD));
     }
   }
 
@@ -181,12 +191,19 @@ public final class Stalls {
 
   static Stall abandonedWithoutThread(Node node, long nanos) {
     return new StallReport(
-        node.path(), "", Duration.ofNanos(nanos), List.of(), Stall.Kind.ABANDONED, NO_THREAD);
+        node.path(),
+        node.pathPattern(),
+        "",
+        Duration.ofNanos(nanos),
+        List.of(),
+        Stall.Kind.ABANDONED,
+        NO_THREAD);
   }
 
   private static Stall abandoned(Node node, String in, long nanos, Thread thread, String remedy) {
     return new StallReport(
         node.path(),
+        node.pathPattern(),
         in,
         Duration.ofNanos(nanos),
         List.of(thread.getStackTrace()),

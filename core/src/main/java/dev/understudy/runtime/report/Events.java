@@ -18,6 +18,11 @@ final class Events {
     }
 
     @Override
+    public String pathPattern() {
+      return node.pathPattern();
+    }
+
+    @Override
     public String toString() {
       return path()
           + " failed"
@@ -40,6 +45,11 @@ final class Events {
     @Override
     public String path() {
       return node.path();
+    }
+
+    @Override
+    public String pathPattern() {
+      return node.pathPattern();
     }
 
     String why() {

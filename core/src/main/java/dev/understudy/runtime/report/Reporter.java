@@ -7,13 +7,16 @@ import dev.understudy.event.Listener;
 import dev.understudy.event.Stall;
 import dev.understudy.runtime.log.Log;
 import dev.understudy.runtime.message.Envelope;
+import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.time.Timers;
+import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.spi.Job;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
@@ -80,12 +83,14 @@ public final class Reporter {
     if (lost) {
       failed.increment();
     }
+    Executor context = contextOf(node, item);
     if (logged && listeners.leaveToLog(EventKind.FAILURE) && failureLog.admit()) {
-      log.error("{}", why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
+      log.errorWithin(
+          context, "{}", why.isEmpty() ? failure.toString() : failure + ". " + why, cause);
     }
     JfrEvents.failure(failure);
     listeners.tell(
-        listener -> listener.onFailure(failure),
+        listener -> context.execute(() -> listener.onFailure(failure)),
         item == null && node.isSupervisor() ? node : null,
         // Last, so that whoever waits on the future finds the failure reported.
         () -> {
@@ -106,13 +111,14 @@ public final class Reporter {
     Events.Undelivered letter = Events.undelivered(node, item, reason);
     node.counts().countDeadLetter();
     deadLettered.increment();
+    Executor context = contextOf(node, item);
     if (listeners.leaveToLog(EventKind.DEAD_LETTER) && letterLog.admit()) {
-      log.warn("{}", letter);
+      log.warnWithin(context, "{}", letter);
     }
     JfrEvents.deadLetter(letter);
     boolean atEnd = reason == DeadLetter.Reason.DEADLINE || reason == DeadLetter.Reason.ENDED;
     listeners.tell(
-        listener -> listener.onDeadLetter(letter),
+        listener -> context.execute(() -> listener.onDeadLetter(letter)),
         atEnd && node.isSupervisor() ? node : null,
         () -> {
           if (item instanceof Envelope envelope) {
@@ -124,6 +130,14 @@ public final class Reporter {
                     node.briefPath() + " did not run the job: " + letter.why(), cause));
           }
         });
+  }
+
+  /** A propagator is user code, so it is run only where the log's back end and listeners are. */
+  private static Executor contextOf(Subject node, @Nullable Object item) {
+    Propagation propagation = node.propagation();
+    return propagation != null && item instanceof Envelope sent
+        ? propagation.contextOf(sent, node instanceof Participant actor ? actor : null)
+        : Runnable::run;
   }
 
   /** Counts a call that a deadline has interrupted, which need not fail for that. */

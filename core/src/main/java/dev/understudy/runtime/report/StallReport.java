@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 /** A stall as listeners get it. */
 public record StallReport(
     String path,
+    String pathPattern,
     String messageType,
     Duration duration,
     List<StackTraceElement> stack,

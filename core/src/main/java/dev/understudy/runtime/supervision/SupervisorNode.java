@@ -19,6 +19,7 @@ import dev.understudy.runtime.report.NodeCounts;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Alarm;
+import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.ChildNode;
 import dev.understudy.runtime.tree.Children;
 import dev.understudy.runtime.tree.Distributor;
@@ -88,6 +89,7 @@ public final class SupervisorNode extends ChildNode
   private boolean childCutShort;
   private boolean endsWithChildren;
   private boolean closing;
+  private long stopNanos = Durations.FOREVER;
 
   private SupervisorNode(Node parent, String name, Function<Subtree, RestartLogic> logic) {
     super(parent, Names.check(name));
@@ -288,7 +290,20 @@ public final class SupervisorNode extends ChildNode
       closing = true;
       logic.closing(null);
       parent().childClosed(this);
+      expireAfter(stopNanos);
     }
+  }
+
+  /** Gives its stop a deadline, whatever begins it, or from now if it has begun. */
+  public void setStopDeadline(long nanos) {
+    post(
+        true,
+        () -> {
+          stopNanos = nanos;
+          if (closing) {
+            expireAfter(nanos);
+          }
+        });
   }
 
   private void conclude() {

@@ -60,7 +60,9 @@ public final class SystemRuntime {
             reporter,
             monitor,
             new BurstBuffers(),
-            propagates ? new Propagation(settings.propagators(), settings.pathKey()) : null,
+            propagates
+                ? new Propagation(settings.name(), settings.propagators(), settings.pathKey())
+                : null,
             settings.hardLimit(),
             settings.patienceNanos(),
             simulator);

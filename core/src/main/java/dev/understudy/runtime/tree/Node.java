@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.Exit;
 import dev.understudy.runtime.api.NodeFigures;
+import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.report.Reporter;
 import dev.understudy.runtime.report.Subject;
 import dev.understudy.runtime.scheduling.Dispatcher;
@@ -80,6 +81,25 @@ public abstract class Node extends Participant implements Subject {
   @Override
   public final String briefPath() {
     return path(BRIEF_LEVELS);
+  }
+
+  @Override
+  public final String pathPattern() {
+    Deque<String> names = new ArrayDeque<>();
+    for (Node node = this; node.parent != null; node = node.parent) {
+      names.push(node.name == null || node.parent.hasAlikeChildren() ? "*" : node.name);
+    }
+    return "/" + String.join("/", names);
+  }
+
+  /** Returns whether its children are workers or keys, whose names tell nothing of their job. */
+  protected boolean hasAlikeChildren() {
+    return !distributors().isEmpty();
+  }
+
+  @Override
+  public final @Nullable Propagation propagation() {
+    return services.propagation();
   }
 
   /** Returns the name that it was given, unless it is anonymous. */

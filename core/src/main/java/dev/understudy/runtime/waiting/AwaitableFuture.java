@@ -134,6 +134,15 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     }
   }
 
+  /** As {@link #awaitUninterruptibly}, for one stretch of a wait that has no timeout. */
+  final boolean awaitBriefly(long nanos) {
+    ResultWait wait = new ResultWait(false);
+    if (!isDone() && await(wait, waits.timers().after(nanos), false) == Waits.Outcome.RELEASED) {
+      throw new CompletionException(wait.failure());
+    }
+    return isDone();
+  }
+
   /** Returns whether this future is done within the time. */
   final boolean awaitInterruptibly(long nanos) throws InterruptedException, ExecutionException {
     if (isDone()) {

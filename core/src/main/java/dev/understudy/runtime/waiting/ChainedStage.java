@@ -82,8 +82,8 @@ class ChainedStage<T extends @Nullable Object> extends AwaitableFuture<T> {
   }
 
   @Override
-  public final CompletionStage<T> minimalCompletionStage() {
-    return relayTo(new MinimalStage<>(this));
+  public CompletionStage<T> minimalCompletionStage() {
+    return relayTo(new MinimalStage<>(this, Runnable::run));
   }
 
   /** Has the other stage complete as a copy of this one does. */
@@ -104,90 +104,89 @@ class ChainedStage<T extends @Nullable Object> extends AwaitableFuture<T> {
   }
 
   @Override
-  public final <U> CompletableFuture<U> applyToEither(
+  public <U> CompletableFuture<U> applyToEither(
       CompletionStage<? extends T> other, Function<? super T, U> fn) {
     return ofEither(super.applyToEither(other, fn));
   }
 
   @Override
-  public final <U> CompletableFuture<U> applyToEitherAsync(
+  public <U> CompletableFuture<U> applyToEitherAsync(
       CompletionStage<? extends T> other, Function<? super T, U> fn) {
     return ofEither(super.applyToEitherAsync(other, fn));
   }
 
   @Override
-  public final <U> CompletableFuture<U> applyToEitherAsync(
+  public <U> CompletableFuture<U> applyToEitherAsync(
       CompletionStage<? extends T> other, Function<? super T, U> fn, Executor executor) {
     return ofEither(super.applyToEitherAsync(other, fn, executor));
   }
 
   @Override
-  public final CompletableFuture<Void> acceptEither(
+  public CompletableFuture<Void> acceptEither(
       CompletionStage<? extends T> other, Consumer<? super T> action) {
     return ofEither(super.acceptEither(other, action));
   }
 
   @Override
-  public final CompletableFuture<Void> acceptEitherAsync(
+  public CompletableFuture<Void> acceptEitherAsync(
       CompletionStage<? extends T> other, Consumer<? super T> action) {
     return ofEither(super.acceptEitherAsync(other, action));
   }
 
   @Override
-  public final CompletableFuture<Void> acceptEitherAsync(
+  public CompletableFuture<Void> acceptEitherAsync(
       CompletionStage<? extends T> other, Consumer<? super T> action, Executor executor) {
     return ofEither(super.acceptEitherAsync(other, action, executor));
   }
 
   @Override
-  public final CompletableFuture<Void> runAfterEither(CompletionStage<?> other, Runnable action) {
+  public CompletableFuture<Void> runAfterEither(CompletionStage<?> other, Runnable action) {
     return ofEither(super.runAfterEither(other, action));
   }
 
   @Override
-  public final CompletableFuture<Void> runAfterEitherAsync(
-      CompletionStage<?> other, Runnable action) {
+  public CompletableFuture<Void> runAfterEitherAsync(CompletionStage<?> other, Runnable action) {
     return ofEither(super.runAfterEitherAsync(other, action));
   }
 
   @Override
-  public final CompletableFuture<Void> runAfterEitherAsync(
+  public CompletableFuture<Void> runAfterEitherAsync(
       CompletionStage<?> other, Runnable action, Executor executor) {
     return ofEither(super.runAfterEitherAsync(other, action, executor));
   }
 
   @Override
-  public final <U> CompletableFuture<U> thenCompose(
+  public <U> CompletableFuture<U> thenCompose(
       Function<? super T, ? extends CompletionStage<U>> fn) {
     return compose(fn, noted -> super.thenCompose(noted));
   }
 
   @Override
-  public final <U> CompletableFuture<U> thenComposeAsync(
+  public <U> CompletableFuture<U> thenComposeAsync(
       Function<? super T, ? extends CompletionStage<U>> fn) {
     return compose(fn, noted -> super.thenComposeAsync(noted));
   }
 
   @Override
-  public final <U> CompletableFuture<U> thenComposeAsync(
+  public <U> CompletableFuture<U> thenComposeAsync(
       Function<? super T, ? extends CompletionStage<U>> fn, Executor executor) {
     return compose(fn, noted -> super.thenComposeAsync(noted, executor));
   }
 
   @Override
-  public final CompletableFuture<T> exceptionallyCompose(
+  public CompletableFuture<T> exceptionallyCompose(
       Function<Throwable, ? extends CompletionStage<T>> fn) {
     return compose(fn, noted -> super.exceptionallyCompose(noted));
   }
 
   @Override
-  public final CompletableFuture<T> exceptionallyComposeAsync(
+  public CompletableFuture<T> exceptionallyComposeAsync(
       Function<Throwable, ? extends CompletionStage<T>> fn) {
     return compose(fn, noted -> super.exceptionallyComposeAsync(noted));
   }
 
   @Override
-  public final CompletableFuture<T> exceptionallyComposeAsync(
+  public CompletableFuture<T> exceptionallyComposeAsync(
       Function<Throwable, ? extends CompletionStage<T>> fn, Executor executor) {
     return compose(fn, noted -> super.exceptionallyComposeAsync(noted, executor));
   }

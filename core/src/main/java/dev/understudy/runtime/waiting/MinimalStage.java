@@ -7,22 +7,22 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stage that offers only the methods of {@link CompletionStage}, as the JDK's minimal one does.
+ * A stage that offers only the methods of {@code CompletionStage}, as the JDK's minimal one does.
  */
 @SuppressWarnings("DoNotCallSuggester") // it refuses, as the JDK's does
-final class MinimalStage<T extends @Nullable Object> extends ChainedStage<T> {
-  MinimalStage(AwaitableFuture<?> source) {
-    super(source);
+final class MinimalStage<T extends @Nullable Object> extends ContextualStage<T> {
+  MinimalStage(AwaitableFuture<?> source, Executor context) {
+    super(source, context);
   }
 
   @Override
   public <U> CompletableFuture<U> newIncompleteFuture() {
-    return new MinimalStage<>(this);
+    return new MinimalStage<>(this, context);
   }
 
   @Override
   public CompletableFuture<T> toCompletableFuture() {
-    return relayTo(new ChainedStage<>(this));
+    return relayTo(new ContextualStage<>(this, context));
   }
 
   private static UnsupportedOperationException unsupported() {

@@ -20,6 +20,16 @@ public abstract class Participant extends Task {
   /** Returns the name for errors. */
   public abstract String path();
 
+  /** Returns the path with {@code *} for each pool's worker, key and anonymous actor in it. */
+  public String pathPattern() {
+    return path();
+  }
+
+  /** Returns the thread that is in a call of its code, if there is one. */
+  public @Nullable Thread runningThread() {
+    return null;
+  }
+
   /** Returns whether a thread that runs this task acts for this participant. */
   protected boolean hasTurns() {
     return false;

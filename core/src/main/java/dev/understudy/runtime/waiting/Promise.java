@@ -9,6 +9,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -34,8 +35,13 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   private static final Function<String, RuntimeException> REFUSAL =
       why -> new IllegalStateException("gave up waiting for a result: " + why);
 
+  private static final long FIRST_LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+  private static final long LAST_LOOK_NANOS = TimeUnit.SECONDS.toNanos(2);
+
   private volatile @Nullable Participant debtor;
   private @Nullable Throwable failure; // written before the outcome is published, and read after
+
+  private @Nullable Executor context; // set before the promise is handed out
 
   // Set under this lock, and taken under it once the outcome is published.
   private volatile @Nullable ChainedStage<T> head;
@@ -58,6 +64,19 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
       promise.raise(CLOSING);
     }
     return end;
+  }
+
+  /**
+   * Has all chained code run through this executor, which runs it in place, inside the context of
+   * the message that this promise is for. Call it before the promise is handed out.
+   */
+  public final void chainWithin(Executor context) {
+    this.context = context;
+  }
+
+  /** Has chained code run in the same context as the other's. */
+  public final void chainLike(Promise<?> other) {
+    context = other.context;
   }
 
   /** Changes who has to fulfil this promise. */
@@ -164,6 +183,8 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
   private void release(@Nullable ChainedStage<T> chained, T value, @Nullable Throwable cause) {
     if (cause instanceof CancellationException && isCancelled()) {
       super.obtrudeException(cause);
+    } else if (context != null && super.getNumberOfDependents() > 0) {
+      context.execute(() -> super.complete(value));
     } else {
       super.complete(value);
     }
@@ -202,6 +223,10 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
     }
   }
 
+  private ChainedStage<T> newStage() {
+    return context == null ? new ChainedStage<>(this) : new ContextualStage<>(this, context);
+  }
+
   @Override
   final CompletableFuture<T> head() {
     if (!isDone()) {
@@ -211,7 +236,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
         open = head;
 
         if (open == null) {
-          open = new ChainedStage<>(this);
+          open = newStage();
           head = open;
         }
       }
@@ -224,7 +249,7 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
         return open;
       }
     }
-    ChainedStage<T> finished = new ChainedStage<>(this);
+    ChainedStage<T> finished = newStage();
     finished.finish(value(), failure);
     return finished;
   }
@@ -301,6 +326,26 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
     awaitUninterruptibly();
     Throwable cause = failure;
     return cause == null ? super.join() : CompletableFuture.<T>failedFuture(cause).join();
+  }
+
+  /**
+   * As {@link #join}, but it also throws, to this waiter alone, if the debtor is seen to need a
+   * lock that the calling thread holds.
+   */
+  public final T joinUnlessLockedOut() {
+    HeldLocks locks = null;
+    long look = FIRST_LOOK_NANOS;
+    // In a simulation there is no other thread, and the looks would move the clock.
+    for (;
+        !waits.isSimulated() && !awaitBriefly(look);
+        look = Math.min(2 * look, LAST_LOOK_NANOS)) {
+      locks = locks == null ? new HeldLocks() : locks;
+      String why = locks.lockOut(debtor());
+      if (why != null) {
+        throw new CompletionException(onReleased(why));
+      }
+    }
+    return join();
   }
 
   @Override

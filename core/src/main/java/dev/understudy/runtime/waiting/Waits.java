@@ -55,6 +55,10 @@ public final class Waits {
     return timers;
   }
 
+  boolean isSimulated() {
+    return driver != null;
+  }
+
   Executor callbacks() {
     return callbacks;
   }

@@ -12,6 +12,7 @@ import dev.understudy.pool.workers.PoolSupervisor;
 import dev.understudy.pool.workers.PriorityStore;
 import dev.understudy.pool.workers.QueueStore;
 import dev.understudy.pool.workers.SharedQueue;
+import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.waiting.Participant;
@@ -87,6 +88,10 @@ public final class JobQueue {
   /** As {@link #submit(Runnable)}, for a job whose open future the caller may chain code on. */
   public <T extends @Nullable Object> CompletableFuture<T> call(int priority, Callable<T> job) {
     JobFuture<T> future = new JobFuture<>(this, priority, job, null);
+    Propagation propagation = shared.node().propagation();
+    if (propagation != null) {
+      future.chainWithin(propagation.currentContext());
+    }
     waits.awaitCallbackRoom(Durations.FOREVER);
     submit(future);
     return future;

@@ -65,6 +65,7 @@ final class Gather<T extends @Nullable Object> extends Promise<T> {
       List<CompletableFuture<R>> sources, Rule<T, R> rule) {
     AtomicReference<@Nullable Gather<T>> reach = link;
     reach.set(this);
+    sources.stream().findFirst().ifPresent(ask -> chainLike((Promise<R>) ask));
     BiConsumer<R, @Nullable Throwable> listener =
         (reply, failure) -> {
           Gather<T> gather = reach.get();
