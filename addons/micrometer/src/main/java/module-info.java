@@ -3,6 +3,7 @@
 module dev.understudy.micrometer {
   requires transitive dev.understudy.core;
   requires transitive micrometer.core;
+  requires transitive micrometer.observation;
   requires transitive context.propagation;
   requires com.google.common;
 

@@ -3,13 +3,19 @@
 open module dev.understudy.spring {
   requires transitive dev.understudy.supervisor;
   requires dev.understudy.micrometer;
+  requires com.google.common;
   requires org.slf4j;
   requires spring.beans;
   requires spring.boot;
   requires spring.boot.autoconfigure;
   requires spring.context;
   requires spring.core;
+  requires static dev.understudy.console;
+  requires static spring.boot.actuator;
+  requires static spring.boot.actuator.autoconfigure;
   requires static spring.boot.health;
+  requires static spring.jdbc;
+  requires static spring.tx;
   requires static com.fasterxml.jackson.annotation;
 
   exports dev.understudy.spring;

@@ -28,20 +28,20 @@ public final class ActorMetrics implements MeterBinder, AutoCloseable {
   private boolean closed;
 
   private ActorMetrics(ActorSystem system, int maxPaths) {
-    checkArgument(maxPaths >= 0, "maxPaths must not be negative, got %s", maxPaths);
     this.system = checkNotNull(system, "system must not be null");
-    this.maxPaths = maxPaths;
+    this.maxPaths = Groups.checkMaxPaths(maxPaths);
   }
 
   /** Returns a binder that tells at most 200 paths apart. */
   public static ActorMetrics of(ActorSystem system) {
-    return of(system, 200);
+    return of(system, Groups.DEFAULT_MAX_PATHS);
   }
 
   /**
    * Returns a binder whose {@code path} tag has at most this many values, besides {@code other},
    * which sums the rest. One parent's named children get a quarter of them at most. Its further
-   * children, its anonymous ones and a pool's workers are summed under the name {@code *}.
+   * children, its anonymous ones, a pool's workers and a keyed group's keys are summed under the
+   * name {@code *}.
    */
   public static ActorMetrics of(ActorSystem system, int maxPaths) {
     return new ActorMetrics(system, maxPaths);

@@ -93,6 +93,20 @@ final class Binding implements Bystander {
   }
 
   private void register(Census.Find find) {
+    if (find instanceof Census.NewKind kind) {
+      registerKind(kind);
+    } else if (find instanceof Census.NewFigure figure) {
+      Group group = figure.group();
+      meters.gauge(
+          "understudy.node." + figure.name(),
+          "A figure that was added to a node",
+          fresh(() -> group.added.getOrDefault(figure.name(), 0L)),
+          "path",
+          group.path.isEmpty() ? "/" : group.path);
+    }
+  }
+
+  private void registerKind(Census.NewKind find) {
     Group group = find.group();
     String[] path = {"path", group.path};
     if (find.first()) {
@@ -103,18 +117,19 @@ final class Binding implements Bystander {
           path);
     }
     if (find.kind() == Snapshot.Kind.ACTOR) {
-      meters.total(
-          "understudy.actor.handled",
-          "Handled messages seen in readings of the tree",
-          fresh(() -> group.handled),
-          path);
+      registerMail(group, path);
       meters.gauge("understudy.actor.live", "Living actors", fresh(() -> group.actors), path);
-      meters.gauge(
-          "understudy.actor.backlog", "Messages in mailboxes", fresh(() -> group.backlog), path);
       meters.gauge(
           "understudy.actor.capacity",
           "The capacity of those mailboxes",
           fresh(() -> group.capacity),
+          path);
+    } else if (find.kind() == Snapshot.Kind.KEYED) {
+      registerMail(group, path);
+      meters.gauge(
+          "understudy.keyed.active",
+          "Keys that have an actor",
+          fresh(() -> group.activeKeys),
           path);
     } else if (find.kind() == Snapshot.Kind.POOL) {
       meters.gauge(
@@ -131,11 +146,23 @@ final class Binding implements Bystander {
     }
   }
 
+  private void registerMail(Group group, String[] path) {
+    meters.total(
+        "understudy.actor.handled",
+        "Handled messages seen in readings of the tree",
+        fresh(() -> group.handled),
+        path);
+    meters.gauge(
+        "understudy.actor.backlog", "Messages in mailboxes", fresh(() -> group.backlog), path);
+    meters.gauge(
+        "understudy.actor.stashed", "Messages in stashes", fresh(() -> group.stashed), path);
+  }
+
   @Override
   public void onFailure(Failure failure) {
     failures.increment();
     count(
-        failure.path(),
+        failure.pathPattern(),
         "understudy.actor.failures",
         "Failures, by what was decided",
         "decision",
@@ -145,7 +172,7 @@ final class Binding implements Bystander {
   @Override
   public void onDeadLetter(DeadLetter letter) {
     count(
-        letter.path(),
+        letter.pathPattern(),
         "understudy.actor.dead.letters",
         "Dead letters, by reason",
         "reason",
@@ -154,7 +181,7 @@ final class Binding implements Bystander {
 
   @Override
   public void onStall(Stall stall) {
-    count(stall.path(), "understudy.actor.stalls", "Stalls, by kind", "kind", stall.kind());
+    count(stall.pathPattern(), "understudy.actor.stalls", "Stalls, by kind", "kind", stall.kind());
   }
 
   private void count(String path, String name, String description, String tag, Enum<?> value) {

@@ -3,6 +3,7 @@ package dev.understudy.micrometer;
 import dev.understudy.actor.Snapshot;
 import io.micrometer.core.instrument.Counter;
 import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -15,9 +16,6 @@ final class Group {
   /** Added to under the lock of the {@link Groups}. */
   final Map<String, Group> children = new ConcurrentHashMap<>();
 
-  /** Whether a pool has been seen here. Its workers are alike, so they are summed. */
-  volatile boolean pool;
-
   // Guarded by the lock of the binding.
   final Set<Snapshot.Kind> kinds = EnumSet.noneOf(Snapshot.Kind.class);
   long handled;
@@ -28,6 +26,11 @@ final class Group {
   long queued;
   long busy;
   long workers;
+  long stashed;
+  long activeKeys;
+
+  /** The figures that were added to its nodes, by the names of their meters. */
+  final Map<String, Long> added = new HashMap<>();
 
   Group(String path) {
     this.path = path;
@@ -40,5 +43,8 @@ final class Group {
     queued = 0;
     busy = 0;
     workers = 0;
+    stashed = 0;
+    activeKeys = 0;
+    added.replaceAll((name, value) -> 0L);
   }
 }

@@ -1,5 +1,7 @@
 package dev.understudy.micrometer;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import com.google.common.base.Splitter;
 
 /**
@@ -7,7 +9,8 @@ import com.google.common.base.Splitter;
  * counters would be lost.
  */
 final class Groups {
-  private static final String REST = "*";
+  static final int DEFAULT_MAX_PATHS = 200;
+  static final String REST = "*";
 
   final Group root = new Group("");
   private final Group other = new Group("other");
@@ -19,9 +22,15 @@ final class Groups {
     namesPerParent = Math.max(1, maxPaths / 4);
   }
 
+  static int checkMaxPaths(int maxPaths) {
+    checkArgument(maxPaths >= 0, "maxPaths must not be negative, got %s", maxPaths);
+    return maxPaths;
+  }
+
+  /** Returns the group of a node's child, given its name as a path pattern has it. */
   Group child(Group parent, String name) {
-    boolean anonymous = parent.pool || name.startsWith("$");
-    Group known = parent.children.get(anonymous ? REST : name);
+    boolean anonymous = name.equals(REST);
+    Group known = parent.children.get(name);
     if (known != null) {
       return known;
     }
@@ -42,7 +51,7 @@ final class Groups {
     return parent.children.getOrDefault(key, other);
   }
 
-  /** Returns the group for an event's path. A stall outside any actor has a thread's name there. */
+  /** Returns the group for a path pattern. A stall outside any actor has a thread's name there. */
   Group at(String path) {
     if (!path.startsWith("/")) {
       return other;

@@ -31,7 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.slf4j.MDC;
 
-/** The examples in the manual's pages on operating and embedding. */
+/** The examples in the manual's pages on operating, metrics and tracing. */
 class OperatingSnippetsTest {
   private static final ThreadLocal<String> TENANT = new ThreadLocal<>();
 
@@ -109,9 +109,13 @@ class OperatingSnippetsTest {
 
   @Test
   void manualListsEveryMeter() throws IOException {
-    ActorSystem system =
-        rig.build(builder -> builder.stallThreshold(Lane.blocking(), Duration.ofMillis(10)));
     MeterRegistry registry = new SimpleMeterRegistry();
+    ActorSystem system =
+        rig.build(
+            builder ->
+                builder
+                    .stallThreshold(Lane.blocking(), Duration.ofMillis(10))
+                    .propagate(MessageTimers.propagator(registry)));
     ActorMetrics metrics = ActorMetrics.of(system);
     metrics.bindTo(registry);
     ActorSpec<String> stalling =
@@ -134,7 +138,7 @@ class OperatingSnippetsTest {
     rig.assertLedger(2);
     Set<String> listed =
         Pattern.compile("(?m)^\\| `(understudy\\.[a-z.]+)`")
-            .matcher(Files.readString(Path.of("../../docs/operating.md")))
+            .matcher(Files.readString(Path.of("../../docs/metrics.md")))
             .results()
             .map(row -> row.group(1))
             .collect(Collectors.toSet());

@@ -1,22 +1,21 @@
 package dev.understudy.spring;
 
-import dev.understudy.supervisor.Supervisor;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.util.Map;
-import org.springframework.beans.factory.FactoryBean;
-import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.SmartFactoryBean;
 import org.springframework.util.ClassUtils;
 
 /** Makes Boot 3's health indicator by reflection, since the jar is compiled against Boot 4. */
-final class Boot3Indicator implements FactoryBean<Object> {
+final class Boot3Indicator implements SmartFactoryBean<Object> {
   static final String PACKAGE = "org.springframework.boot.actuate.health.";
 
   // Spring builds a factory early to learn its type, too early to ask for the supervisor.
-  private final ObjectProvider<Supervisor> root;
+  private final ListableBeanFactory beans;
 
-  Boot3Indicator(ObjectProvider<Supervisor> root) {
-    this.root = root;
+  Boot3Indicator(ListableBeanFactory beans) {
+    this.beans = beans;
   }
 
   private static Class<?> type(String name) {
@@ -28,9 +27,15 @@ final class Boot3Indicator implements FactoryBean<Object> {
     return type("HealthIndicator");
   }
 
+  /** It has to be listening by the time that a root gives up. */
+  @Override
+  public boolean isEagerInit() {
+    return true;
+  }
+
   @Override
   public Object getObject() {
-    RootHealth health = new RootHealth(root.getObject());
+    RootHealth health = new RootHealth(beans);
     InvocationHandler handler =
         (proxy, method, arguments) -> {
           if (method.isDefault()) {

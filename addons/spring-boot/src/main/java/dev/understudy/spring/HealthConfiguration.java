@@ -1,10 +1,7 @@
 package dev.understudy.spring;
 
-import dev.understudy.supervisor.Supervisor;
-import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnExpression;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
@@ -13,8 +10,7 @@ import org.springframework.context.annotation.Configuration;
 
 /** The health indicator, whose interface is in another package in Boot 3. */
 @Configuration(proxyBeanMethods = false)
-@ConditionalOnExpression(
-    "${management.health.understudy.enabled:${management.health.defaults.enabled:true}}")
+@ConditionalOnSwitch({"management.health.understudy.enabled", "management.health.defaults.enabled"})
 final class HealthConfiguration {
   private static final String NAME = "understudyHealthIndicator";
 
@@ -23,8 +19,8 @@ final class HealthConfiguration {
   static final class Boot4 {
     @Bean(NAME)
     @ConditionalOnMissingBean(name = NAME)
-    HealthIndicator indicator(@Qualifier(UnderstudyAutoConfiguration.ROOT) Supervisor root) {
-      RootHealth health = new RootHealth(root);
+    HealthIndicator indicator(ListableBeanFactory beans) {
+      RootHealth health = new RootHealth(beans);
       return () -> {
         RootHealth.Reading reading = health.read();
         return Health.status(reading.status()).withDetails(reading.details()).build();
@@ -37,9 +33,8 @@ final class HealthConfiguration {
   static final class Boot3 {
     @Bean(NAME)
     @ConditionalOnMissingBean(name = NAME)
-    static Boot3Indicator indicator(
-        @Qualifier(UnderstudyAutoConfiguration.ROOT) ObjectProvider<Supervisor> root) {
-      return new Boot3Indicator(root);
+    static Boot3Indicator indicator(ListableBeanFactory beans) {
+      return new Boot3Indicator(beans);
     }
   }
 }

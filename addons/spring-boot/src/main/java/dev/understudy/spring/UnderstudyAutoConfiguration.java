@@ -6,58 +6,57 @@ import dev.understudy.event.Listener;
 import dev.understudy.supervisor.Supervisor;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
-import org.springframework.context.ApplicationContext;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.DependsOn;
 import org.springframework.context.annotation.Import;
 
 /**
  * Provides an {@link ActorSystem} and a {@link Supervisor} named {@code rootSupervisor}, unless the
- * application has its own, with a health indicator and metrics. Beans of the types {@link
- * Listener}, {@link Propagator} and {@link ActorSystemCustomizer} go into the system that it
- * builds.
+ * application has its own, with health, metrics and an endpoint for the actuator. Beans of the
+ * types {@link Listener}, {@link Propagator} and {@link ActorSystemCustomizer} go into the system
+ * that it builds.
  *
  * <p>When the context closes, the actors drain after the web server has stopped and before any bean
  * is destroyed. A context that is only paused or stopped leaves them running.
  */
 @SuppressWarnings("exports") // only Spring reads the annotations
 @AutoConfiguration
+@ConditionalOnSwitch("understudy.enabled")
 @EnableConfigurationProperties(UnderstudyProperties.class)
-@Import({HealthConfiguration.class, MetricsConfiguration.class})
+// In this order, since each may ask which beans those before it have left.
+@Import({
+  SystemConfiguration.class,
+  HealthConfiguration.class,
+  MetricsConfiguration.class,
+  EndpointConfiguration.class,
+  ConsoleConfiguration.class
+})
 public final class UnderstudyAutoConfiguration {
   static final String ROOT = "rootSupervisor";
 
   UnderstudyAutoConfiguration() {}
 
   @Bean
-  @ConditionalOnMissingBean
-  ActorSystem actorSystem(
-      UnderstudyProperties properties,
-      ObjectProvider<Listener> listeners,
-      ObjectProvider<Propagator<?>> propagators,
-      ObjectProvider<ActorSystemCustomizer> customizers) {
-    ActorSystem.Builder builder = properties.builder();
-    listeners.orderedStream().forEach(builder::listener);
-    propagators.orderedStream().forEach(builder::propagate);
-    customizers.orderedStream().forEach(customizer -> customizer.customize(builder));
-    return builder.build();
+  static Drain understudyDrain(ConfigurableApplicationContext context) {
+    // A post-processor is made before the properties' bean can be.
+    UnderstudyProperties properties =
+        Binder.get(context.getEnvironment()).bindOrCreate("understudy", UnderstudyProperties.class);
+    return new Drain(context, properties.shutdownTimeout());
   }
 
   @Bean
-  Drain understudyDrain(
-      ActorSystem system, UnderstudyProperties properties, ApplicationContext context) {
-    return new Drain(system, properties.shutdownTimeout(), context);
+  static DeclaredRoots understudyDeclaredRoots() {
+    return new DeclaredRoots();
   }
 
-  // If the context fails to start, the drain ends the tree. Spring's call of close has no deadline.
-  @Bean(name = ROOT, destroyMethod = "")
-  @DependsOn("understudyDrain")
-  @ConditionalOnMissingBean(name = ROOT)
-  Supervisor rootSupervisor(ActorSystem system, UnderstudyProperties properties) {
-    UnderstudyProperties.Root root = properties.root();
-    return UnderstudyProperties.naming(
-        "root", () -> Supervisor.create(system, root.name(), root.policy()));
+  /** Returns the only or the primary system, which the named feature needs. */
+  static ActorSystem single(ObjectProvider<ActorSystem> systems, String feature) {
+    return systems.getIfUnique(
+        () -> {
+          throw new IllegalStateException(
+              feature + " needs one actor system, and there are several; mark one as @Primary");
+        });
   }
 }

@@ -1,6 +1,7 @@
 package dev.understudy.spring;
 
-import static com.google.common.base.Preconditions.checkState;
+import static dev.understudy.spring.Contexts.RUNNER;
+import static dev.understudy.spring.Contexts.inActor;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
@@ -8,9 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.common.base.Throwables;
 import dev.understudy.actor.ActorRef;
-import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
-import dev.understudy.actor.Exit;
 import dev.understudy.actor.Snapshot;
 import dev.understudy.fixtures.Recorder;
 import dev.understudy.fixtures.Rig;
@@ -25,33 +24,20 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.slf4j.MDC;
-import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.support.GenericApplicationContext;
 
 class AutoConfigurationTest {
-  private static final ActorSpec<Callable<?>> RUNNER =
-      ActorSpec.<Callable<?>>of("runner", () -> (job, context) -> job.call());
-
   private final Recorder events = new Recorder();
   private final ApplicationContextRunner runner =
-      new ApplicationContextRunner()
-          .withConfiguration(AutoConfigurations.of(UnderstudyAutoConfiguration.class))
-          .withBean(Recorder.class, () -> events);
-
-  private static <T> T inActor(ActorRef<Callable<?>> actor, Callable<T> job) {
-    return actor.<T>ask(reply -> () -> reply.complete(job.call()), Rig.PATIENCE).join();
-  }
+      Contexts.runner().withBean(Recorder.class, () -> events);
 
   @Test
   void propertiesAndBeansShapeTheSystemAndTheRoot() {
@@ -119,7 +105,8 @@ class AutoConfigurationTest {
     "understudy.stall-threshold=0s, understudy.stall-threshold",
     "understudy.shutdown-timeout=-1s, understudy.shutdown-timeout",
     "understudy.root.max-restarts=-1, understudy.root: the restart limit",
-    "understudy.root.min-backoff=1s, max-backoff",
+    "understudy.root.min-backoff=-1s, understudy.root: the minimum backoff",
+    "understudy.metrics.enabled=perhaps, understudy.metrics.enabled",
     "understudy.root.strategy=all, understudy.root.strategy",
     "understudy.metrics.max-paths=-1, understudy.metrics.max-paths"
   })
@@ -195,29 +182,6 @@ class AutoConfigurationTest {
           context.stop();
           assertEquals(1, inActor(actor, () -> 1));
         });
-  }
-
-  @Test
-  void shutdownTimeoutCutsTheDrainShortAlsoWhenTheStartFails() {
-    for (boolean startFails : List.of(false, true)) {
-      CompletableFuture<ActorRef<Callable<?>>> actor = new CompletableFuture<>();
-      runner
-          .withPropertyValues("understudy.shutdown-timeout=10ms")
-          .withInitializer(
-              context ->
-                  ((GenericApplicationContext) context)
-                      .registerBean(
-                          "user",
-                          String.class,
-                          () -> {
-                            actor.complete(context.getBean(Supervisor.class).start(RUNNER));
-                            actor.join().tell(() -> new CountDownLatch(1).await(1, TimeUnit.HOURS));
-                            checkState(!startFails);
-                            return "started";
-                          }))
-          .run(context -> assertEquals(startFails, context.getStartupFailure() != null));
-      assertEquals(Exit.Reason.DEADLINE, actor.join().termination().getNow(null).reason());
-    }
   }
 
   @Test

@@ -108,10 +108,12 @@ class WebApplicationTest {
   private static ConfigurableApplicationContext start() {
     return SpringApplication.run(
         Application.class,
+        "--understudy.metrics.timers=true",
+        "--understudy.observations.enabled=true",
         "--server.address=127.0.0.1",
         "--server.port=0",
         "--spring.main.banner-mode=off",
-        "--management.endpoints.web.exposure.include=health,prometheus",
+        "--management.endpoints.web.exposure.include=health,prometheus,understudy",
         "--management.endpoint.health.show-details=always",
         "--understudy.root.max-restarts=0");
   }
@@ -207,6 +209,26 @@ class WebApplicationTest {
                   .contains(
                       "understudy_actor_failures_total{decision=\"escalate\",path=\"/app/worker\""));
       release.complete(true);
+    }
+  }
+
+  @Test
+  void actuatorShowsTheTreeTheTimersAndTheObservations() {
+    try (ConfigurableApplicationContext context = start()) {
+      context.getBean(Journal.class).requestMayGoOn.complete(true);
+      assertEquals("answer", get(context, "/slow").join().body());
+      until(() -> context.getBean(ActorSystem.class).totals().handled() == 1);
+
+      String all = get(context, "/actuator/understudy").join().body();
+      assertTrue(all.contains("{\"systems\":[{\"name\":\"understudy\",\"handled\":1,"), all);
+      String one = get(context, "/actuator/understudy/understudy/app/worker").join().body();
+      assertTrue(one.startsWith("{\"path\":\"/app/worker\",\"kind\":\"actor\""), one);
+      assertEquals(404, get(context, "/actuator/understudy/understudy/nobody").join().statusCode());
+
+      MeterRegistry registry = context.getBean(MeterRegistry.class);
+      for (String timer : List.of("understudy.actor.mailbox.time", "understudy.message")) {
+        assertEquals(1, registry.get(timer).tag("path", "/app/worker").timer().count(), timer);
+      }
     }
   }
 }

@@ -91,7 +91,7 @@ public final class Propagation {
           });
     } catch (Throwable e) {
       if (begun[0] && !returned[0]) {
-        throw Propagation.<RuntimeException>asThrown(e);
+        Propagation.<RuntimeException>rethrow(e);
       }
       if (warned.compareAndSet(false, true)) {
         log.error("A propagator of {} threw outside a handler; this is logged once", system, e);
@@ -103,7 +103,7 @@ public final class Propagation {
   }
 
   @SuppressWarnings("unchecked") // code in other JVM languages throws checked exceptions anywhere
-  private static <X extends Throwable> X asThrown(Throwable thrown) throws X {
+  private static <X extends Throwable> void rethrow(Throwable thrown) throws X {
     throw (X) thrown;
   }
 
@@ -166,7 +166,7 @@ public final class Propagation {
     void make() throws Exception {
       propagator(index).around(this);
       if (thrown != null) {
-        throw Propagation.<Exception>asThrown(thrown);
+        Propagation.<Exception>rethrow(thrown);
       } else if (!begun) {
         throw misuse("returned without calling proceed");
       }
