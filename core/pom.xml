@@ -26,5 +26,23 @@
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.reactivestreams</groupId>
+      <artifactId>reactive-streams-tck-flow</artifactId>
+      <version>1.0.4</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- The TCK brings TestNG and JUnit 4 along, but FlowsTckTest runs its cases. -->
+          <includeJUnit5Engines>junit-jupiter</includeJUnit5Engines>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>

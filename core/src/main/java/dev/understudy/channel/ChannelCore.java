@@ -4,6 +4,9 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.time.Durations;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -19,11 +22,14 @@ import org.jspecify.annotations.Nullable;
  * whoever changes that wakes one listed operation (all of them, on closing).
  */
 abstract class ChannelCore<T> {
-  /** Guards both lists. */
+  /** Guards both lists, and the onlookers. */
   final Object lock = new Object();
 
   final WaitList<T> senders = new WaitList<>();
   final WaitList<T> receivers = new WaitList<>();
+
+  /** Who wants to hear of the close while waiting for neither an item nor room. */
+  private @Nullable Set<Runnable> onlookers;
 
   /** Set before the channel's core is sealed, so whoever finds it closed finds the reason too. */
   private final AtomicReference<@Nullable Closure> closure = new AtomicReference<>();
@@ -74,7 +80,31 @@ abstract class ChannelCore<T> {
     while (wakeOne(senders) || wakeOne(receivers)) {
       // Nothing is listed after the seal, so this ends.
     }
+    List<Runnable> told;
+    synchronized (lock) {
+      told = onlookers == null ? List.of() : List.copyOf(onlookers);
+      onlookers = null;
+    }
+    told.forEach(Runnable::run);
     return first;
+  }
+
+  /** Has a later close run the onlooker. The caller looks for an earlier close after this. */
+  final void watch(Runnable onlooker) {
+    synchronized (lock) {
+      if (onlookers == null) {
+        onlookers = new LinkedHashSet<>();
+      }
+      onlookers.add(onlooker);
+    }
+  }
+
+  final void unwatch(Runnable onlooker) {
+    synchronized (lock) {
+      if (onlookers != null) {
+        onlookers.remove(onlooker);
+      }
+    }
   }
 
   /** Lists the operation to be woken, unless it might proceed now. Returns whether it is listed. */
@@ -117,7 +147,7 @@ abstract class ChannelCore<T> {
     return false;
   }
 
-  private WaitList<T> listOf(Operation<T> operation) {
+  final WaitList<T> listOf(Operation<T> operation) {
     return operation.isSend() ? senders : receivers;
   }
 }
