@@ -3,6 +3,7 @@ package dev.understudy.supervisor;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.collect.Streams;
+import dev.understudy.runtime.tree.Recovery;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Objects;
@@ -15,6 +16,10 @@ import java.util.stream.Stream;
  * at once, at most 5 times in 10 seconds.
  */
 public final class Policy {
+  static {
+    Recovery.install(LoneRecovery::readRules);
+  }
+
   enum Strategy {
     ONE_FOR_ONE,
     ONE_FOR_ALL,

@@ -106,14 +106,19 @@ final class Forks {
   }
 
   private List<String> flags(String heap) {
+    List<String> flags = heapFlags(heap);
+    flags.add(Calibration.flag());
+    flags.addAll(jvmArguments);
+    return flags;
+  }
+
+  static List<String> heapFlags(String heap) {
     List<String> flags = new ArrayList<>(List.of("-XX:+UseG1GC", "-Xms" + heap, "-Xmx" + heap));
     // Otherwise whoever allocates least is still paying for fresh pages while it is measured.
     flags.add("-XX:+AlwaysPreTouch");
     if (System.getProperty("os.name").equals("Linux")) {
       flags.add("-XX:+UseTransparentHugePages"); // touching small pages takes much longer
     }
-    flags.add(Calibration.flag());
-    flags.addAll(jvmArguments);
     return flags;
   }
 }

@@ -18,10 +18,11 @@ final class ProbeMain {
     Thread.currentThread().setUncaughtExceptionHandler(Main::exitWith);
     Catalogue.gauge(arguments[0])
         .probe()
-        .measure(
-            Contender.valueOf(arguments[1]),
-            Effort.valueOf(arguments[2]),
-            (figure, value) -> System.out.println("sample\t" + figure + "\t" + value));
+        .measure(Contender.valueOf(arguments[1]), Effort.valueOf(arguments[2]), ProbeMain::print);
+  }
+
+  static void print(String figure, double value) {
+    System.out.println("sample\t" + figure + "\t" + value);
   }
 
   static void parse(String output, BiConsumer<String, Double> samples) {

@@ -26,7 +26,12 @@ import picocli.CommandLine.Spec;
 /** Chooses what to measure, alternates the contenders, and writes the report. */
 @Command(
     name = "benchmarks/run",
-    subcommands = {CombineCommand.class, SoakCommand.class, ScalingCommand.class},
+    subcommands = {
+      CombineCommand.class,
+      SoakCommand.class,
+      ScalingCommand.class,
+      KeyedCommand.class
+    },
     sortOptions = false,
     description =
         "Measures Understudy beside its peers. Exits with 1 if a workload fails or gives a wrong"

@@ -55,7 +55,7 @@ public final class Heap {
   }
 
   /** Returns the bytes in use after a full collection. */
-  static long live() {
+  public static long live() {
     System.gc();
     // Usage as of the collection, which leaves out the buffers that threads have claimed since.
     return ManagementFactory.getMemoryPoolMXBeans().stream()

@@ -23,14 +23,6 @@ import org.apache.pekko.actor.typed.javadsl.Behaviors;
  * a supervisor only around an actor that needs restarting.
  */
 final class PekkoStage implements Stage<ActorRef<Object>> {
-  private static final String SILENT =
-      """
-      pekko.loglevel = OFF
-      pekko.stdout-loglevel = OFF
-      pekko.log-dead-letters = off
-      pekko.log-dead-letters-during-shutdown = off
-      """;
-
   private final ActorSystem<Consumer<ActorContext<?>>> system;
 
   private PekkoStage(String settings) {
@@ -40,23 +32,15 @@ final class PekkoStage implements Stage<ActorRef<Object>> {
               command.accept(context);
               return Behaviors.same();
             });
-    system = ActorSystem.create(guardian, "pekko", ConfigFactory.parseString(SILENT + settings));
+    system = ActorSystem.create(guardian, "pekko", ConfigFactory.parseString(settings));
   }
 
   static PekkoStage atDefaults() {
-    return new PekkoStage("");
+    return new PekkoStage(PekkoSettings.DEFAULT);
   }
 
   static PekkoStage tuned() {
-    int cores = Runtime.getRuntime().availableProcessors();
-    return new PekkoStage(
-        """
-        pekko.actor.default-dispatcher {
-          throughput = 1024
-          fork-join-executor { parallelism-min = %s, parallelism-max = %s }
-        }
-        """
-            .formatted(cores, cores));
+    return new PekkoStage(PekkoSettings.tuned());
   }
 
   @Override

@@ -53,7 +53,7 @@ final class ArchitectureTest {
           "topic");
 
   private static final List<String> POOL =
-      List.of("pool.workers", "pool.routing", "pool.executor", "pool.map");
+      List.of("pool.workers", "pool.routing", "pool.executor", "pool.map", "pool.keyed");
   private static final List<String> NATS =
       List.of("nats.format", "nats.connection", "nats.stream", "nats.call", "nats.serving");
 

@@ -10,12 +10,12 @@ import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.message.StackCheck;
+import dev.understudy.runtime.report.Subject;
 import dev.understudy.runtime.send.Destination;
 import dev.understudy.runtime.send.Sending;
 import dev.understudy.runtime.time.Alarm;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
-import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
@@ -29,11 +29,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A request in a mailbox, with the future of its reply and the alarm for its timeout. */
 public final class Ask<R extends @Nullable Object> extends Envelope {
-  private final Node asked;
+  private final Subject asked;
   private final Answer<R> answer;
   private final Object message;
 
-  private Ask(Node asked, Answer<R> answer, Object message) {
+  private Ask(Subject asked, Answer<R> answer, Object message) {
     this.asked = asked;
     this.answer = answer;
     this.message = message;
@@ -56,7 +56,7 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
     Answer<R> answer = new Answer<>(target, timeout);
     Ask<R> ask =
         new Ask<>(
-            target.node(),
+            target.subject(),
             answer,
             checkNotNull(request.apply(answer.reply), "the request must not be null"));
     services.capture(ask);
@@ -151,14 +151,14 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
     private static final Function<String, RuntimeException> REFUSAL =
         why -> ApiAccess.get().askException("gave up waiting for a stage of an ask: " + why, null);
 
-    @Nullable Node asked; // dropped once settled; a stale read only names the actor
+    @Nullable Subject asked; // dropped once settled; a stale read only names the actor
     final Duration timeout;
     final ReplySide reply = new ReplySide();
     volatile boolean expired;
 
     Answer(Destination target, Duration timeout) {
       super(target.node().services().waits(), target.participant());
-      this.asked = target.node();
+      this.asked = target.subject();
       this.timeout = timeout;
     }
 
@@ -173,7 +173,7 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
     }
 
     String whom() {
-      Node node = asked;
+      Subject node = asked;
       return node == null ? "an actor" : node.briefPath();
     }
 
@@ -222,7 +222,7 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
 
       @Override
       protected void orphaned() {
-        Node node = asked;
+        Subject node = asked;
         if (node != null && fail(failure("the system has ended", null))) {
           node.reporter().unanswered();
         }

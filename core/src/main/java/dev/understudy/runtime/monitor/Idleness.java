@@ -6,6 +6,7 @@ import dev.understudy.runtime.cell.ActorCell;
 import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.supervision.SupervisorNode;
+import dev.understudy.runtime.tree.KeyGroup;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Services;
 import dev.understudy.runtime.waiting.Participant;
@@ -102,6 +103,8 @@ public final class Idleness {
       return cell.hasWorkUnderWay();
     } else if (node instanceof SupervisorNode supervisor) {
       return supervisor.hasWorkUnderWay();
+    } else if (node instanceof KeyGroup keys) {
+      return keys.isChanging();
     }
     return node instanceof Member member ? member.isClosing() : node.children().isSealed();
   }

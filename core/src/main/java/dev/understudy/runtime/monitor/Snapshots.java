@@ -1,5 +1,6 @@
 package dev.understudy.runtime.monitor;
 
+import com.google.common.collect.Comparators;
 import com.google.common.collect.ImmutableList;
 import dev.understudy.actor.Snapshot;
 import dev.understudy.runtime.api.ApiAccess;
@@ -12,12 +13,14 @@ import dev.understudy.runtime.scheduling.Task;
 import dev.understudy.runtime.supervision.GivenUp;
 import dev.understudy.runtime.supervision.SupervisorNode;
 import dev.understudy.runtime.tree.Distributor;
+import dev.understudy.runtime.tree.KeyGroup;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Phase;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Wait;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
@@ -38,6 +41,8 @@ public final class Snapshots {
 
   /** Taking a stack stops its thread, and on Java 17 all threads. */
   private static final int MAX_STACKS = 50;
+
+  private static final int MAX_KEYS = 8;
 
   private final ApiAccess api = ApiAccess.get();
   private final IdentityHashMap<Task, Call> calls = new IdentityHashMap<>();
@@ -80,7 +85,7 @@ public final class Snapshots {
   private void readChildren(Visit parent, Deque<Visit> open) {
     ImmutableList.Builder<Snapshot> children = ImmutableList.builder();
     int busy = 0;
-    for (Node child : parent.node.childList()) {
+    for (Node child : childrenToShow(parent.node)) {
       Snapshot view = read(child, parent.view);
       if (view.state() != Snapshot.State.ENDED) {
         children.add(view);
@@ -92,6 +97,31 @@ public final class Snapshots {
     }
     List<Snapshot> living = children.build();
     api.setChildren(parent.view, living, givenUp(parent, living), busy);
+  }
+
+  /** A keyed group is one row, with only the keys below it that are in the most trouble. */
+  private List<Node> childrenToShow(Node parent) {
+    if (!(parent instanceof KeyGroup)) {
+      return parent.childList();
+    }
+    record Troubled(Node key, int trouble) {}
+    return parent.childList().stream()
+        .map(key -> new Troubled(key, troubleOf((ActorCell<?>) key)))
+        .filter(each -> each.trouble > 0)
+        .collect(Comparators.greatest(MAX_KEYS, Comparator.comparingInt(Troubled::trouble)))
+        .stream()
+        .map(Troubled::key)
+        .toList();
+  }
+
+  private int troubleOf(ActorCell<?> key) {
+    Call call = calls.get(key);
+    if (call != null && (call.isStalled() || call.age() >= LONG_NANOS)) {
+      return 3;
+    } else if (key.failure() != null) {
+      return 2;
+    }
+    return key.backlog() >= key.capacity() ? 1 : 0;
   }
 
   private List<Snapshot> givenUp(Visit parent, List<Snapshot> living) {
@@ -108,7 +138,10 @@ public final class Snapshots {
   }
 
   private Snapshot read(Node node, @Nullable Snapshot parent) {
-    NodeFigures figures = node instanceof ActorCell<?> cell ? readActor(cell) : readOther(node);
+    NodeFigures figures =
+        node instanceof ActorCell<?> cell
+            ? readActor(cell)
+            : node instanceof KeyGroup keys ? readKeys(keys) : readOther(node);
     Snapshot view = api.snapshot(parent, node.name(), figures);
     api.setGauges(view, gauges.apply(view));
     return view;
@@ -176,6 +209,19 @@ public final class Snapshots {
     return backlog > 0 || cell.parent().distributors().stream().anyMatch(d -> d.backlog() > 0);
   }
 
+  private static NodeFigures readKeys(KeyGroup keys) {
+    KeyGroup.Sums sums = keys.sums();
+    return new NodeFigures(
+        Snapshot.Kind.KEYED,
+        state(keys, keys.phase(), keys.children().isSealed(), keys.wasHalted()),
+        sums.backlog(),
+        0,
+        sums.mishaps(),
+        new NodeFigures.Activity(
+            null, sums.handled(), null, 0, sums.stashed(), NodeFigures.CurrentCall.NONE),
+        new NodeFigures.Group(keys.policy(), keys.active()));
+  }
+
   private static NodeFigures readOther(Node node) {
     boolean sealed = node.children().isSealed();
     NodeFigures.Group group = NodeFigures.Group.NONE;
@@ -227,6 +273,7 @@ public final class Snapshots {
 
   /** Returns whether a node that has failed will not be restarted. */
   private static boolean isToEnd(Node node) {
-    return !node.parent().isSupervisor() || (node instanceof ActorCell<?> cell && cell.isToEnd());
+    boolean isSupervised = node.parent().isSupervisor() || node.parent() instanceof KeyGroup;
+    return !isSupervised || (node instanceof ActorCell<?> cell && cell.isToEnd());
   }
 }

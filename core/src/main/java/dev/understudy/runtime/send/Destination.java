@@ -2,6 +2,7 @@ package dev.understudy.runtime.send;
 
 import dev.understudy.actor.Overflow;
 import dev.understudy.actor.SendResult;
+import dev.understudy.runtime.report.Subject;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.NodeHandle;
 import dev.understudy.runtime.waiting.Participant;
@@ -11,6 +12,11 @@ import org.jspecify.annotations.Nullable;
 public interface Destination extends NodeHandle {
   /** Returns the path of the {@link #node} that this belongs to. */
   String path();
+
+  /** Returns whom a send that is refused here is reported on. */
+  default Subject subject() {
+    return node();
+  }
 
   /** Returns who has to act for room to appear. */
   Participant participant();

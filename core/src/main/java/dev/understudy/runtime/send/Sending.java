@@ -102,6 +102,6 @@ public final class Sending {
 
   private static void report(
       Destination target, Object item, DeadLetter.Reason reason, @Nullable Throwable cause) {
-    target.node().services().reporter().deadLetter(target.node(), item, reason, cause);
+    target.node().services().reporter().deadLetter(target.subject(), item, reason, cause);
   }
 }

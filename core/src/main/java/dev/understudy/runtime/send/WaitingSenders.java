@@ -81,7 +81,8 @@ public final class WaitingSenders {
     pins--;
   }
 
-  boolean hasWaiters() {
+  /** Returns whether any sender is in the line. */
+  public boolean hasWaiters() {
     return serveBelow > 0;
   }
 

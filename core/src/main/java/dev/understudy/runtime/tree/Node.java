@@ -58,7 +58,17 @@ public abstract class Node extends Participant implements Subject {
   }
 
   public final String name() {
-    return name == null ? "$" + number : name;
+    if (name != null) {
+      return name;
+    }
+    Tenancy key = asKey();
+    return key == null ? "$" + number : key.name();
+  }
+
+  private @Nullable Tenancy asKey() {
+    return this instanceof ChildNode child && child.attachment() instanceof Tenancy key
+        ? key
+        : null;
   }
 
   @Override
@@ -143,8 +153,8 @@ public abstract class Node extends Participant implements Subject {
     }
   }
 
-  /** Returns the children, oldest first. */
-  public final List<Node> childList() {
+  /** Returns the children, oldest first unless they are keys. */
+  public List<Node> childList() {
     Children existing = children;
     return existing == null ? List.of() : existing.list(Integer.MAX_VALUE);
   }
@@ -292,7 +302,12 @@ public abstract class Node extends Participant implements Subject {
   public abstract void childEnded(ChildNode child, Exit exit);
 
   @Override
-  public final List<Node> heldUpBy() {
+  public final List<Participant> heldUpBy() {
+    Tenancy key = asKey();
+    Participant before = key == null ? null : key.predecessor();
+    if (before != null) {
+      return List.of(before);
+    }
     Node next = awaiting();
     for (Node node = this; next == null && node.isDown(); node = node.parent().topOfDownChain()) {
       Node sibling = node.parent().awaiting();
@@ -367,7 +382,8 @@ public abstract class Node extends Participant implements Subject {
     for (Node next = this; next != null; ) {
       last = next;
       Children below = next.children;
-      next = below == null ? null : below.newestIfDraining();
+      Node drained = below == null ? null : below.newestIfDraining();
+      next = next instanceof KeyGroup ? next.awaiting() : drained;
     }
     return last;
   }

@@ -5,8 +5,8 @@ import dev.understudy.runtime.waiting.Participant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the actor of a key asks of its group, and tells it. It is the actor's attachment, so no
- * other actor pays for it. Called from the actor's turn, except where noted.
+ * What the actor of a key asks of its {@link KeyGroup}, and tells it. It is the actor's attachment,
+ * so no other actor pays for it. Called from the actor's turn, except where noted.
  *
  * <p>When the group stops, each mailbox is closed, but the keys go on sending to each other. That
  * is their <i>late mail</i>, which an actor takes once its mailbox is drained.
