@@ -111,6 +111,50 @@ class PacingTest {
   }
 
   @Test
+  void manyActorsCanAwaitOneAsk() {
+    CompletableFuture<Reply<String>> kept = new CompletableFuture<>();
+    CompletableFuture<String> answer =
+        rig.system()
+            .spawn(ActorSpec.<Reply<String>>handling("source", kept::complete))
+            .ask(reply -> reply, Stage.HOUR);
+    List<ActorCell<?>> all = new ArrayList<>();
+    for (int i = 0; i < 30_000; i++) {
+      ActorRef<CompletableFuture<?>> actor = rig.system().spawn(awaiting());
+      actor.tell(answer);
+      all.add((ActorCell<?>) actor);
+    }
+    Rig.until(() -> all.stream().allMatch(ActorCell::isAwaiting));
+    kept.join().complete("");
+    rig.assertLedger(30_001);
+    assertEquals(30_001, rig.system().totals().handled());
+  }
+
+  @Test
+  void aBatchIsWhatWasQueuedAndNotWhatWaitingSendersAdd() {
+    CompletableFuture<String> go = new CompletableFuture<>();
+    List<Integer> sizes = new ArrayList<>();
+    BatchActor<Integer> counter =
+        (batch, context) -> {
+          sizes.add(batch.size());
+          context.await(go, value -> {});
+        };
+    ActorCell<Integer> actor =
+        (ActorCell<Integer>)
+            rig.system()
+                .spawn(
+                    ActorSpec.batching("counter", Integer.MAX_VALUE, Duration.ZERO, () -> counter)
+                        .withCapacity(2));
+    actor.tell(0);
+    Rig.until(actor::isAwaiting);
+    List.of(1, 2).forEach(actor::tell);
+    Stage.Errand<Boolean> waiting = Stage.Errand.waitingForRoom(() -> actor.tell(3));
+    go.complete("");
+    Rig.until(waiting::isDone);
+    rig.assertLedger(4);
+    assertEquals(List.of(1, 2, 1), sizes);
+  }
+
+  @Test
   void aStepHasTheHandlersTimeout() {
     ActorRef<Reply<String>> actor =
         rig.system()

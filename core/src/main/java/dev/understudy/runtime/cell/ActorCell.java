@@ -341,6 +341,7 @@ public final class ActorCell<M> extends Lifecycle<M> {
       markAbandoned();
     }
     if (owned) {
+      standDown();
       cutAwaitShort("its end");
       failures().settle(Signals.END);
       discardMail(DeadLetter.Reason.DEADLINE, null);
@@ -424,10 +425,14 @@ public final class ActorCell<M> extends Lifecycle<M> {
       return Hindrance.of(call.runner().thread());
     }
     Intake intake = intakeIfAny();
-    if (isDown() || (intake != null && intake.waitsForTime())) {
+    // A worker that rests beside a full queue has left it to one that waits for a permit.
+    boolean rests = source != null && mailbox().isIdle() && source.backlog() > 0;
+    if (isDown() || rests || (intake != null && intake.waitsForTime())) {
       return Hindrance.NONE;
+    } else if (isAwaiting()) {
+      return Hindrance.WORK; // a foreign stage, which mostly stands for I/O
     }
-    return laneKind() == LaneKind.EXECUTOR && !isAwaiting() ? Hindrance.UNSEEN : Hindrance.BLOCK;
+    return laneKind() == LaneKind.EXECUTOR ? Hindrance.UNSEEN : Hindrance.BLOCK;
   }
 
   @Override

@@ -35,7 +35,7 @@ final class Await<T extends @Nullable Object> {
       CompletionStage<T> stage, ActorSpec.Handler<? super T> then) {
     Await<T> await = new Await<>(then);
     await.future = stage instanceof AwaitableFuture<?> ours ? ours : null;
-    if (stage instanceof Promise<T> promise) {
+    if (stage instanceof Promise<T> promise && !promise.hasListener()) {
       promise.whenSettled(await::arrive); // which needs no callback thread
     } else {
       CompletionStage<T> unused = stage.whenComplete(await::arrive);

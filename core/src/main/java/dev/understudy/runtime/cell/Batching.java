@@ -29,6 +29,21 @@ final class Batching {
     uncounted.addAndGet(change);
   }
 
+  /** Notes that the item has left the mailbox. */
+  void onTaken(Object item) {
+    if (item instanceof ActorTimer || item instanceof Watch || item instanceof Piped<?>) {
+      countUncounted(-1);
+    }
+  }
+
+  /** Returns how many to take at most: without a bound, quick senders would keep a batch open. */
+  long queued() {
+    MessageSource source = actor.source();
+    long all = (long) actor.backlog() + (source == null ? 0 : source.backlog()) + uncounted.get();
+    // What comes past a closed mailbox is not counted anywhere.
+    return actor.isClosed() ? Long.MAX_VALUE : Math.max(1, all);
+  }
+
   /** Returns whether the batch can grow no more. For any thread. */
   boolean isFull() {
     MessageSource source = actor.source();

@@ -84,8 +84,7 @@ final class Deferral {
       wanted = null;
       return;
     }
-    Stash kept = stash == null ? new Stash() : stash;
-    stash = kept;
+    Stash kept = madeStash();
     Failures failures = actor.failuresIfAny();
     int attempts = failures == null ? 0 : failures.attemptsAt(item);
     for (Object part : Batch.partsOf(item)) {
@@ -95,6 +94,17 @@ final class Deferral {
       }
     }
     dropWishes();
+  }
+
+  private Stash madeStash() {
+    Stash made = stash == null ? new Stash() : stash;
+    stash = made;
+    return made;
+  }
+
+  /** Has an item that was taken from the mailbox be the next again. */
+  void putInFront(Object item) {
+    madeStash().addInFront(new Stash.Entry(item, 0));
   }
 
   /** Forgets the wishes for an item that has met another end. */

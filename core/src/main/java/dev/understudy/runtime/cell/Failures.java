@@ -159,7 +159,8 @@ final class Failures {
       fault = null; // only now, so that a write-off finds the rest if a listener hangs
     } else {
       fault = null;
-      actor.reporter().failure(actor, pending.cause, item, decision, again, "");
+      String note = item instanceof Batch batch ? "It is a batch of " + batch.parts().size() : "";
+      actor.reporter().failure(actor, pending.cause, item, decision, again, note);
     }
   }
 

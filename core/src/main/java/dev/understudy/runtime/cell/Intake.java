@@ -6,6 +6,7 @@ import com.google.common.collect.Lists;
 import com.google.common.math.LongMath;
 import dev.understudy.actor.Overflow;
 import dev.understudy.runtime.api.Pacing;
+import dev.understudy.runtime.ask.Ask;
 import dev.understudy.runtime.mailbox.Mailbox;
 import dev.understudy.runtime.message.Arrival;
 import dev.understudy.runtime.message.Envelope;
@@ -242,27 +243,37 @@ final class Intake {
     // Two workers that found the same batch due would otherwise get a part of it each.
     synchronized (source == null ? this : source.batchLock()) {
       if (source == null || mailDue(batches) <= timers().now()) {
-        collect(unstashed, queued);
+        collect(batches, unstashed, queued);
       }
     }
     noteActivity(
         queued.stream().allMatch(Intake::isTick)
             && unstashed.stream().allMatch(entry -> isTick(entry.item())));
-    // Outside the lock, as a dead letter calls the listeners.
-    unstashed.removeIf(entry -> !admit(entry.item(), true));
-    queued.removeIf(item -> !admit(item, false));
+    unstashed.removeIf(entry -> !joins(entry.item(), true));
+    queued.removeIf(item -> !joins(item, false));
     int attempts =
         queued.isEmpty() ? unstashed.stream().mapToInt(Stash.Entry::attempts).min().orElse(0) : 0;
     queued.addAll(0, Lists.transform(unstashed, Stash.Entry::item));
     return queued.isEmpty() ? None.AGAIN : resumed(new Batch(queued), attempts);
   }
 
-  private void collect(List<Stash.Entry> unstashed, List<Object> queued) {
+  /** Returns whether the item is admitted to the batch. */
+  private boolean joins(Object item, boolean seenBefore) {
+    if (item instanceof Ask<?> ask && ask.isWithdrawn()) {
+      // Reported next: should a listener hang on it now, a write-off would not find the batch.
+      deferral.putInFront(ask);
+      return false;
+    }
+    return admit(item, seenBefore);
+  }
+
+  private void collect(Batching batches, List<Stash.Entry> unstashed, List<Object> queued) {
     Stash.Entry entry;
     while (unstashed.size() < pacing.batchSize() && (entry = deferral.takeUnstashed()) != null) {
       unstashed.add(entry);
     }
-    for (int tries = 0; unstashed.size() + queued.size() < pacing.batchSize(); ) {
+    long wanted = Math.min(pacing.batchSize() - unstashed.size(), batches.queued());
+    for (int tries = 0; queued.size() < wanted; ) {
       Object item = takeQueued();
       if (item != null) {
         queued.add(item);
@@ -275,12 +286,9 @@ final class Intake {
   }
 
   private @Nullable Object takeQueued() {
-    Object item = actor.takeFromMailbox();
-    if (item instanceof Arrival arrival) {
-      item = arrival.item();
-      if (!arrival.counted()) {
-        checkNotNull(batching).countUncounted(-1);
-      }
+    Object item = Arrival.unwrap(actor.takeFromMailbox());
+    if (item != null && batching != null) {
+      batching.onTaken(item);
     }
     item = item == null ? actor.takeLate() : item;
     MessageSource source = actor.source();

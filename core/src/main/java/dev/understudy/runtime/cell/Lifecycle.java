@@ -217,7 +217,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     }
   }
 
-  private void standDown() {
+  final void standDown() {
     Intake own = intake;
     if (own != null) {
       own.standDown();

@@ -5,6 +5,7 @@ import dev.understudy.actor.Overflow;
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.api.ActorSettings;
 import dev.understudy.runtime.api.LaneKind;
+import dev.understudy.runtime.api.Pacing;
 import dev.understudy.runtime.ask.LocalRef;
 import dev.understudy.runtime.lanes.Lanes;
 import dev.understudy.runtime.mailbox.Appended;
@@ -75,19 +76,18 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
   }
 
   private SendResult putLingering(Object item, int limit) {
-    SendResult result =
-        queued(mailbox.append(new Arrival(item, services.timers().now(), true), limit));
+    SendResult result = queued(mailbox.append(new Arrival(item, services.timers().now()), limit));
     onArrival();
     return result;
   }
 
   /** Queues an item that needs no room. Returns false if the mailbox is closed. */
   final boolean post(Envelope item) {
-    if (!settings.pacing().lingers()) {
-      return queued(mailbox.appendUncounted(item)) == SendResult.ACCEPTED;
-    }
-    Appended appended = mailbox.appendUncounted(new Arrival(item, services.timers().now(), false));
-    if (appended != Appended.CLOSED) {
+    Pacing pacing = settings.pacing();
+    Appended appended =
+        mailbox.appendUncounted(
+            pacing.lingers() ? new Arrival(item, services.timers().now()) : item);
+    if (pacing.isBatching() && appended != Appended.CLOSED) {
       batching().countUncounted(1);
       onArrival();
     }

@@ -20,6 +20,10 @@ final class Stash {
     aside.add(entry);
   }
 
+  synchronized void addInFront(Entry entry) {
+    inFront.addFirst(entry);
+  }
+
   /** Puts all in front. They were taken before whatever is still there, so they go before that. */
   synchronized void release() {
     while (!aside.isEmpty()) {

@@ -6,8 +6,9 @@ import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.time.Durations;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
@@ -50,7 +51,7 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
 
   final Waits waits;
   private volatile int flags;
-  private volatile @Nullable List<ResultWait> waiters; // changed under this lock
+  private volatile @Nullable Set<ResultWait> waiters; // changed under this lock
 
   AwaitableFuture(Waits waits) {
     this.waits = waits;
@@ -203,17 +204,17 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
   }
 
   private synchronized void changeWaiters(ResultWait wait, boolean add) {
-    List<ResultWait> list = waiters == null ? new ArrayList<>(2) : waiters;
-    boolean unused = add ? list.add(wait) : list.remove(wait);
-    waiters = list.isEmpty() ? null : list;
+    Set<ResultWait> all = waiters == null ? new LinkedHashSet<>(2) : waiters;
+    boolean unused = add ? all.add(wait) : all.remove(wait);
+    waiters = all.isEmpty() ? null : all;
   }
 
   final void wakeWaiters() {
     if (waiters != null) {
       synchronized (this) {
-        List<ResultWait> list = waiters;
-        if (list != null) {
-          list.forEach(Wait::wake);
+        Set<ResultWait> all = waiters;
+        if (all != null) {
+          all.forEach(Wait::wake);
         }
       }
     }

@@ -193,6 +193,11 @@ public class Promise<T extends @Nullable Object> extends ForwardingFuture<T> {
     }
   }
 
+  /** Returns whether {@link #whenSettled} has an action. It nests them, and so suits only a few. */
+  public final boolean hasListener() {
+    return listener != null;
+  }
+
   private void tellListener() {
     if (listener == null) {
       return;

@@ -76,7 +76,7 @@ public final class SharedQueue<M> extends Participant
 
   @Override
   public SendResult put(Object item, int limit) {
-    Object queued = lingers ? new Arrival(item, pool.services().timers().now(), true) : item;
+    Object queued = lingers ? new Arrival(item, pool.services().timers().now()) : item;
     Appended appended = store.add(queued, Envelope.messageOf(item), limit);
     if (appended == Appended.QUEUED) {
       wakeOne();

@@ -247,6 +247,19 @@ class BatchTest extends Cast {
   }
 
   @SimulatedTest
+  void anAskThatExpiresInTheMiddleIsLeftOut() {
+    ActorRef<Integer> actor = app.start(writer(9, ofSeconds(2)));
+    actor.tell(1);
+    CompletableFuture<Integer> ask = actor.ask(reply -> 2, ofSeconds(1));
+    actor.tell(3);
+    sim.advance(ofSeconds(3));
+    failureOf(TimeoutException.class, ask);
+    assertEquals(List.of("[1, 3]@2000"), log);
+    assertEquals(List.of(DeadLetter.Reason.EXPIRED), reasons());
+    assertLedger(2, 0, 1);
+  }
+
+  @SimulatedTest
   void ticksAndPipedResultsJoinAndFillABatch() {
     BatchActor<Integer> ticking =
         (batch, context) -> {

@@ -208,7 +208,7 @@ class MixedLedgerTest {
             Lane.pinned(2),
             Lane.of(foreign));
     try {
-      for (int seed = 0; seed < Integer.getInteger("understudy.seeds", 20); seed++) {
+      for (int seed = 0; seed < Integer.getInteger("understudy.seeds", 30); seed++) {
         try (TestKit kit = TestKit.threaded(builder -> builder.stallDetection(false))) {
           new Run(kit, seed, foreign, lanes).play(Thread::yield);
         }
