@@ -252,6 +252,7 @@
       </activation>
       <modules>
         <module>examples</module>
+        <module>examples/manual</module>
         <module>examples/spring-service</module>
         <module>benchmarks</module>
         <module>checks/proof</module>

@@ -29,16 +29,6 @@
       <artifactId>understudy-console</artifactId>
     </dependency>
     <dependency>
-      <groupId>dev.understudy</groupId>
-      <artifactId>understudy-durable</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.xerial</groupId>
-      <artifactId>sqlite-jdbc</artifactId>
-      <version>3.54.1.0</version>
-      <scope>runtime</scope>
-    </dependency>
-    <dependency>
       <groupId>io.github.resilience4j</groupId>
       <artifactId>resilience4j-circuitbreaker</artifactId>
       <version>2.4.0</version>
