@@ -31,6 +31,8 @@ module dev.understudy.core {
       dev.understudy.supervisor;
   exports dev.understudy.runtime.cell to
       dev.understudy.supervisor;
+  exports dev.understudy.runtime.lanes to
+      dev.understudy.supervisor;
   exports dev.understudy.runtime.log to
       dev.understudy.supervisor;
   exports dev.understudy.runtime.mailbox to
