@@ -15,8 +15,13 @@ import java.io.IOException;
 public class Breaker {
   record Quote(Reply<Integer> reply) {}
 
+  static boolean down = true;
+
   static int fetchPrice() throws IOException {
-    throw new IOException("the price service is down");
+    if (down) {
+      throw new IOException("the price service is down");
+    }
+    return 42;
   }
 
   public static void main(String[] args) {
