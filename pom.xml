@@ -34,6 +34,7 @@
     <module>addons/testkit</module>
     <module>addons/micrometer</module>
     <module>addons/console</module>
+    <module>addons/durable</module>
     <module>addons/spring-boot</module>
     <module>addons/nats</module>
   </modules>
@@ -99,6 +100,11 @@
         <version>${project.version}</version>
       </dependency>
       <dependency>
+        <groupId>dev.understudy</groupId>
+        <artifactId>understudy-durable</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
         <groupId>com.google.guava</groupId>
         <artifactId>guava</artifactId>
         <version>${guava.version}</version>
@@ -112,6 +118,16 @@
         <groupId>org.jspecify</groupId>
         <artifactId>jspecify</artifactId>
         <version>${jspecify.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.postgresql</groupId>
+        <artifactId>postgresql</artifactId>
+        <version>42.7.15</version>
+      </dependency>
+      <dependency>
+        <groupId>org.xerial</groupId>
+        <artifactId>sqlite-jdbc</artifactId>
+        <version>3.54.1.0</version>
       </dependency>
       <dependency>
         <groupId>ch.qos.logback</groupId>

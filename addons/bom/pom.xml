@@ -69,6 +69,11 @@
         <artifactId>understudy-nats</artifactId>
         <version>${project.version}</version>
       </dependency>
+      <dependency>
+        <groupId>dev.understudy</groupId>
+        <artifactId>understudy-durable</artifactId>
+        <version>${project.version}</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 

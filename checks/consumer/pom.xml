@@ -51,6 +51,10 @@
       <artifactId>understudy-nats</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.understudy</groupId>
+      <artifactId>understudy-durable</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>

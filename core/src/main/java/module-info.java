@@ -34,6 +34,7 @@ module dev.understudy.core {
   exports dev.understudy.runtime.lanes to
       dev.understudy.supervisor;
   exports dev.understudy.runtime.log to
+      dev.understudy.durable,
       dev.understudy.supervisor;
   exports dev.understudy.runtime.mailbox to
       dev.understudy.supervisor;

@@ -56,12 +56,14 @@ final class ArchitectureTest {
       List.of("pool.workers", "pool.routing", "pool.executor", "pool.map", "pool.keyed");
   private static final List<String> NATS =
       List.of("nats.format", "nats.connection", "nats.stream", "nats.call", "nats.serving");
+  private static final List<String> DURABLE =
+      List.of("durable.format", "durable.store", "durable.host", "durable.engine");
 
   /** The one exception to the order. */
   private static final String SEAM = "dev\\.understudy\\.actor\\.Seam(\\$.*)?";
 
   private static Stream<List<String>> orders() {
-    return Stream.of(CORE, POOL, NATS);
+    return Stream.of(CORE, POOL, NATS, DURABLE);
   }
 
   private static String[] qualified(Stream<String> names) {
@@ -88,7 +90,8 @@ final class ArchitectureTest {
   void everyInnerPackageHasAPlaceInAnOrder() {
     classes()
         .that()
-        .resideInAnyPackage(qualified(Stream.of("runtime..", "pool.*..", "nats.*..")))
+        .resideInAnyPackage(
+            qualified(Stream.of("runtime..", "pool.*..", "nats.*..", "durable.*..")))
         .should()
         .resideInAnyPackage(qualified(orders().flatMap(List::stream)))
         .check(LIBRARIES);
@@ -134,6 +137,7 @@ final class ArchitectureTest {
     "testkit, runtime.. event spi actor supervisor",
     "micrometer, event actor",
     "console, event actor",
+    "durable.., actor blocking supervisor pool runtime.log",
     "nats.., event actor blocking channel supervisor pool",
     "spring.., event actor supervisor micrometer",
   })

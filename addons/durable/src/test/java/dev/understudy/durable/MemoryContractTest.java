@@ -1,0 +1,8 @@
+package dev.understudy.durable;
+
+final class MemoryContractTest extends Contract {
+  @Override
+  Store newStore() {
+    return Store.inMemory();
+  }
+}
