@@ -11,6 +11,7 @@ import dev.understudy.actor.Snapshot;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.event.Listener;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.pool.Keyed;
 import dev.understudy.pool.Pool;
 import dev.understudy.pool.Routing;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -131,6 +132,7 @@ class OperatingSnippetsTest {
                 });
     Pool<String> pool =
         Pool.create(system, stalling.withLane(Lane.blocking()), 1, Routing.balanced());
+    Keyed.<String, String>builder("keys", key -> (message, context) -> {}).build(system);
     metrics.refresh();
     pool.tell("fails");
     pool.stop();

@@ -164,8 +164,8 @@ final class Drain
     if (!drained.compareAndSet(false, true)) {
       return;
     }
-    feeders.awaitTasks(timeout);
-    long began = System.nanoTime();
+    Duration used = feeders.awaitTasks(timeout.dividedBy(2));
+    long began = System.nanoTime() - used.toNanos();
     newestFirst.forEach(tree -> stop(tree, timeLeft(began)));
     // Last, since the actors may have used them. Spring's own close would have no deadline.
     for (Object tree : newestFirst) {

@@ -39,9 +39,13 @@ final class Feeders {
     executors.add(executor);
   }
 
-  /** Waits until all are idle at once, since one's task may hand on to another, or out of time. */
-  void awaitTasks(Duration forWorkerPools) {
+  /**
+   * Waits until all are idle at once, since one's task may hand on to another, or out of time.
+   * Returns how much of the time for worker pools they have used; the others have their own.
+   */
+  Duration awaitTasks(Duration forWorkerPools) {
     long began = System.nanoTime();
+    Duration used = Duration.ZERO;
     for (int idle = 0; idle < IDLE_LOOKS; ) {
       Duration waited = Duration.ofNanos(System.nanoTime() - began);
       Collection<Object> owedTime =
@@ -51,11 +55,15 @@ final class Feeders {
       if (owedTime.isEmpty()) {
         break;
       }
+      if (owedTime.stream().anyMatch(each -> each instanceof WorkerPool && !isIdle(each))) {
+        used = waited;
+      }
       idle = owedTime.stream().allMatch(Feeders::isIdle) ? idle + 1 : 0;
       Uninterruptibles.sleepUninterruptibly(LOOK);
     }
     long waited = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - began);
     executors.forEach(executor -> deduct(executor, waited));
+    return used;
   }
 
   private static @Nullable Object field(Object executor, String name) {

@@ -17,6 +17,7 @@ import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.fixtures.Rig;
+import dev.understudy.pool.WorkerPool;
 import dev.understudy.supervisor.Supervisor;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -33,6 +34,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.BeansException;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.autoconfigure.task.TaskExecutionAutoConfiguration;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Lazy;
@@ -147,6 +150,16 @@ class ContextShapesTest {
         .withPropertyValues(
             "management.health.defaults.enabled=off", "management.health.understudy.enabled=on")
         .run(context -> assertTrue(health(context).startsWith("UP")));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"auto,false", "force,true"})
+  void workerPoolBeanReplacesBootsExecutorUnlessThatIsForced(String mode, boolean kept) {
+    runner()
+        .withConfiguration(AutoConfigurations.of(TaskExecutionAutoConfiguration.class))
+        .withPropertyValues("spring.task.execution.mode=" + mode)
+        .withBean(WorkerPool.class, () -> WorkerPool.create("jobs", 1))
+        .run(context -> assertEquals(kept, context.containsBean("applicationTaskExecutor")));
   }
 
   static final class PrototypeActor {
