@@ -2,8 +2,10 @@ package dev.understudy.examples;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.understudy.examples.bank.BankDemo;
 import dev.understudy.examples.checksum.ChecksumDemo;
 import dev.understudy.examples.cluster.ClusterDemo;
+import dev.understudy.examples.crawl.CrawlDemo;
 import dev.understudy.examples.echo.EchoDemo;
 import dev.understudy.examples.http.HttpDemo;
 import dev.understudy.examples.pipeline.PipelineDemo;
@@ -34,6 +36,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
       HttpDemo.class,
       TcpEchoDemo.class,
       PipelineDemo.class,
+      BankDemo.class,
+      CrawlDemo.class,
       ClusterDemo.class
     })
 public final class Launcher {

@@ -32,6 +32,8 @@ class LauncherTest {
           checksum                  | DIR
           http --capacity 0         | got '0'
           pipeline --seconds 0.5    | got '0.5'
+          bank --crash-rate 1       | below 1
+          crawl --rate 0            | got '0'
           """)
   void aBadCommandLineIsExplained(String arguments, String explanation) {
     assertEquals(2, run(arguments));
@@ -41,7 +43,8 @@ class LauncherTest {
 
   @Test
   void theHelpListsEveryDemoAndEachHasItsOwn() {
-    for (String demo : List.of("worker", "echo", "checksum", "http", "tcp-echo", "pipeline")) {
+    for (String demo :
+        List.of("worker", "echo", "checksum", "http", "tcp-echo", "pipeline", "bank", "crawl")) {
       out.getBuffer().setLength(0);
       assertEquals(0, run("--help"));
       assertContains(out.toString(), "\n  " + demo + " ");

@@ -69,4 +69,16 @@ public final class Values {
       return value;
     }
   }
+
+  /** A share of attempts that fail, which must leave some to succeed. */
+  public static final class ShareBelowOne implements ITypeConverter<Double> {
+    @Override
+    public Double convert(String text) {
+      Double value = new Share().convert(text);
+      if (value == 1) {
+        throw new TypeConversionException("must be below 1, or no attempt could succeed");
+      }
+      return value;
+    }
+  }
 }
