@@ -53,7 +53,7 @@ final class Scene {
   Pool<Parcel> clerks(String name, int size) {
     Routing<Object> routing = random.nextBoolean() ? Routing.balanced() : Routing.roundRobin();
     Pool<Parcel> pool = Pool.create(system, Clerk.spec(name, random), size, routing);
-    stops.add(pool::stop);
+    mayStop(pool::stop);
     return pool;
   }
 
@@ -64,7 +64,7 @@ final class Scene {
             .size(random.nextInt(2, 5))
             .capacity(Plan.oneOf(random, List.of(1, 16, 1024)))
             .build(system);
-    stops.add(pool::shutdown);
+    mayStop(pool::shutdown);
     hasJobs = true;
     return pool;
   }
@@ -72,6 +72,11 @@ final class Scene {
   /** Returns whether the system also handles jobs, whose number a map decides for itself. */
   boolean hasJobs() {
     return hasJobs;
+  }
+
+  /** Adds a helper to those that may be stopped in mid-flight. */
+  void mayStop(Runnable stop) {
+    stops.add(stop);
   }
 
   /** Stops one helper in mid-flight, if there is any. */

@@ -25,6 +25,14 @@ public enum Shape {
   PIPE(Questions::piped),
   /** A handler chains asks and a callback that reports to it, and may wait for the chain. */
   CHAIN(Questions::chained),
+  /** Keyed actors send to each other while they crash, are stopped and are passivated. */
+  KEYS(Keys::setUp),
+  /** An actor or a pool takes batches, of which some crash and are tried again. */
+  BATCHES(Holding::batches),
+  /** An actor or a pool awaits asks and JDK futures, and is restarted meanwhile. */
+  AWAITS(Holding::awaits),
+  /** An actor or a pool stashes its mail half of the time, and is restarted meanwhile. */
+  STASHES(Holding::stashes),
   /** Every call of the log blocks until the system has ended. */
   BLOCKED_LOG(FaultyLog::block),
   /** Every call of the log throws. */
