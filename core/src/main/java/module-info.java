@@ -34,6 +34,7 @@ module dev.understudy.core {
   exports dev.understudy.runtime.lanes to
       dev.understudy.supervisor;
   exports dev.understudy.runtime.log to
+      dev.understudy.nats,
       dev.understudy.durable,
       dev.understudy.supervisor;
   exports dev.understudy.runtime.mailbox to
@@ -53,5 +54,6 @@ module dev.understudy.core {
   exports dev.understudy.runtime.supervision to
       dev.understudy.supervisor;
   exports dev.understudy.runtime.tree to
+      dev.understudy.nats,
       dev.understudy.supervisor;
 }

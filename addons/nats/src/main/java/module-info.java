@@ -8,4 +8,7 @@ module dev.understudy.nats {
   requires tools.jackson.databind;
 
   exports dev.understudy.nats;
+  // jnats makes its socket from a class name.
+  exports dev.understudy.nats.connection to
+      io.nats.jnats;
 }

@@ -61,7 +61,9 @@ public final class Broker implements AutoCloseable {
    */
   public <M> Inbox<M> inbox(InboxSpec<M> spec) {
     checkNotNull(spec, "spec must not be null");
-    return new Inbox<>(connection, spec, new InboxStreams(connection, spec.streams()), this::adopt);
+    InboxStreams streams =
+        connection.acrossElections(() -> new InboxStreams(connection, spec.streams()));
+    return new Inbox<>(connection, spec, streams, this::adopt);
   }
 
   private void adopt(Serving serving) {

@@ -40,6 +40,11 @@ public interface Codec<T> {
    * upgraded apart; check what is required in the constructor. No class is ever looked up by a name
    * in a message: give the cases of a sealed type logical names, with Jackson's {@code
    * JsonTypeInfo.Id.NAME}. To send a generic type such as a list, put it in a record.
+   *
+   * <p>A value comes back equal, dates with their offsets and zones, or it is refused: encoding
+   * reads it back, and throws {@link IllegalArgumentException} with the field that would change.
+   * Arrays, and classes without {@code equals}, are compared part by part. Fields marked {@code
+   * JsonIgnore} do not count, nor do the transient ones of a class without {@code equals}.
    */
   static <T> Codec<T> json(Class<T> type) {
     return new JsonCodec<>(type);

@@ -3,10 +3,15 @@ package dev.understudy.nats;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.connection.Refusal;
 import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.stream.InboxSender;
 import dev.understudy.nats.stream.InboxStreams;
 import dev.understudy.nats.stream.InboxStreams.Part;
 import dev.understudy.nats.stream.Publication;
+import dev.understudy.nats.stream.Reserve;
+import dev.understudy.nats.stream.StoredMessage;
+import io.nats.client.impl.Headers;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -19,12 +24,15 @@ import java.util.stream.Stream;
 public final class DeadLetters<M> {
   private final BrokerConnection connection;
   private final InboxStreams streams;
+  private final InboxSender sender;
   private final Codec<M> codec;
   private final String stream;
 
-  DeadLetters(BrokerConnection connection, InboxStreams streams, Codec<M> codec) {
+  DeadLetters(
+      BrokerConnection connection, InboxStreams streams, InboxSender sender, Codec<M> codec) {
     this.connection = connection;
     this.streams = streams;
+    this.sender = sender;
     this.codec = codec;
     this.stream = streams.stream(Part.DEAD);
   }
@@ -39,7 +47,7 @@ public final class DeadLetters<M> {
    * call are left out, so replaying the whole list ends even if the messages fail again.
    */
   public Stream<DeadMessage<M>> list() {
-    long last = streams.state(Part.DEAD).getLastSequence();
+    long last = connection.acrossElections(() -> streams.state(Part.DEAD)).getLastSequence();
     return Stream.iterate(
             from(1),
             next -> next.isPresent() && next.get().sequence() <= last,
@@ -49,10 +57,8 @@ public final class DeadLetters<M> {
 
   private Optional<DeadMessage<M>> from(long sequence) {
     return connection
-        .find(
-            "list " + stream,
-            InboxStreams.MESSAGE_NOT_FOUND,
-            js -> js.getNextMessage(stream, sequence, streams.subject(Part.DEAD)))
+        .acrossElections(
+            () -> StoredMessage.from(connection, stream, streams.subject(Part.DEAD), sequence))
         .map(stored -> new DeadMessage<>(stored, codec));
   }
 
@@ -68,15 +74,22 @@ public final class DeadLetters<M> {
     }
     // The same key each time, so that the broker drops the copy if two replays race.
     String key = "replay-" + message.sequence() + "-" + message.time().toEpochMilli();
-    Publication publication =
-        Publication.start(
-            connection,
-            streams.inboxSubject(),
+    byte[] body = message.bytes();
+    Headers headers =
+        Envelope.fit(
             Envelope.toReplay(message.headers(), key),
-            message.bytes(),
-            Publication.FOREVER);
+            connection.client().getMaxPayload() - body.length);
+    Publication publication = sender.send(headers, body, Publication.FOREVER);
     try {
-      connection.await(publication.stored());
+      try {
+        connection.await(publication.stored());
+      } catch (BrokerException e) {
+        if (Refusal.of(e) != Refusal.STORE_FULL) {
+          throw e;
+        }
+        connection.await(
+            new Reserve(connection, streams).spendOn(streams.inboxSubject(), headers, body));
+      }
     } catch (InterruptedException e) {
       publication.abandon();
       throw connection.interrupted("interrupted while replaying " + message, e);
@@ -109,11 +122,8 @@ public final class DeadLetters<M> {
   private boolean holds(DeadMessage<M> message) {
     checkOurs(message);
     return connection
-        .find(
-            "read " + message,
-            InboxStreams.MESSAGE_NOT_FOUND,
-            js -> js.getMessage(stream, message.sequence()))
-        .filter(stored -> new DeadMessage<>(stored, codec).time().equals(message.time()))
+        .acrossElections(() -> StoredMessage.at(connection, stream, message.sequence()))
+        .filter(stored -> stored.time().equals(message.time()))
         .isPresent();
   }
 

@@ -1,14 +1,11 @@
 package dev.understudy.nats;
 
-import static com.google.common.base.Preconditions.checkNotNull;
-
 import dev.understudy.nats.format.Codecs;
 import dev.understudy.nats.format.Envelope;
-import io.nats.client.api.MessageInfo;
+import dev.understudy.nats.stream.StoredMessage;
 import io.nats.client.impl.Headers;
 import java.time.Instant;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A message in an inbox's dead-letter stream. Immutable.
@@ -28,10 +25,10 @@ public final class DeadMessage<M> {
     EXPIRED
   }
 
-  private final MessageInfo stored;
+  private final StoredMessage stored;
   private final Codec<M> codec;
 
-  DeadMessage(MessageInfo stored, Codec<M> codec) {
+  DeadMessage(StoredMessage stored, Codec<M> codec) {
     this.stored = stored;
     this.codec = codec;
   }
@@ -58,34 +55,33 @@ public final class DeadMessage<M> {
 
   /** Returns when it was dead-lettered, by the broker's clock. */
   public Instant time() {
-    return checkNotNull(stored.getTime()).toInstant();
+    return stored.time();
   }
 
   /** Returns the message, or nothing if this JVM's codec cannot decode it. */
   public Optional<M> message() {
     try {
       return Optional.of(Codecs.decode(codec, bytes()));
-    } catch (Exception undecodable) {
+    } catch (Throwable undecodable) {
       return Optional.empty();
     }
   }
 
   /** Returns a copy of the encoded message. */
   public byte[] bytes() {
-    byte[] data = stored.getData();
-    return data == null ? new byte[0] : data.clone();
+    return stored.body().clone();
   }
 
-  @Nullable Headers headers() {
-    return stored.getHeaders();
+  Headers headers() {
+    return stored.headers();
   }
 
   long sequence() {
-    return stored.getSeq();
+    return stored.sequence();
   }
 
-  @Nullable String subject() {
-    return stored.getSubject();
+  String subject() {
+    return stored.subject();
   }
 
   /** Returns the id, the reason and the count, without the message's contents. */

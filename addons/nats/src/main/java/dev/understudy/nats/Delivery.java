@@ -3,18 +3,20 @@ package dev.understudy.nats;
 import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
-import dev.understudy.actor.Actor;
-import dev.understudy.actor.Context;
 import dev.understudy.nats.connection.BrokerConnection;
 import dev.understudy.nats.format.Codecs;
 import dev.understudy.nats.format.Envelope;
 import dev.understudy.nats.format.Envelope.Answer;
 import dev.understudy.nats.format.Envelope.Outcome;
 import dev.understudy.nats.serving.DeliveryScope;
+import dev.understudy.nats.serving.DeliveryScope.Step;
 import dev.understudy.nats.stream.Publication;
 import org.jspecify.annotations.Nullable;
 
-/** The inbox message that a handler is working on. Use it on the handler's thread. */
+/**
+ * The inbox message that a handler is working on. Use it on the handler's thread, or in a step that
+ * follows {@code Context.await}.
+ */
 public final class Delivery {
   private static final ThreadLocal<@Nullable Delivery> CURRENT = new ThreadLocal<>();
 
@@ -79,38 +81,43 @@ public final class Delivery {
     }
   }
 
-  /** Makes a delivery the current one for as long as its handler runs. */
-  static final class Scope implements DeliveryScope {
+  private static void runWith(@Nullable Delivery delivery, Step step) throws Exception {
+    Delivery outer = CURRENT.get();
+    CURRENT.set(delivery);
+    try {
+      step.run();
+    } finally {
+      CURRENT.set(outer);
+    }
+  }
+
+  /** Makes a delivery the current one for as long as each of its steps runs. */
+  static final class Scopes implements DeliveryScope.Factory {
     private final BrokerConnection connection;
 
-    Scope(BrokerConnection connection) {
+    Scopes(BrokerConnection connection) {
       this.connection = connection;
     }
 
     @Override
-    public <M> @Nullable Answer receiveJob(
-        Actor<M> worker, M message, Context<M> context, Envelope envelope, int count)
-        throws Exception {
+    public DeliveryScope ofJob(Envelope envelope, int count) {
       Delivery delivery = new Delivery(connection, envelope, count);
-      receive(worker, message, context, delivery);
-      return delivery.answer;
+      return new DeliveryScope() {
+        @Override
+        public void run(Step step) throws Exception {
+          runWith(delivery, step);
+        }
+
+        @Override
+        public @Nullable Answer answer() {
+          return delivery.answer;
+        }
+      };
     }
 
     @Override
-    public <M> void receiveLocal(Actor<M> worker, M message, Context<M> context) throws Exception {
-      receive(worker, message, context, null);
-    }
-
-    private static <M> void receive(
-        Actor<M> worker, M message, Context<M> context, @Nullable Delivery delivery)
-        throws Exception {
-      Delivery outer = CURRENT.get();
-      CURRENT.set(delivery);
-      try {
-        worker.receive(message, context);
-      } finally {
-        CURRENT.set(outer);
-      }
+    public void runLocal(Step step) throws Exception {
+      runWith(null, step);
     }
   }
 }

@@ -17,8 +17,10 @@ import dev.understudy.nats.format.Codecs;
 import dev.understudy.nats.format.Envelope;
 import dev.understudy.nats.format.Envelope.Answer;
 import dev.understudy.nats.format.Envelope.Outcome;
+import dev.understudy.nats.format.Failures;
 import dev.understudy.nats.serving.JobRunner;
 import dev.understudy.nats.serving.ServingTree;
+import dev.understudy.nats.stream.InboxSender;
 import dev.understudy.nats.stream.InboxStreams;
 import dev.understudy.nats.stream.Publication;
 import dev.understudy.nats.stream.UnconfirmedPublications;
@@ -55,6 +57,7 @@ public final class Inbox<M> {
   private final InboxSpec<M> spec;
   private final InboxStreams streams;
   private final Consumer<Serving> owner;
+  private final InboxSender sender;
   private final OpenCalls calls;
 
   Inbox(
@@ -66,7 +69,8 @@ public final class Inbox<M> {
     this.spec = spec;
     this.streams = streams;
     this.owner = owner;
-    this.calls = new OpenCalls(connection, streams);
+    this.sender = new InboxSender(connection, streams);
+    this.calls = new OpenCalls(connection, streams, sender);
   }
 
   /**
@@ -131,12 +135,7 @@ public final class Inbox<M> {
   }
 
   private Publication publish(M message, long roomWait) {
-    return Publication.start(
-        connection,
-        streams.inboxSubject(),
-        Envelope.create().toHeaders(),
-        encode(message),
-        roomWait);
+    return sender.send(Envelope.create().toHeaders(), encode(message), roomWait);
   }
 
   private byte[] encode(M message) {
@@ -150,8 +149,8 @@ public final class Inbox<M> {
     }
     try {
       return answer.outcome() == Outcome.NULL ? null : Codecs.decode(codec, answer.body());
-    } catch (Exception e) {
-      throw new RemoteFailureException("the reply cannot be decoded: " + e, e);
+    } catch (Throwable e) {
+      throw new RemoteFailureException("the reply cannot be decoded: " + Failures.describe(e), e);
     }
   }
 
@@ -262,9 +261,11 @@ public final class Inbox<M> {
    * restarts and the message is delivered again after a backoff, to any JVM. So is one whose
    * handler returns with the interrupt flag set. The inbox's settings take the place of the spec's
    * capacity, overflow and attempts. {@link Delivery#current} gives a handler the message's id and
-   * count, and a way to reply.
+   * count, and a way to reply. A handler that awaits is acknowledged after its last step; one
+   * cannot stash a message of the inbox.
    *
-   * @throws IllegalArgumentException if the size is below 1 or the parent has a child of that name
+   * @throws IllegalArgumentException if the size is below 1, the parent has a child of that name,
+   *     or the spec is a batching one
    * @throws IllegalStateException if the parent is stopping or has ended
    * @throws BrokerException if the connection is closed
    */
@@ -282,7 +283,7 @@ public final class Inbox<M> {
             spec.codec(),
             spec.retries(),
             size,
-            new Delivery.Scope(connection));
+            new Delivery.Scopes(connection));
     Serving serving =
         new Serving(ServingTree.start(connection, parent, worker, size, streams.name(), runner));
     owner.accept(serving);
@@ -310,7 +311,7 @@ public final class Inbox<M> {
 
   /** Returns the messages that this inbox has given up on. */
   public DeadLetters<M> deadLetters() {
-    return new DeadLetters<>(connection, streams, spec.codec());
+    return new DeadLetters<>(connection, streams, sender, spec.codec());
   }
 
   /** Returns the name. */

@@ -16,7 +16,6 @@ import dev.understudy.nats.format.Envelope;
 import dev.understudy.nats.serving.Job;
 import dev.understudy.nats.serving.TryCounter;
 import dev.understudy.nats.stream.InboxStreams;
-import io.nats.client.api.StreamConfiguration;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -163,16 +162,18 @@ class DeadLettersTest {
     Inbox<String> inbox =
         bed.inbox(jobs().withMaxDeliveries(1).withAckWait(Duration.ofMillis(500)));
     BrokerConnection connection = bed.connection();
-    limitDeadLetters(connection, 1);
+    bed.changeStream("understudy-dead-jobs", stream -> stream.maximumMessageSize(1));
     inbox.serve(bed.system(), 1, Codec.json(Integer.class), Integer::valueOf);
     inbox.tell("x");
     until(() -> redelivered(connection));
     assertEquals(1, inbox.size());
 
-    limitDeadLetters(connection, -1);
+    bed.changeStream("understudy-dead-jobs", stream -> stream.maximumMessageSize(-1));
 
     awaitEmpty(inbox);
-    assertEquals(Optional.of("x"), inbox.deadLetters().list().findFirst().orElseThrow().message());
+    DeadMessage<String> dead = inbox.deadLetters().list().findFirst().orElseThrow();
+    assertEquals(Optional.of("x"), dead.message());
+    assertEquals(Reason.FAILED, dead.reason());
   }
 
   @Test
@@ -187,7 +188,7 @@ class DeadLettersTest {
             .getConsumerContext(streams.stream(InboxStreams.Part.INBOX), InboxStreams.WORKERS)
             .next();
     TryCounter tries = new TryCounter(connection, streams);
-    tries.record(new Job(first), 0).get();
+    tries.record(new Job(first, streams.era()), 0).get();
     first.nak();
     List<Integer> whileDecoding = new CopyOnWriteArrayList<>();
     Codec<String> watched =
@@ -199,7 +200,7 @@ class DeadLettersTest {
 
           @Override
           public String decode(byte[] bytes) {
-            whileDecoding.add(tries.before(new Job(first)));
+            whileDecoding.add(tries.before(new Job(first, streams.era())));
             return "";
           }
         };
@@ -220,16 +221,5 @@ class DeadLettersTest {
                 "read", js -> js.getConsumerInfo("understudy-inbox-jobs", InboxStreams.WORKERS))
             .getRedelivered()
         > 0;
-  }
-
-  private static void limitDeadLetters(BrokerConnection connection, int bytesEach) {
-    connection.request(
-        "limit the dead letters",
-        js ->
-            js.updateStream(
-                StreamConfiguration.builder(
-                        js.getStreamInfo("understudy-dead-jobs").getConfiguration())
-                    .maximumMessageSize(bytesEach)
-                    .build()));
   }
 }

@@ -7,10 +7,6 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
-import ch.qos.logback.classic.Level;
-import ch.qos.logback.classic.LoggerContext;
-import ch.qos.logback.classic.spi.ILoggingEvent;
-import ch.qos.logback.core.AppenderBase;
 import com.google.common.base.Throwables;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -20,18 +16,16 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import javax.net.ssl.SSLHandshakeException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.slf4j.LoggerFactory;
 
 class SecurityTest {
   @RegisterExtension final Testbed bed = new Testbed();
 
   @Test
   void wrongCredentialsAreRefusedAndNoSecretIsLogged() throws Exception {
-    List<String> logged = captureLog();
+    List<String> logged = bed.captureLog();
     String users = "authorization { user: app, password: \"r1ght@s3cret\" }";
     bed.restart(users);
     String server = "127.0.0.1:" + bed.server().port();
@@ -141,28 +135,5 @@ class SecurityTest {
     return Files.writeString(
         bed.directory().resolve(file),
         "-----BEGIN " + label + "-----\n" + body + "\n-----END " + label + "-----\n");
-  }
-
-  private List<String> captureLog() {
-    List<String> lines = new CopyOnWriteArrayList<>();
-    AppenderBase<ILoggingEvent> appender =
-        new AppenderBase<>() {
-          @Override
-          protected void append(ILoggingEvent event) {
-            lines.add(event.getFormattedMessage());
-          }
-        };
-    // Another test may be in the middle of setting up the logging.
-    until(() -> LoggerFactory.getILoggerFactory() instanceof LoggerContext);
-    var logger = (ch.qos.logback.classic.Logger) LoggerFactory.getLogger(Broker.class);
-    appender.start();
-    logger.setLevel(Level.TRACE);
-    logger.addAppender(appender);
-    bed.own(
-        () -> {
-          logger.detachAppender(appender);
-          logger.setLevel(null);
-        });
-    return lines;
   }
 }

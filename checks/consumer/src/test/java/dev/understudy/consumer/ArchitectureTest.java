@@ -138,7 +138,7 @@ final class ArchitectureTest {
     "micrometer, event actor",
     "console, event actor",
     "durable.., actor blocking supervisor pool runtime.log",
-    "nats.., event actor blocking channel supervisor pool",
+    "nats.., runtime.log runtime.tree event actor blocking channel supervisor pool",
     "spring.., event actor supervisor micrometer",
   })
   void aPartUsesOnlyThoseBelowIt(String name, String below) {

@@ -9,11 +9,16 @@ import dev.understudy.nats.connection.Timeouts;
 import dev.understudy.nats.format.Envelope;
 import dev.understudy.nats.format.Envelope.Answer;
 import dev.understudy.nats.stream.Acknowledgement;
+import dev.understudy.nats.stream.InboxSender;
 import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.InboxStreams.Era;
 import dev.understudy.nats.stream.InboxStreams.Part;
 import dev.understudy.nats.stream.Publication;
 import dev.understudy.nats.stream.Puller;
+import dev.understudy.nats.stream.SequenceGuard;
+import dev.understudy.nats.stream.SequenceGuard.Claim;
 import io.nats.client.Message;
+import io.nats.client.api.ConsumerConfiguration;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
@@ -24,6 +29,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,36 +45,39 @@ public final class OpenCalls implements Puller.Receiver {
 
   private final BrokerConnection connection;
   private final InboxStreams streams;
+  private final InboxSender sender;
+  private final SequenceGuard guard;
   private final String token = Envelope.newId();
   private final Map<String, CompletableFuture<Answer>> open = new ConcurrentHashMap<>();
   private final AtomicBoolean listening = new AtomicBoolean();
   private volatile @Nullable Throwable broken;
 
-  public OpenCalls(BrokerConnection connection, InboxStreams streams) {
+  public OpenCalls(BrokerConnection connection, InboxStreams streams, InboxSender sender) {
     this.connection = connection;
     this.streams = streams;
+    this.sender = sender;
+    this.guard = new SequenceGuard(connection, streams);
   }
 
   public Call start(byte[] body, @Nullable Instant expires) {
     Envelope envelope = new Envelope(Envelope.newId(), token, expires);
     CompletableFuture<Answer> answer = new CompletableFuture<>();
     open.put(envelope.id(), answer);
-    Publication publication =
-        Publication.start(
-            connection, streams.inboxSubject(), envelope.toHeaders(), body, Publication.FOREVER);
+    Era era = streams.era();
+    Publication publication = sender.send(envelope.toHeaders(), body, Publication.FOREVER);
     var unused =
         answer.whenComplete(
             (value, failure) -> {
               open.remove(envelope.id());
               publication.abandon();
             });
-    Call call = new Call(publication, answer, this::remove);
+    Call call = new Call(publication, answer, sequence -> withdraw(era, sequence, envelope.id()));
     // Read after the put above, so either this or broken() sees the other.
     Throwable cause = broken;
     if (cause != null) {
       call.fail(cause);
     } else if (!listening.getAndSet(true)) {
-      Puller.start(connection, streams.stream(Part.REPLIES), token, this);
+      Puller.start(connection, streams.stream(Part.REPLIES), token, token, this);
     }
     return call;
   }
@@ -128,14 +137,23 @@ public final class OpenCalls implements Puller.Receiver {
     }
   }
 
+  private CompletableFuture<?> withdraw(Era era, long sequence, String id) {
+    Claim claim =
+        new Claim(era, sequence, stored -> id.equals(Envelope.idOrEmpty(stored.headers())));
+    AtomicReference<CompletableFuture<?>> removal =
+        new AtomicReference<>(CompletableFuture.completedFuture(null));
+    return guard
+        .ifStillMeant(claim, () -> removal.set(remove(sequence)))
+        .thenCompose(sent -> CompletableFuture.allOf(removal.get()));
+  }
+
   /** jnats has this request only in a form that waits, and a map may have hundreds to withdraw. */
   private CompletableFuture<?> remove(long sequence) {
-    return connection
-        .client()
-        .requestWithTimeout(
-            "$JS.API.STREAM.MSG.DELETE." + streams.stream(Part.INBOX),
-            ("{\"seq\":" + sequence + ",\"no_erase\":true}").getBytes(UTF_8),
-            WITHDRAW_TIMEOUT);
+    return connection.requestAsync(
+        "$JS.API.STREAM.MSG.DELETE." + streams.stream(Part.INBOX),
+        null,
+        ("{\"seq\":" + sequence + ",\"no_erase\":true}").getBytes(UTF_8),
+        WITHDRAW_TIMEOUT);
   }
 
   @Override
@@ -143,8 +161,27 @@ public final class OpenCalls implements Puller.Receiver {
     return BATCH;
   }
 
+  /**
+   * The acknowledgement needs no {@link SequenceGuard}. It names a consumer that only this thread
+   * creates, and so finds none in a stream that was made anew.
+   */
   @Override
   public void receive(Message message) {
+    accept(message);
+    Acknowledgement.DONE.send(connection, message);
+  }
+
+  /** An answer that its worker could not store. */
+  @Override
+  public void receiveDirect(Message message) {
+    accept(message);
+    String worker = message.getReplyTo();
+    if (worker != null) {
+      connection.sendIfPossible(() -> connection.client().publish(worker, new byte[0]));
+    }
+  }
+
+  private void accept(Message message) {
     CompletableFuture<Answer> call = open.get(Envelope.idOrEmpty(message.getHeaders()));
     if (call != null) {
       try {
@@ -154,25 +191,28 @@ public final class OpenCalls implements Puller.Receiver {
         call.complete(Answer.failure("the reply cannot be read: " + e.getMessage()));
       }
     }
-    Acknowledgement.DONE.send(message);
   }
 
   @Override
-  public void prepare(boolean reconnected) {
+  public ConsumerConfiguration prepare(boolean reconnected) {
     try {
       if (reconnected) {
         // After a crash the old one could skip answers: the broker saves it apart from its stream.
         streams.dropConsumer(Part.REPLIES, token);
       }
-      streams.ensureCaller(token);
+      return streams.ensureCaller(token);
     } catch (BrokerException e) {
       if (BrokerConnection.hasCode(e, InboxStreams.STREAM_NOT_FOUND)) {
-        failAll(
-            connection.failure(
-                "inbox \"" + streams.name() + "\" was deleted, or the broker lost its data", e));
+        throw connection.failure(
+            "inbox \"" + streams.name() + "\" was deleted, or the broker lost its data", e);
       }
       throw e;
     }
+  }
+
+  @Override
+  public void refused(BrokerException cause) {
+    failAll(cause);
   }
 
   @Override

@@ -2,23 +2,26 @@ package dev.understudy.nats.connection;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.collect.Comparators;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.understudy.blocking.Blocking;
+import dev.understudy.nats.Broker;
 import dev.understudy.nats.BrokerException;
 import io.nats.client.AuthenticationException;
 import io.nats.client.Connection;
-import io.nats.client.ConnectionListener;
-import io.nats.client.ErrorListener;
 import io.nats.client.JetStreamApiException;
 import io.nats.client.JetStreamManagement;
+import io.nats.client.Message;
 import io.nats.client.Nats;
 import io.nats.client.Options;
+import io.nats.client.impl.Headers;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
@@ -29,31 +32,30 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One connection that keeps reconnecting, and the threads that go with it. */
 public final class BrokerConnection {
-  /** The whole module logs under the name of the class that users know. */
-  public static final String LOGGER_NAME = "dev.understudy.nats.Broker";
-
-  private static final Logger log = LoggerFactory.getLogger(LOGGER_NAME);
+  private static final Logger log = LoggerFactory.getLogger(Broker.class);
   private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
+  private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(5);
+  private static final Duration ELECTION_TIMEOUT = Duration.ofSeconds(30);
+  private static final Duration ELECTION_POLL = Duration.ofMillis(200);
 
   private final Address address;
   private final Duration sendTimeout;
   private final ExceptionFactory exceptions;
+  private final Denials denials = new Denials();
+  private final ConnectionEvents events;
   private final Connection client;
   private final ScheduledThreadPoolExecutor timer;
   private final ExecutorService callbacks;
 
   private volatile boolean closed;
-
-  // Written by the client's threads.
-  private volatile @Nullable Throwable lastProblem;
-  private volatile boolean down;
-  private volatile @Nullable Thread dialer;
 
   /** A request to JetStream's management API. */
   public interface Request<T> {
@@ -70,7 +72,7 @@ public final class BrokerConnection {
     this.address = address;
     this.sendTimeout = sendTimeout;
     this.exceptions = exceptions;
-    Events events = new Events();
+    this.events = new ConnectionEvents(address, denials);
     options
         .servers(address.servers().stream().map(URI::toString).toArray(String[]::new))
         .connectionName("understudy")
@@ -86,6 +88,10 @@ public final class BrokerConnection {
         // jnats notices that a request has timed out only this often.
         .requestCleanupInterval(Duration.ofMillis(500))
         .dontForceFlushOnRequest()
+        .reportNoResponders()
+        // What waited there for the next connection could reach a broker with other streams.
+        .reconnectBufferSize(0)
+        .dataPortType(FilteredSocket.class.getName())
         .errorListener(events)
         .connectionListener(events);
     this.client = connect(options.build());
@@ -97,7 +103,7 @@ public final class BrokerConnection {
   private Connection connect(Options options) {
     FutureTask<Connection> attempt = new FutureTask<>(() -> Nats.connect(options));
     Thread thread = threads("connect").newThread(attempt);
-    dialer = thread;
+    events.setDialer(thread);
     thread.start();
     try {
       return checkNotNull(Uninterruptibles.getUninterruptibly(attempt));
@@ -105,12 +111,12 @@ public final class BrokerConnection {
       // Unless it is about credentials, jnats says only "unable to connect" and tells the listener
       // why.
       Throwable cause = e.getCause();
-      if (!(cause instanceof AuthenticationException) && lastProblem != null) {
-        cause = lastProblem;
+      if (!(cause instanceof AuthenticationException) && events.lastProblem() != null) {
+        cause = events.lastProblem();
       }
-      throw failure("cannot connect to " + address + ": " + cause, cause);
+      throw failure("cannot connect to " + address + ": " + cause + events.lastWords(), cause);
     } finally {
-      dialer = null;
+      events.setDialer(null);
     }
   }
 
@@ -129,12 +135,21 @@ public final class BrokerConnection {
     return sendTimeout;
   }
 
+  /** Whether the send timeout has passed since this nano time. */
+  public boolean hasWaitedLongEnough(long since) {
+    return Duration.ofNanos(System.nanoTime() - since).compareTo(sendTimeout) >= 0;
+  }
+
+  public Denials denials() {
+    return denials;
+  }
+
   /** For the library's own short tasks. Rejects new ones once closed. */
   public ScheduledExecutorService timer() {
     return timer;
   }
 
-  /** Runs a user's code, such as a stage chained on a future, off the connection's threads. */
+  /** Runs what may wait, such as a stage chained on a future, off the connection's threads. */
   public void callBack(Runnable task) {
     try {
       callbacks.execute(task);
@@ -170,13 +185,17 @@ public final class BrokerConnection {
   }
 
   public BrokerException closedException(@Nullable Throwable cause) {
-    String error = closed ? null : client.getLastError();
     return failure(
-        "the connection to "
-            + address
-            + " is closed"
-            + (error == null || error.isEmpty() ? "" : "; the server last said: " + error),
-        cause);
+        "the connection to " + address + " is closed" + (closed ? "" : events.lastWords()), cause);
+  }
+
+  /** Why a request got no answer, as far as the connection knows; otherwise the guess. */
+  public String explainSilence(String guess) {
+    Exception denied = denials.ofAnswers();
+    if (!isConnected()) {
+      return "the connection is down (" + events.lastProblem() + ")" + events.lastWords();
+    }
+    return denied == null ? guess : String.valueOf(denied.getMessage());
   }
 
   /** Waits for the future, and throws its failure as a {@link BrokerException} with this stack. */
@@ -196,6 +215,7 @@ public final class BrokerConnection {
   }
 
   private <T> T send(String what, Request<T> request) {
+    long sent = System.nanoTime();
     try {
       return request.send(client.jetStreamManagement());
     } catch (JetStreamApiException e) {
@@ -204,9 +224,94 @@ public final class BrokerConnection {
       if (isClosed()) {
         throw closedException();
       }
+      Exception denied =
+          denials.since(
+              sent, subject -> subject.startsWith("$JS.API.") && !subject.contains(".MSG.NEXT."));
+      if (denied != null) {
+        throw failure("cannot " + what + ": " + denied.getMessage(), denied);
+      }
       throw failure(
-          "cannot " + what + ": no answer from " + address + "; is it up, with JetStream enabled?",
+          "cannot "
+              + what
+              + ": no answer from "
+              + address
+              + "; "
+              + explainSilence("is it up, with JetStream enabled?"),
           e);
+    }
+  }
+
+  /** Repeats requests, which must be safe to repeat, for as long as a cluster takes to recover. */
+  public <T> T acrossElections(Supplier<T> requests) {
+    long started = System.nanoTime();
+    long limit = Comparators.min(sendTimeout, ELECTION_TIMEOUT).toNanos();
+    while (true) {
+      try {
+        return requests.get();
+      } catch (BrokerException e) {
+        String cluster = client.getServerInfo().getCluster();
+        if (cluster == null
+            || cluster.isEmpty()
+            || isClosed()
+            || Refusal.of(e) != Refusal.TEMPORARY
+            || System.nanoTime() - started >= limit) {
+          throw e;
+        }
+      }
+      try {
+        Blocking.run(() -> Thread.sleep(ELECTION_POLL.toMillis()));
+      } catch (InterruptedException e) {
+        throw interrupted("interrupted while waiting for " + address, e);
+      }
+    }
+  }
+
+  /** For a {@link Request} that jnats has no fit method for. */
+  public Message exchange(String subject, byte[] body) throws IOException {
+    try {
+      return requestAsync(subject, null, body, REQUEST_TIMEOUT).get();
+    } catch (ExecutionException | CancellationException e) {
+      throw new IOException(e);
+    } catch (InterruptedException e) {
+      throw interrupted("interrupted while waiting for " + address, e);
+    }
+  }
+
+  /** Never throws. The future fails at once if the user may not publish to the subject. */
+  public CompletableFuture<Message> requestAsync(
+      String subject, @Nullable Headers headers, byte[] body, Duration timeout) {
+    CompletableFuture<Message> answer = new CompletableFuture<>();
+    BiConsumer<Message, Throwable> end =
+        (message, failure) -> {
+          denials.forget(answer);
+          if (failure == null) {
+            answer.complete(message);
+          } else {
+            answer.completeExceptionally(failure);
+          }
+        };
+    denials.watch(answer, subject);
+    try {
+      despiteInterrupt(
+          () -> {
+            var unused =
+                client.requestWithTimeout(subject, headers, body, timeout).whenComplete(end);
+          });
+    } catch (RuntimeException e) {
+      denials.forget(answer);
+      answer.completeExceptionally(e);
+    }
+    return answer;
+  }
+
+  /** Sends something that gets no confirmation. False if the connection cannot take it now. */
+  public boolean sendIfPossible(Runnable send) {
+    try {
+      despiteInterrupt(send);
+      return true;
+    } catch (IllegalStateException downOrCongested) {
+      log.debug("Not sent to {}: {}", address, downOrCongested.getMessage());
+      return false;
     }
   }
 
@@ -227,7 +332,7 @@ public final class BrokerConnection {
   }
 
   /** jnats drops what an interrupted thread sends, and a handler may have left the flag set. */
-  public static void despiteInterrupt(Runnable send) {
+  private static void despiteInterrupt(Runnable send) {
     boolean interrupted = Thread.interrupted();
     try {
       send.run();
@@ -248,7 +353,8 @@ public final class BrokerConnection {
         client.flush(FLUSH_TIMEOUT);
       }
     } catch (TimeoutException e) {
-      log.warn("{} did not confirm the last acknowledgements; their jobs may run again", address);
+      Warnings.LOG.warn(
+          "{} did not confirm the last acknowledgements; their jobs may run again", address);
     }
   }
 
@@ -276,46 +382,5 @@ public final class BrokerConnection {
   @Override
   public String toString() {
     return address.toString();
-  }
-
-  /** Logs each outage once, however many attempts it takes to end it. */
-  private final class Events implements ErrorListener, ConnectionListener {
-    private volatile boolean everConnected;
-
-    @Override
-    public void errorOccurred(Connection source, String error) {
-      log.warn("{} reported: {}", address, error);
-      Thread waiting = dialer;
-      if (waiting != null) {
-        // Turned away at the first connect, jnats would still sit out its whole timeout.
-        waiting.interrupt();
-      }
-    }
-
-    @Override
-    public void exceptionOccurred(Connection source, Exception exception) {
-      lastProblem =
-          exception instanceof ExecutionException && exception.getCause() != null
-              ? exception.getCause()
-              : exception;
-      log.debug("Connection to {}: {}", address, exception.toString());
-    }
-
-    @Override
-    @SuppressWarnings("deprecation") // the one method that the interface requires
-    public void connectionEvent(Connection source, ConnectionListener.Events event) {
-      if (event == ConnectionListener.Events.CONNECTED) {
-        everConnected = true;
-      } else if (event == ConnectionListener.Events.DISCONNECTED && everConnected && !down) {
-        down = true;
-        log.warn(
-            "Lost the connection to {}; reconnecting. Cause: {}",
-            address,
-            String.valueOf(lastProblem));
-      } else if (event == ConnectionListener.Events.RECONNECTED) {
-        down = false;
-        log.info("Reconnected to {}", address);
-      }
-    }
   }
 }

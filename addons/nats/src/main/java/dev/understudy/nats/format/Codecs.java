@@ -45,9 +45,9 @@ public final class Codecs {
     checkNotNull(value, "message must not be null");
     try {
       return checkNotNull(codec.encode(value), "the codec returned null");
-    } catch (Exception e) {
+    } catch (Throwable e) {
       throw new IllegalArgumentException(
-          "cannot encode a " + value.getClass().getName() + ": " + e, e);
+          "cannot encode a " + value.getClass().getName() + ": " + Failures.describe(e), e);
     }
   }
 

@@ -14,6 +14,7 @@ import io.nats.client.impl.Headers;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.time.Instant;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,10 @@ public record Envelope(String id, @Nullable String replyTo, @Nullable Instant ex
   private static final String DEDUPLICATION_KEY = "Nats-Msg-Id";
 
   private static final int MAX_DETAIL = 1200;
+
+  /** The most that a stream takes. */
+  private static final int MAX_HEADER_BYTES = 65_535;
+
   private static final CharMatcher TOKEN_LETTER =
       CharMatcher.inRange('A', 'Z')
           .or(CharMatcher.inRange('a', 'z'))
@@ -152,6 +157,25 @@ public record Envelope(String id, @Nullable String replyTo, @Nullable Instant ex
         .put(DELIVERIES, Integer.toString(deliveries));
   }
 
+  /**
+   * Removes headers, the least needed first, until they fit beside the body. Only a sender in
+   * another language, or a limit that was lowered, can have left too little room.
+   */
+  public static Headers fit(Headers headers, long room) {
+    long limit = Math.min(room, MAX_HEADER_BYTES);
+    List<String> own =
+        List.of(DETAIL, EXPIRES, REPLY_TO, DEDUPLICATION_KEY, DELIVERIES, REASON, ID, FORMAT);
+    if (headers.serializedLength() > limit) {
+      headers.remove(headers.keySet().stream().filter(name -> !own.contains(name)).toList());
+    }
+    for (String name : own) {
+      if (headers.serializedLength() > limit) {
+        headers.remove(name);
+      }
+    }
+    return headers;
+  }
+
   /** The headers of a replayed dead letter. Its caller, if it had one, was told of the failure. */
   public static Headers toReplay(@Nullable Headers dead, String key) {
     Headers headers = carryOver(dead, key);
@@ -169,7 +193,12 @@ public record Envelope(String id, @Nullable String replyTo, @Nullable Instant ex
   }
 
   public static String detail(@Nullable Headers dead) {
-    return URLDecoder.decode(Objects.requireNonNullElse(get(dead, DETAIL), ""), UTF_8);
+    String escaped = Objects.requireNonNullElse(get(dead, DETAIL), "");
+    try {
+      return URLDecoder.decode(escaped, UTF_8);
+    } catch (IllegalArgumentException notEscaped) {
+      return escaped;
+    }
   }
 
   public static int deliveries(@Nullable Headers dead) {

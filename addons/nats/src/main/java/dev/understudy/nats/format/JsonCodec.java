@@ -4,18 +4,26 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.nats.Codec;
+import java.util.Arrays;
+import tools.jackson.core.JacksonException;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.ObjectWriter;
+import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.type.TypeFactory;
 
-/** JSON through Jackson, with no way from a name in a message to a class. */
+/**
+ * JSON through Jackson, with no way from a name in a message to a class. Jackson leaves out or
+ * changes, without a word, what it cannot bind, so each value is read back before it is sent.
+ */
 public final class JsonCodec<T> implements Codec<T> {
   private static final JsonMapper MAPPER =
       JsonMapper.builder()
           .typeFactory(new NoClassLookup())
           .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+          .disable(DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
+          .enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
           .build();
 
   private final ObjectReader reader;
@@ -33,7 +41,24 @@ public final class JsonCodec<T> implements Codec<T> {
 
   @Override
   public byte[] encode(T value) {
-    return writer.writeValueAsBytes(value);
+    byte[] bytes = writer.writeValueAsBytes(value);
+    T decoded;
+    try {
+      decoded = decode(bytes);
+    } catch (JacksonException e) {
+      throw new IllegalArgumentException("its JSON cannot be read back", e);
+    }
+    String difference = Difference.between(value, decoded, JsonCodec::encodeAlike);
+    checkArgument(
+        difference == null,
+        "%s%s; use a record with exact types, annotate the class for Jackson, or write a Codec",
+        value.getClass().getSimpleName(),
+        difference);
+    return bytes;
+  }
+
+  private static boolean encodeAlike(Object one, Object other) {
+    return Arrays.equals(MAPPER.writeValueAsBytes(one), MAPPER.writeValueAsBytes(other));
   }
 
   @Override

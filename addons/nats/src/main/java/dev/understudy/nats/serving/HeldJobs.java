@@ -25,14 +25,24 @@ final class HeldJobs {
   /** The most that is fetched ahead of the workers. */
   static final int MAX_AHEAD = 1024;
 
+  /** Nothing is fetched ahead while the jobs' bodies come to more than this. */
+  private static final long MAX_BYTES = 16 << 20;
+
+  /** A job that no worker has started after this long is better off in another JVM. */
+  private static final long USUAL_PATIENCE = TimeUnit.SECONDS.toNanos(1);
+
   /** The pool fetches ahead what it has lately finished in this time, so none if jobs are slow. */
   private static final long HORIZON = TimeUnit.MILLISECONDS.toNanos(50);
 
   private final int workers;
-  private final Map<Long, Job> unsettled = new HashMap<>();
+  private final Map<Job.Key, Job> unsettled = new HashMap<>();
   private final IdentityHashMap<Object, Deque<Job>> inMailbox = new IdentityHashMap<>();
   private int returnedInMailbox;
+  private long bytes;
   private boolean open;
+
+  private long patience = USUAL_PATIENCE;
+  private long lastStart = System.nanoTime();
 
   private long windowStart = System.nanoTime();
   private int finishedInWindow;
@@ -67,7 +77,8 @@ final class HeldJobs {
   }
 
   private int room() {
-    int ahead = Math.min(MAX_AHEAD, Math.max(finishedBefore, finishedInWindow));
+    int ahead =
+        bytes > MAX_BYTES ? 0 : Math.min(MAX_AHEAD, Math.max(finishedBefore, finishedInWindow));
     int room = workers + ahead - unsettled.size() - returnedInMailbox;
     return room > ahead / 2 ? room : 0;
   }
@@ -77,7 +88,9 @@ final class HeldJobs {
    * it.
    */
   synchronized boolean add(Job job) {
-    return unsettled.putIfAbsent(job.sequence(), job) == null;
+    boolean added = unsettled.putIfAbsent(job.key(), job) == null;
+    bytes += added ? job.size() : 0;
+    return added;
   }
 
   /** Call before the message goes into the mailbox. False if the pool is stopping. */
@@ -102,12 +115,26 @@ final class HeldJobs {
     if (jobs.isEmpty()) {
       inMailbox.remove(message);
     }
+    long now = System.nanoTime();
+    long waited = now - job.arrived();
     if (!job.activate()) {
+      if (job.arrived() - lastStart > 0) {
+        // Workers that are always this late, as under a rate limit, would never start a job.
+        patience = Math.max(patience, 2 * waited);
+      }
       returnedInMailbox--;
       notifyAll();
       return new Taken(null);
     }
+    lastStart = now;
+    if (waited < USUAL_PATIENCE) {
+      patience = USUAL_PATIENCE;
+    }
     return new Taken(job);
+  }
+
+  synchronized List<Job> reclaimOverdue() {
+    return reclaim(patience);
   }
 
   /** Takes from the workers every job that has waited for one at least this long. */
@@ -139,8 +166,9 @@ final class HeldJobs {
    * Call before the acknowledgement is sent, or the next delivery could be taken for a second copy.
    */
   synchronized void remove(Job job) {
-    if (unsettled.remove(job.sequence(), job) && !job.isReturned()) {
-      finishedInWindow++;
+    if (unsettled.remove(job.key(), job)) {
+      bytes -= job.size();
+      finishedInWindow += job.isReturned() ? 0 : 1;
     }
     if (room() > 0) {
       notifyAll();

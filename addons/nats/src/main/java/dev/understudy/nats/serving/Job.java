@@ -1,6 +1,8 @@
 package dev.understudy.nats.serving;
 
 import dev.understudy.nats.format.Envelope;
+import dev.understudy.nats.stream.InboxStreams.Era;
+import dev.understudy.nats.stream.SequenceGuard.Claim;
 import io.nats.client.Message;
 import io.nats.client.impl.NatsJetStreamMetaData;
 import java.time.Instant;
@@ -22,8 +24,17 @@ public final class Job {
     RETURNED
   }
 
+  /** Names a stored copy. The time tells it from one in an earlier inbox of the same name. */
+  record Key(long sequence, Instant stored) {
+    /** As the broker has it, in subjects and headers. */
+    String text() {
+      return sequence + "-" + stored.getEpochSecond() + "-" + stored.getNano();
+    }
+  }
+
   private final Message message;
-  private final long sequence;
+  private final Key key;
+  private final Claim claim;
   private final long sent;
   private final long arrived = System.nanoTime();
 
@@ -33,10 +44,12 @@ public final class Job {
   private State state = State.ACTIVE;
   private long signalled = arrived;
 
-  public Job(Message message) {
+  public Job(Message message, Era era) {
     NatsJetStreamMetaData meta = message.metaData();
     this.message = message;
-    this.sequence = meta.streamSequence();
+    Instant time = meta.timestamp().toInstant();
+    this.key = new Key(meta.streamSequence(), time);
+    this.claim = new Claim(era, key.sequence, stored -> stored.time().equals(time));
     this.sent = meta.deliveredCount();
   }
 
@@ -44,8 +57,20 @@ public final class Job {
     return message;
   }
 
-  long sequence() {
-    return sequence;
+  Key key() {
+    return key;
+  }
+
+  Claim claim() {
+    return claim;
+  }
+
+  long arrived() {
+    return arrived;
+  }
+
+  int size() {
+    return message.getData().length;
   }
 
   /** How often the broker has sent it, which includes the times it was never started. */
@@ -102,14 +127,8 @@ public final class Job {
     return due;
   }
 
-  /** Names this stored copy. The time tells it from one in an earlier inbox of the same name. */
-  String key() {
-    Instant stored = message.metaData().timestamp().toInstant();
-    return sequence + "-" + stored.getEpochSecond() + "-" + stored.getNano();
-  }
-
   @Override
   public String toString() {
-    return envelope == null ? "number " + sequence : envelope.id();
+    return envelope == null ? "number " + key.sequence : envelope.id();
   }
 }

@@ -2,8 +2,6 @@ package dev.understudy.nats.serving;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
-import dev.understudy.actor.Actor;
-import dev.understudy.actor.Context;
 import dev.understudy.actor.SendResult;
 import dev.understudy.actor.Sink;
 import dev.understudy.blocking.Blocking;
@@ -14,11 +12,14 @@ import dev.understudy.nats.connection.BrokerConnection;
 import dev.understudy.nats.connection.Timeouts;
 import dev.understudy.nats.format.Codecs;
 import dev.understudy.nats.format.Envelope;
-import dev.understudy.nats.format.Envelope.Answer;
+import dev.understudy.nats.format.Failures;
 import dev.understudy.nats.stream.Acknowledgement;
 import dev.understudy.nats.stream.InboxStreams;
+import dev.understudy.nats.stream.InboxStreams.Era;
 import dev.understudy.nats.stream.Puller;
+import dev.understudy.nats.stream.SequenceGuard;
 import io.nats.client.Message;
+import io.nats.client.api.ConsumerConfiguration;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -36,19 +37,21 @@ import org.jspecify.annotations.Nullable;
  * workers and their restarts; {@link ServingTree} opens and closes it.
  */
 public final class JobRunner<M> {
-  /** A job that no worker has started after this long is better off in another JVM. */
-  private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(1);
+  /** However long the acknowledgement wait is, so that an operator can shorten it under a job. */
+  private static final long MAX_SILENCE = TimeUnit.SECONDS.toNanos(1);
 
-  private static final long MAX_TICK = TimeUnit.MILLISECONDS.toNanos(250);
+  private static final long SETTINGS_LIFETIME = TimeUnit.SECONDS.toNanos(1);
+  private static final long TICK = TimeUnit.MILLISECONDS.toNanos(100);
   private static final Duration SETTLE_TIMEOUT = Duration.ofSeconds(5);
 
   private final BrokerConnection connection;
   private final InboxStreams streams;
   private final Codec<M> codec;
   private final RetrySpec retries;
-  private final DeliveryScope deliveries;
+  private final DeliveryScope.Factory deliveries;
   private final TryCounter tries;
   private final Settlement settlement;
+  private final SequenceGuard guard;
   private final HeldJobs held;
   private final Map<Job, CompletableFuture<?>> settling = new ConcurrentHashMap<>();
 
@@ -64,7 +67,7 @@ public final class JobRunner<M> {
       Codec<M> codec,
       RetrySpec retries,
       int workers,
-      DeliveryScope deliveries) {
+      DeliveryScope.Factory deliveries) {
     this.connection = connection;
     this.streams = streams;
     this.codec = codec;
@@ -72,50 +75,80 @@ public final class JobRunner<M> {
     this.deliveries = deliveries;
     this.tries = new TryCounter(connection, streams);
     this.settlement = new Settlement(connection, streams, retries, tries);
+    this.guard = new SequenceGuard(connection, streams);
     this.held = new HeldJobs(workers);
   }
 
   /** Starts the progress signals, on a thread that no handler can hold up. */
   Future<?> startSignals() {
-    long silence = streams.ackWait().toNanos() / 5;
-    long period = Math.min(silence, MAX_TICK);
     Runnable tick =
         () -> {
-          held.reclaim(MAX_WAIT).forEach(this::handBack);
-          held.dueForSignal(silence).forEach(job -> Acknowledgement.WORKING.send(job.message()));
+          held.reclaimOverdue().forEach(this::handBack);
+          held.dueForSignal(Math.min(streams.ackWait().toNanos() / 5, MAX_SILENCE))
+              .forEach(job -> send(job, Acknowledgement.WORKING));
         };
-    return connection.timer().scheduleWithFixedDelay(tick, period, period, TimeUnit.NANOSECONDS);
+    return connection.timer().scheduleWithFixedDelay(tick, TICK, TICK, TimeUnit.NANOSECONDS);
   }
 
   Puller open(Sink<M> pool, Consumer<Throwable> onBroken) {
     held.setOpen(true);
-    SkippedMessageCheck skipped = new SkippedMessageCheck(connection, streams);
     return Puller.start(
         connection,
         streams.stream(InboxStreams.Part.INBOX),
         InboxStreams.WORKERS,
-        new Puller.Receiver() {
-          @Override
-          public void prepare(boolean reconnected) {
-            streams.ensureWorkers(streams.ackWait());
-          }
+        Envelope.newId(),
+        new Intake(pool, onBroken));
+  }
 
-          @Override
-          public int demand() throws InterruptedException {
-            skipped.checkIfDue();
-            return held.demand();
-          }
+  /** Confined to its puller's thread. */
+  private final class Intake implements Puller.Receiver {
+    private final Sink<M> pool;
+    private final Consumer<Throwable> onBroken;
+    private final SkippedMessageCheck skipped = new SkippedMessageCheck(connection, streams);
+    private Era era = streams.era();
+    private long prepared;
 
-          @Override
-          public void receive(Message message) {
-            admit(new Job(message), pool);
-          }
+    Intake(Sink<M> pool, Consumer<Throwable> onBroken) {
+      this.pool = pool;
+      this.onBroken = onBroken;
+    }
 
-          @Override
-          public void broken(Throwable cause) {
-            onBroken.accept(cause);
-          }
-        });
+    @Override
+    public ConsumerConfiguration prepare(boolean reconnected) {
+      ConsumerConfiguration settings = streams.ensureWorkers();
+      skipped.checkIfDue();
+      prepared = System.nanoTime();
+      return settings;
+    }
+
+    @Override
+    public boolean isStale() {
+      return System.nanoTime() - prepared
+          >= Math.min(streams.ackWait().toNanos(), SETTINGS_LIFETIME);
+    }
+
+    @Override
+    public int demand() throws InterruptedException {
+      // The puller has just handed over all that had arrived, so what follows is no older.
+      era = streams.era();
+      return held.demand();
+    }
+
+    @Override
+    public void receive(Message message) {
+      Job job = new Job(message, era);
+      try {
+        admit(job, pool);
+      } catch (Throwable e) {
+        held.remove(job); // or it would be kept alive for ever
+        throw e;
+      }
+    }
+
+    @Override
+    public void broken(Throwable cause) {
+      onBroken.accept(cause);
+    }
   }
 
   /** Starts nothing more, and hands back what has not started. */
@@ -144,6 +177,9 @@ public final class JobRunner<M> {
     } finally {
       held.all().forEach(job -> conclude(job, Acknowledgement.RETURNED));
     }
+    if (connection.isConnected()) {
+      Timeouts.awaitEnd(guard.caughtUp(), SETTLE_TIMEOUT);
+    }
     connection.flush();
   }
 
@@ -169,9 +205,10 @@ public final class JobRunner<M> {
   private @Nullable M decode(Job job) {
     try {
       job.readEnvelope();
-      return Codecs.decode(codec, job.message().getData());
+      // A copy, since the codec or the handler may write to it, and a dead letter needs it whole.
+      return Codecs.decode(codec, job.message().getData().clone());
     } catch (Throwable e) {
-      settle(job, settlement.dead(job, Reason.UNREADABLE, Settlement.describe(e), 1));
+      settle(job, settlement.dead(job, Reason.UNREADABLE, Failures.describe(e), 1));
       return null;
     }
   }
@@ -190,6 +227,7 @@ public final class JobRunner<M> {
       connection.await(tries.record(job, before + 1));
       M message = decode(job);
       if (message != null) {
+        Thread.interrupted(); // only the codec can have set it
         connection.await(tries.record(job, before));
       }
       return message;
@@ -199,75 +237,74 @@ public final class JobRunner<M> {
     }
   }
 
-  /** Runs a worker's handler for a message from its mailbox, and throws what the handler throws. */
-  void handle(Actor<M> worker, M message, Context<M> context) throws Exception {
+  /** A job that a worker has started, and must {@link #end}. */
+  record Attempt(Job job, int count, boolean alone, DeliveryScope delivery) {}
+
+  /**
+   * Call when a worker takes a message from its mailbox. Returns null if nothing is left to do: the
+   * job is not to run, or the message was not from the inbox and the handler has had it.
+   */
+  @Nullable Attempt start(M message, DeliveryScope.Step handler) throws Exception {
     HeldJobs.Taken taken = held.take(message);
     if (taken == null) {
-      deliveries.receiveLocal(worker, message, context);
-      return;
+      deliveries.runLocal(handler);
+      return null;
     }
     Job job = taken.job();
     if (job == null) {
-      return;
+      return null;
     }
+    boolean alone = false;
     try {
-      run(job, worker, message, context);
-    } catch (Throwable e) {
-      // Out of memory, say, it may have got no acknowledgement. Still held, it would be kept
-      // alive for ever.
-      if (!settling.containsKey(job)) {
-        held.remove(job);
+      Envelope envelope = checkNotNull(job.envelope());
+      int count = job.sent() > 1 ? tries.before(job) + 1 : 1;
+      if (count == retries.maxDeliveries() && count > 1) {
+        Blocking.run(lastDelivery::acquire);
+        alone = true;
       }
+      if (begin(job, envelope, count)) {
+        return new Attempt(job, count, alone, deliveries.ofJob(envelope, count));
+      }
+    } catch (BrokerException e) {
+      conclude(job, settlement.kept(job, e));
+    } catch (InterruptedException e) {
+      handBack(job);
+      Thread.currentThread().interrupt();
+    } catch (Throwable e) {
+      letGo(job, alone);
       throw e;
+    }
+    letGo(job, alone);
+    return null;
+  }
+
+  /** The failure is null if the job was handled. */
+  void end(Attempt attempt, @Nullable Throwable failure) {
+    Job job = attempt.job;
+    try {
+      settle(
+          job,
+          failure == null
+              ? settlement.handled(job, attempt.count, attempt.delivery.answer())
+              : settlement.failed(job, attempt.count, failure));
+    } finally {
+      letGo(job, attempt.alone);
     }
   }
 
-  private void run(Job job, Actor<M> worker, M message, Context<M> context) throws Exception {
-    Envelope envelope = checkNotNull(job.envelope());
-    boolean alone = false;
-    int count = 1;
-    try {
-      try {
-        if (job.sent() > 1) {
-          count = tries.before(job) + 1;
-          if (count == retries.maxDeliveries() && count > 1) {
-            Blocking.run(lastDelivery::acquire);
-            alone = true;
-          }
-        }
-        if (!begin(job, envelope, count)) {
-          return;
-        }
-      } catch (BrokerException e) {
-        conclude(job, settlement.kept(job, e));
-        return;
-      } catch (InterruptedException e) {
-        handBack(job);
-        Thread.currentThread().interrupt();
-        return;
-      }
-      Answer answer;
-      try {
-        answer = deliveries.receiveJob(worker, message, context, envelope, count);
-      } catch (Throwable e) {
-        settle(job, settlement.failed(job, count, e));
-        throw e;
-      }
-      // A handler that restores the flag and returns has, as a rule, left its job unfinished.
-      settle(
-          job,
-          Thread.currentThread().isInterrupted()
-              ? settlement.failed(job, count, new InterruptedException("the handler was cut short"))
-              : settlement.handled(job, answer));
-    } finally {
-      if (alone) {
-        // Until its acknowledgement is sent, the next one could still take it down. That one
-        // records its try first, on the same connection, so the broker has it by then.
-        var unused =
-            settling
-                .getOrDefault(job, CompletableFuture.completedFuture(null))
-                .whenComplete((nothing, failure) -> lastDelivery.release());
-      }
+  private void letGo(Job job, boolean alone) {
+    CompletableFuture<?> concluded = settling.get(job);
+    if (concluded == null) {
+      // Out of memory, say, it may have got no acknowledgement. Still held, it would be kept alive
+      // for ever.
+      held.remove(job);
+    }
+    if (alone) {
+      // Until its acknowledgement is sent, the next one could still take it down. That one records
+      // its try first, on the same connection, so the broker has it by then.
+      var unused =
+          (concluded == null ? guard.caughtUp() : concluded.thenCompose(done -> guard.caughtUp()))
+              .whenComplete((nothing, failure) -> lastDelivery.release());
     }
   }
 
@@ -309,6 +346,11 @@ public final class JobRunner<M> {
 
   private void conclude(Job job, Acknowledgement acknowledgement) {
     held.remove(job);
-    acknowledgement.send(job.message());
+    send(job, acknowledgement);
+  }
+
+  private void send(Job job, Acknowledgement acknowledgement) {
+    var unused =
+        guard.ifStillMeant(job.claim(), () -> acknowledgement.send(connection, job.message()));
   }
 }

@@ -36,6 +36,16 @@ public final class ServingTree {
       int size,
       String inbox,
       JobRunner<M> runner) {
+    ActorSpec<M> acknowledging;
+    try {
+      acknowledging = worker.withDecorator(actor -> new AcknowledgingWorker<>(actor, runner));
+    } catch (IllegalStateException batching) {
+      throw new IllegalArgumentException(
+          "inbox \""
+              + inbox
+              + "\" acknowledges and retries each message by itself, so a batching spec cannot serve it; send the batch as one message",
+          batching);
+    }
     Supervisor tree =
         Supervisor.create(
             parent,
@@ -46,12 +56,11 @@ public final class ServingTree {
       Pool<M> pool =
           Pool.create(
               tree,
-              worker
+              acknowledging
                   .withName("workers")
                   .withCapacity(IntMath.saturatedAdd(size, 2 * HeldJobs.MAX_AHEAD))
                   .withOverflow(Overflow.BACKPRESSURE)
-                  .withAttempts(1)
-                  .withDecorator(actor -> new Acknowledging<>(actor, runner)),
+                  .withAttempts(1),
               size,
               Routing.balanced());
       tree.spawn(
@@ -63,24 +72,6 @@ public final class ServingTree {
       throw e;
     }
     return tree;
-  }
-
-  /** A user's worker, with the acknowledgement of each job after its handler. */
-  private record Acknowledging<M>(Actor<M> worker, JobRunner<M> runner) implements Actor<M> {
-    @Override
-    public void onStart(Context<M> context) throws Exception {
-      worker.onStart(context);
-    }
-
-    @Override
-    public void receive(M message, Context<M> context) throws Exception {
-      runner.handle(worker, message, context);
-    }
-
-    @Override
-    public void onStop(Context<M> context, Exit exit) throws Exception {
-      worker.onStop(context, exit);
-    }
   }
 
   /** Gets no messages: only its lifetime matters. */

@@ -1,7 +1,9 @@
 package dev.understudy.nats.serving;
 
+import dev.understudy.nats.Broker;
 import dev.understudy.nats.BrokerException;
 import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.connection.Warnings;
 import dev.understudy.nats.stream.InboxStreams;
 import dev.understudy.nats.stream.InboxStreams.Part;
 import io.nats.client.api.ConsumerInfo;
@@ -22,13 +24,12 @@ import org.slf4j.LoggerFactory;
  * <p>Confined to a puller's thread.
  */
 final class SkippedMessageCheck {
-  private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
+  private static final Logger log = LoggerFactory.getLogger(Broker.class);
   private static final long MAX_PERIOD = TimeUnit.SECONDS.toNanos(30);
 
   private final BrokerConnection connection;
   private final InboxStreams streams;
   private final String stream;
-  private final long period;
 
   private long lastCheck = System.nanoTime();
   private @Nullable ConsumerInfo earlier;
@@ -37,17 +38,16 @@ final class SkippedMessageCheck {
     this.connection = connection;
     this.streams = streams;
     this.stream = streams.stream(Part.INBOX);
-    this.period = Math.min(streams.ackWait().toNanos(), MAX_PERIOD);
   }
 
   /** Waits for the broker if a check is due. */
   void checkIfDue() {
-    if (System.nanoTime() - lastCheck < period) {
+    if (System.nanoTime() - lastCheck < Math.min(streams.ackWait().toNanos(), MAX_PERIOD)) {
       return;
     }
     try {
       check();
-    } catch (BrokerException e) {
+    } catch (BrokerException | IllegalStateException e) {
       log.debug("The next check will have to do: {}", e.getMessage());
     }
     lastCheck = System.nanoTime();
@@ -65,12 +65,11 @@ final class SkippedMessageCheck {
     // A message is removed a moment after its acknowledgement, so one look would prove nothing.
     StreamState state = streams.state(Part.INBOX);
     if (hasPassed(before, state) && hasPassed(now, state)) {
-      log.warn(
+      Warnings.LOG.warn(
           "Inbox \"{}\" holds messages that the broker no longer delivers, as happens after its"
               + " crash; starting its deliveries afresh, so some jobs may run again",
           streams.name());
-      streams.dropConsumer(Part.INBOX, InboxStreams.WORKERS);
-      streams.ensureWorkers(streams.ackWait());
+      streams.renewWorkers(now.getConsumerConfiguration());
     }
   }
 

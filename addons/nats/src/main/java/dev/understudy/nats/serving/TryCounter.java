@@ -4,10 +4,12 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.google.common.primitives.Ints;
 import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.connection.Refusal;
 import dev.understudy.nats.stream.InboxStreams;
 import dev.understudy.nats.stream.InboxStreams.Part;
 import dev.understudy.nats.stream.Publication;
-import io.nats.client.api.MessageInfo;
+import dev.understudy.nats.stream.StoredMessage;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -30,22 +32,26 @@ public final class TryCounter {
 
   /** How often a redelivered message was tried before. Waits for the broker. */
   public int before(Job job) {
-    return connection
-        .find(
-            "count the tries of message " + job,
-            InboxStreams.MESSAGE_NOT_FOUND,
-            js -> js.getLastMessage(streams.stream(Part.TRIES), subject(job)))
-        .map(MessageInfo::getData)
+    return StoredMessage.last(connection, streams.stream(Part.TRIES), subject(job))
+        .map(StoredMessage::body)
         .map(digits -> Ints.tryParse(new String(digits, US_ASCII)))
         .orElse(1);
   }
 
+  /** In a full store the try goes uncounted, since only running jobs can make room there. */
   public CompletableFuture<Long> record(Job job, int tries) {
     byte[] digits = Integer.toString(tries).getBytes(US_ASCII);
-    return Publication.start(connection, subject(job), null, digits, Publication.FOREVER).stored();
+    return Publication.insist(connection, subject(job), null, digits, Duration.ZERO)
+        .exceptionallyCompose(
+            failure ->
+                switch (Refusal.of(failure)) {
+                  case STORE_FULL, STREAM_FULL ->
+                      CompletableFuture.completedFuture(Publication.FULL);
+                  case TEMPORARY, LASTING -> CompletableFuture.failedFuture(failure);
+                });
   }
 
   private String subject(Job job) {
-    return streams.subject(Part.TRIES, job.key());
+    return streams.subject(Part.TRIES, job.key().text());
   }
 }

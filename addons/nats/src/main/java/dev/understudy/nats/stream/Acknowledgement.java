@@ -4,13 +4,9 @@ import dev.understudy.nats.connection.BrokerConnection;
 import io.nats.client.Message;
 import java.time.Duration;
 import java.util.function.Consumer;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** What a receiver tells the broker about a message. */
 public final class Acknowledgement {
-  private static final Logger log = LoggerFactory.getLogger(BrokerConnection.LOGGER_NAME);
-
   /** Remove it. */
   public static final Acknowledgement DONE = new Acknowledgement(Message::ack);
 
@@ -34,11 +30,7 @@ public final class Acknowledgement {
    * An acknowledgement that is lost costs a second delivery at worst, so none is confirmed or
    * repeated.
    */
-  public void send(Message message) {
-    try {
-      BrokerConnection.despiteInterrupt(() -> signal.accept(message));
-    } catch (IllegalStateException closedOrCongested) {
-      log.debug("A message will be delivered again: {}", closedOrCongested.getMessage());
-    }
+  public void send(BrokerConnection connection, Message message) {
+    connection.sendIfPossible(() -> signal.accept(message));
   }
 }

@@ -2,11 +2,14 @@ package dev.understudy.nats.stream;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
+import com.google.common.base.Throwables;
 import com.google.common.collect.Comparators;
 import dev.understudy.nats.BrokerException;
 import dev.understudy.nats.connection.BrokerConnection;
+import dev.understudy.nats.connection.Refusal;
 import dev.understudy.nats.format.Envelope;
 import io.nats.client.JetStreamApiException;
+import io.nats.client.JetStreamStatusException;
 import io.nats.client.Message;
 import io.nats.client.api.PublishAck;
 import io.nats.client.impl.Headers;
@@ -36,16 +39,16 @@ public final class Publication {
   private static final Duration MAX_PATIENCE = Duration.ofSeconds(16);
   private static final long MIN_PAUSE = TimeUnit.MILLISECONDS.toNanos(2);
   private static final long MAX_PAUSE = TimeUnit.MILLISECONDS.toNanos(200);
-  private static final int STORE_FAILED = 10077;
-  private static final int UNAVAILABLE = 10008;
-  private static final int RATE_LIMITED = 429;
-  private static final int DUPLICATE_IN_PROCESS = 10158;
+  private static final String STORE_IS_FULL =
+      "; the storage of the server or the account is full: serve the inboxes, discard dead letters"
+          + " or raise the limit";
 
   private final BrokerConnection connection;
   private final String subject;
   private final @Nullable Headers headers;
   private final byte[] body;
   private final long roomWait;
+  private final boolean insists;
   private final long started = System.nanoTime();
   private final CompletableFuture<Long> stored = new CompletableFuture<>();
 
@@ -59,7 +62,9 @@ public final class Publication {
       String subject,
       @Nullable Headers headers,
       byte[] body,
-      long roomWait) {
+      long roomWait,
+      boolean insists) {
+    this.insists = insists;
     this.connection = connection;
     this.subject = subject;
     this.headers = headers;
@@ -74,8 +79,31 @@ public final class Publication {
       @Nullable Headers headers,
       byte[] body,
       long roomWait) {
-    Publication publication = new Publication(connection, subject, headers, body, roomWait);
-    BrokerConnection.despiteInterrupt(publication::attempt);
+    Publication publication = new Publication(connection, subject, headers, body, roomWait, false);
+    publication.attempt();
+    return publication;
+  }
+
+  /**
+   * As {@link #start}, but waits for room in a full store too, and where there is none in time it
+   * fails with the server's reason.
+   */
+  public static CompletableFuture<Long> insist(
+      BrokerConnection connection,
+      String subject,
+      @Nullable Headers headers,
+      byte[] body,
+      Duration roomWait) {
+    Publication publication =
+        new Publication(connection, subject, headers, body, roomWait.toNanos(), true);
+    publication.attempt();
+    return publication.stored;
+  }
+
+  /** One that has failed without being sent. */
+  static Publication refused(BrokerConnection connection, String why) {
+    Publication publication = new Publication(connection, "", null, new byte[0], 0, false);
+    publication.stored.completeExceptionally(connection.failure(why, null));
     return publication;
   }
 
@@ -116,27 +144,24 @@ public final class Publication {
       unanswered(null);
     } else {
       long sent = System.nanoTime();
-      try {
-        var unused =
-            connection
-                .client()
-                .requestWithTimeout(subject, headers, body, patience)
-                .whenComplete((answer, failure) -> answered(answer, failure, sent));
-      } catch (IllegalStateException closedOrCongested) {
-        unanswered(closedOrCongested);
-      } catch (RuntimeException e) {
-        refused(e);
-      }
+      var unused =
+          connection
+              .requestAsync(subject, headers, body, patience)
+              .whenComplete((answer, failure) -> answered(answer, failure, sent));
     }
   }
 
   private void answered(@Nullable Message answer, @Nullable Throwable failure, long sent) {
-    if (answer == null) {
+    if (failure != null || answer == null) {
       if (System.nanoTime() - sent >= patience.toNanos() / 2) {
         // Timed out. A late answer is ignored, so a slow broker's would otherwise never be heard.
         patience = Comparators.min(patience.multipliedBy(2), MAX_PATIENCE);
       }
-      unanswered(failure);
+      if (failure != null && Refusal.of(failure) == Refusal.LASTING) {
+        fail(failure, "");
+      } else {
+        unanswered(failure);
+      }
       return;
     }
     try {
@@ -148,49 +173,59 @@ public final class Publication {
         unanswered(null);
       }
     } catch (JetStreamApiException e) {
-      if (e.getApiErrorCode() == STORE_FAILED
-          && e.getErrorDescription().contains("maximum messages")) {
-        full();
-      } else if (e.getApiErrorCode() == UNAVAILABLE
-          || e.getApiErrorCode() == DUPLICATE_IN_PROCESS
-          || e.getErrorCode() == RATE_LIMITED) {
-        unanswered(e);
-      } else {
-        refused(e);
+      switch (Refusal.of(e)) {
+        case TEMPORARY -> unanswered(e);
+        case STREAM_FULL -> full(e, "");
+        case STORE_FULL -> {
+          if (insists) {
+            full(e, STORE_IS_FULL);
+          } else {
+            fail(e, STORE_IS_FULL);
+          }
+        }
+        case LASTING -> fail(e, "");
       }
     } catch (IOException | RuntimeException e) {
-      refused(e);
+      fail(e, "");
     }
   }
 
-  private void full() {
+  private void full(JetStreamApiException cause, String advice) {
     lastAnswer = System.nanoTime();
     long left = roomWait - (lastAnswer - started);
     if (left > 0) {
       retryWithin(left);
+    } else if (insists) {
+      fail(cause, advice);
     } else {
       stored.complete(FULL);
     }
   }
 
   private void unanswered(@Nullable Throwable cause) {
-    if (Duration.ofNanos(System.nanoTime() - lastAnswer).compareTo(connection.sendTimeout()) < 0) {
+    if (!connection.hasWaitedLongEnough(lastAnswer)) {
       retryWithin(MAX_PAUSE);
       return;
     }
+    String guess =
+        cause instanceof JetStreamApiException
+            ? "it last said: " + cause.getMessage()
+            : cause != null && Throwables.getRootCause(cause) instanceof JetStreamStatusException
+                ? "no stream takes that subject: the inbox was deleted, or has no leader"
+                : "the broker is frozen or overloaded";
     stored.completeExceptionally(
         connection.failure(
             String.format(
-                "%s did not confirm a message to %s within %s, so it may or may not be stored; the"
-                    + " broker is down or the inbox was deleted",
-                connection, subject, connection.sendTimeout()),
+                "%s did not confirm a message to %s within %s, so it may or may not be stored; %s",
+                connection, subject, connection.sendTimeout(), connection.explainSilence(guess)),
             cause));
   }
 
-  private void refused(Exception cause) {
+  private void fail(Throwable cause, String advice) {
     stored.completeExceptionally(
         connection.failure(
-            connection + " refused a message to " + subject + ": " + cause.getMessage(), cause));
+            connection + " refused a message to " + subject + ": " + cause.getMessage() + advice,
+            cause));
   }
 
   private void retryWithin(long nanos) {
