@@ -13,6 +13,7 @@ import java.util.List;
  */
 final class Problems {
   static final int MAX_OF_A_KIND = 10;
+  private static final int MAX_OF_A_KIND_FILTERED = 50;
 
   private Problems() {}
 
@@ -28,6 +29,7 @@ final class Problems {
                         ? filter.matchesCondition(row) || filter.matchesPath(row.node().path())
                         : matching.get(row.number()))
             .toList();
+    int places = filter.isEmpty() ? MAX_OF_A_KIND : MAX_OF_A_KIND_FILTERED;
     JsonObject counts = new JsonObject();
     JsonArray rows = new JsonArray();
     for (Problem kind : Problem.values()) {
@@ -36,8 +38,7 @@ final class Problems {
       wanted.stream()
           .filter(row -> row.worst() == kind)
           .collect(
-              Comparators.greatest(
-                  MAX_OF_A_KIND, Row.BY_TROUBLE.thenComparingInt(row -> -row.number())))
+              Comparators.greatest(places, Row.BY_TROUBLE.thenComparingInt(row -> -row.number())))
           .forEach(row -> rows.add(row.json()));
     }
     JsonObject json = new JsonObject();

@@ -15,7 +15,7 @@ const TONES = {
 
 export const COLUMNS = {
   name: "Name", state: "State", callMillis: "In call", lane: "Lane", backlog: "Backlog", stashed: "Stashed",
-  rate: "A second", handled: "Handled", failed: "Failed", deadLettered: "Dead letters", restarts: "Restarts",
+  rate: "Per second", handled: "Handled", failed: "Failed", deadLettered: "Dead letters", restarts: "Restarts",
 };
 
 const wordFor = (code) => code === "rate_limited" ? "rate-limited" : code.replace("_", " ");
@@ -35,7 +35,7 @@ export function explain(row) {
       ...row.waitingOn ? [", waiting on ", nodeLink(row.waitingOn)] : [],
     ],
     restarting: () => [row.lastFailure ? `after ${shortException(row.lastFailure)}` : "with its group"],
-    full: () => [`${whole(row.backlog)} queued, room for ${whole(row.capacity)}`],
+    full: () => [`backlog ${whole(row.backlog)} of ${whole(row.capacity)}`],
     paused: () => row.waitingOn ? ["on ", nodeLink(row.waitingOn)] : ["until a receiver has room"],
   };
   return row.problems.flatMap((problem, i) => [i > 0 && "; ", ...why[problem]()]);
@@ -52,7 +52,7 @@ export function showProblems({ nodes, matching, counts, rows }) {
     ...rows.map((row) => element("li", { "data-key": `${row.state === "ended"} ${row.path}` },
       statePill(row.problems[0]), nodeLink(row.path), element("span", "why", ...explain(row)))),
     nodes === 0 && element("li", "good", "Nothing is stuck, paused, restarting, full or given up."),
-    left > 0 && element("li", "faint", `And ${whole(left)} more. Choose a kind above to see them in the table.`),
+    left > 0 && element("li", "faint", `And ${whole(left)} more. Choose a kind above, or filter by path, to see others.`),
     hidden > 0 && element("li", "faint", `The filter hides ${count(hidden, "problem")}.`));
   // The list never shrinks, or problems that come and go would move the page under the pointer.
   list.style.minHeight = `${list.offsetHeight}px`;

@@ -4,6 +4,7 @@ import static java.time.Duration.ofHours;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.google.common.collect.ImmutableMap;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
@@ -119,6 +120,27 @@ class PageTest {
       browser.click("#node-close");
       browser.click("#problem-counts [data-key=paused]");
       browser.awaitValue("shop,ops,feeder", NAMES);
+    }
+  }
+
+  @Test
+  void showsAwaitsLimitsStashesKeysAndGauges() throws Exception {
+    EverydayActorsTest.start(rig.system());
+    rig.system()
+        .addGauges(
+            "/carts",
+            () -> ImmutableMap.of("oldestMillis", 61_000L, "stuckKeys", 2L, "<b>", 1_234L));
+    try (WebConsole console = WebConsole.start(rig.system(), 0)) {
+      browser.open(console.uri(), 1280, 900);
+
+      assertEquals(
+          "running,awaiting,rate-limited,stuck1,000 active keys",
+          browser.evaluate(all("#tree .state", "cell => cell.textContent")));
+      assertEquals("2", browser.evaluate(text("tr[data-key='/awaiter'] .stashed")));
+      assertEquals(
+          "Oldest message,1 min 1 s,Stuck keys,2,<b>,1,234",
+          browser.evaluate(all("#gauges dt, #gauges dd", "cell => cell.textContent")));
+      assertEquals("2 stuck keys", browser.evaluate(text("#problems .why")));
     }
   }
 
