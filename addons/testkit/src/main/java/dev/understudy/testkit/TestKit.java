@@ -98,6 +98,7 @@ public sealed class TestKit implements AutoCloseable permits Simulation {
    * an earlier crash.
    *
    * @throws IllegalArgumentException if the reference is a pool's
+   * @throws IllegalStateException if it is that of a key which has no actor now
    */
   public final void crash(ActorRef<?> actor, Throwable cause) {
     checkNotNull(actor, "the actor must not be null");

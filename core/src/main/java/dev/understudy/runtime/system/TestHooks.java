@@ -5,12 +5,16 @@ import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.api.ApiAccess;
+import dev.understudy.runtime.ask.AdaptedRef;
 import dev.understudy.runtime.cell.ActorCell;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.monitor.Monitor;
 import dev.understudy.runtime.scheduling.Aside;
 import dev.understudy.runtime.scheduling.ExecutorTurn;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.send.Destination;
+import dev.understudy.runtime.tree.KeyGroup;
+import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.spi.Simulator;
@@ -61,10 +65,16 @@ public final class TestHooks {
   }
 
   private static ActorCell<?> cell(ActorRef<?> actor) {
-    if (!(Nodes.behind(actor) instanceof ActorCell<?> cell)) {
+    ActorRef<?> target = actor instanceof AdaptedRef<?, ?> adapted ? adapted.target() : actor;
+    Node node = Nodes.behind(target);
+    if (node instanceof ActorCell<?> cell) {
+      return cell;
+    } else if (!(node instanceof KeyGroup) || !(target instanceof Destination key)) {
       throw new IllegalArgumentException(actor + " is a pool; crash one of its workers instead");
+    } else if (key.reached() instanceof ActorCell<?> cell) {
+      return cell;
     }
-    return cell;
+    throw new IllegalStateException(actor + " has no actor to crash now; send it a message first");
   }
 
   /** A place in a mailbox, which no handler sees and no count includes. */
