@@ -29,6 +29,15 @@
       <artifactId>understudy-console</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.understudy</groupId>
+      <artifactId>understudy-durable</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.xerial</groupId>
+      <artifactId>sqlite-jdbc</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>io.github.resilience4j</groupId>
       <artifactId>resilience4j-circuitbreaker</artifactId>
       <version>2.4.0</version>

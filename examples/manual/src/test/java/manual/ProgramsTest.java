@@ -10,15 +10,18 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import recipes.Acknowledge;
 import recipes.CtrlC;
+import recipes.SurviveARestart;
 import recipes.TooManyRequests;
 import tutorial.Step2;
 import tutorial.Step8;
@@ -30,7 +33,12 @@ class ProgramsTest {
   private static final Duration PATIENCE = Duration.ofSeconds(90);
 
   private static final List<Class<?>> WITH_A_TEST_OF_THEIR_OWN =
-      List.of(Step8.class, TooManyRequests.class, Acknowledge.class, CtrlC.class);
+      List.of(
+          Step8.class,
+          TooManyRequests.class,
+          Acknowledge.class,
+          CtrlC.class,
+          SurviveARestart.class);
 
   static List<Class<?>> programs() throws ClassNotFoundException {
     List<Class<?>> programs = new ArrayList<>();
@@ -122,5 +130,13 @@ class ProgramsTest {
       assertEquals(143, fork.exitCode(), fork::err);
       assertEquals(BOTH.outputOf(CtrlC.class), fork.out().lines().toList());
     }
+  }
+
+  @Test
+  void aSecondProcessGoesOnFromTheFirst(@TempDir Path folder) throws Exception {
+    String file = folder.resolve("visits.db").toString();
+    List<String> lines = new ArrayList<>(run(SurviveARestart.class, file));
+    lines.addAll(run(SurviveARestart.class, file));
+    assertEquals(BOTH.outputOf(SurviveARestart.class), lines);
   }
 }
