@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import com.google.common.math.LongMath;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.RetryBackoff;
 import dev.understudy.runtime.time.Timers;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
@@ -62,9 +63,6 @@ final class Backoff {
     }
     long doubled = base == 0 ? AFTER_ZERO : LongMath.saturatedMultiply(base, 2);
     base = base < 0 ? range.min : Math.min(range.max, doubled);
-    // Jitter adds up to a quarter; near the maximum it takes away instead.
-    long high = Math.min(range.max, LongMath.saturatedAdd(base, base / 4));
-    long low = Math.max(range.min, Math.min(base, high - high / 5));
-    return Math.min(high, LongMath.saturatedAdd(low, (long) (random * (high - low))));
+    return RetryBackoff.jitter(base, range.min, range.max, random);
   }
 }

@@ -57,6 +57,11 @@ final class Sequence {
     return toStart.contains(slot);
   }
 
+  /** Returns whether the next step waits for this child. */
+  boolean isAwaiting(Slot slot) {
+    return awaited == slot;
+  }
+
   /** Begins a restart, with the next backoff in the range, or at once if there is none. */
   void restart(Collection<Slot> group, Backoff.@Nullable Range range, boolean startFailed) {
     endPause();

@@ -44,10 +44,8 @@ final class Slot implements Comparable<Slot> {
   /** Whether the supervisor has been told that the child is closing, which it may not show yet. */
   boolean closing;
 
-  /** Those who have asked for a restart, and wait for the next instance or the one after it. */
+  /** Those who have asked for a restart, and wait for the next instance. */
   private List<Promise<@Nullable Void>> forNext = List.of();
-
-  private List<Promise<@Nullable Void>> forLater = List.of();
 
   Slot(Member member, Role role, long order) {
     this.member = member;
@@ -86,24 +84,10 @@ final class Slot implements Comparable<Slot> {
   }
 
   void awaitRestart(Promise<@Nullable Void> done) {
-    forNext = plus(forNext, done);
-  }
-
-  void restartOnceUp(Promise<@Nullable Void> done) {
-    forLater = plus(forLater, done);
-  }
-
-  private static <T> List<T> plus(List<T> list, T item) {
-    List<T> longer = list.isEmpty() ? new ArrayList<>() : list;
-    longer.add(item);
-    return longer;
-  }
-
-  /** Returns the requests that came while the instance was starting. */
-  List<Promise<@Nullable Void>> takeWanted() {
-    List<Promise<@Nullable Void>> wanted = forLater;
-    forLater = List.of();
-    return wanted;
+    if (forNext.isEmpty()) {
+      forNext = new ArrayList<>();
+    }
+    forNext.add(done);
   }
 
   @SuppressWarnings("NullAway") // a Void is null
@@ -121,7 +105,6 @@ final class Slot implements Comparable<Slot> {
   }
 
   void start() {
-    takeWanted().forEach(this::awaitRestart);
     state = State.STARTING;
     member.start();
   }

@@ -119,7 +119,6 @@ final class Supervision implements RestartLogic {
       }
       slot.reportRestarted();
       shared().started(slot);
-      slot.takeWanted().forEach(done -> restartOnRequest(child, done));
     } else {
       shared().stillAwaiting(slot);
     }
@@ -197,12 +196,15 @@ final class Supervision implements RestartLogic {
       done.fail(new IllegalStateException(child.briefPath() + " is stopping or has ended"));
     } else if (slot.role == Role.TEMPORARY) {
       done.fail(new IllegalStateException(child.briefPath() + " is temporary: it never restarts"));
-    } else if (slot.state == Slot.State.STARTING) {
-      // This instance may have read what the caller has changed since.
-      slot.restartOnceUp(done);
     } else {
       slot.awaitRestart(done);
-      if (isUp() && !shared().willStart(slot)) {
+      if (!isUp() || shared().willStart(slot)) {
+        return;
+      }
+      // An instance that is starting goes too: it may have read what the caller has changed since.
+      if (shared().isAwaiting(slot)) {
+        shared().widen(List.of(slot));
+      } else {
         ownRestartsOf(slot).restart(List.of(slot), null, false);
       }
     }

@@ -88,6 +88,29 @@ class RestartOnRequestTest extends Staged {
     stage.expect("+a -a +a");
   }
 
+  @ParameterizedTest
+  @MethodSource("strategies")
+  void endsAStartThatAwaitsForEver(Policy strategy) {
+    Supervisor app = supervisor(strategy);
+    Step hang = context -> context.await(new CompletableFuture<>(), result -> {});
+    ActorRef<Step> actor = app.spawn(stage.actor("a", onCalls(hang, 1), NOTHING));
+    stage.expect("+a");
+    app.restart(actor).join();
+    stage.expect("-a +a");
+  }
+
+  @Test
+  void endsSuchAStartInAGroupRestartAndKeepsTheOrder() {
+    Supervisor app = supervisor(Policy.oneForAll());
+    Step hang = context -> context.await(new CompletableFuture<>(), result -> {});
+    ActorRef<Step> a = app.start(stage.actor("a", onCalls(hang, 2), NOTHING));
+    app.start(stage.actor("b"));
+    a.tell(crash());
+    stage.expect("+a +b -b -a +a");
+    app.restart(a).join();
+    stage.expect("-a +a +b");
+  }
+
   @Test
   void aGroupRestartTakesItOverAndKeepsTheOrder() {
     Supervisor app = supervisor(Policy.oneForAll());
