@@ -27,6 +27,18 @@
       <artifactId>understudy-nats</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.understudy</groupId>
+      <artifactId>understudy-durable</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.xerial</groupId>
+      <artifactId>sqlite-jdbc</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>

@@ -7,6 +7,7 @@
       <pattern>%d{HH:mm:ss.SSS} %-5level %msg%n%ex{2}</pattern>
     </encoder>
   </appender>
+  <logger name="com.zaxxer.hikari" level="ERROR"/>
   <root level="INFO">
     <appender-ref ref="stderr"/>
   </root>

@@ -8,6 +8,7 @@ import dev.understudy.examples.cluster.ClusterDemo;
 import dev.understudy.examples.crawl.CrawlDemo;
 import dev.understudy.examples.echo.EchoDemo;
 import dev.understudy.examples.http.HttpDemo;
+import dev.understudy.examples.ledger.LedgerDemo;
 import dev.understudy.examples.pipeline.PipelineDemo;
 import dev.understudy.examples.support.Terminal;
 import dev.understudy.examples.tcpecho.TcpEchoDemo;
@@ -38,6 +39,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       PipelineDemo.class,
       BankDemo.class,
       CrawlDemo.class,
+      LedgerDemo.class,
       ClusterDemo.class
     })
 public final class Launcher {

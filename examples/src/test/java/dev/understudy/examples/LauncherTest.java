@@ -33,6 +33,8 @@ class LauncherTest {
           http --capacity 0         | got '0'
           pipeline --seconds 0.5    | got '0.5'
           bank --crash-rate 1       | below 1
+          ledger --hosts 2          | needs --database
+          ledger --database bank.db | jdbc:postgresql:
           crawl --rate 0            | got '0'
           """)
   void aBadCommandLineIsExplained(String arguments, String explanation) {
