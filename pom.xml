@@ -271,6 +271,7 @@
         <module>examples/manual</module>
         <module>examples/spring-service</module>
         <module>benchmarks</module>
+        <module>benchmarks/durable</module>
         <module>checks/proof</module>
         <module>checks/consumer</module>
       </modules>

@@ -37,9 +37,7 @@ public final class Unfenced {
           PreparedStatement statement =
               connection.prepareStatement(
                   sql.replaceAll("/\\* fence \\*/.*", "SELECT 1 WHERE CAST(? AS int8) <> 0"));
-          return sql.contains("inbox WHERE kind = ? AND id = ANY")
-              ? takingAll(statement)
-              : statement;
+          return sql.contains("/* take */") ? takingAll(statement) : statement;
         });
   }
 

@@ -64,6 +64,14 @@ public final class Json<T> implements Codec<T> {
         }
       };
 
+  private static final ClassValue<ObjectReader> REPLY_READERS =
+      new ClassValue<>() {
+        @Override
+        protected ObjectReader computeValue(Class<?> type) {
+          return MAPPER.readerFor(type).without(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
+        }
+      };
+
   private final ObjectReader reader;
   private final ObjectWriter writer;
   private final @Nullable Consumer<Map<String, Object>> upgrade;
@@ -80,10 +88,7 @@ public final class Json<T> implements Codec<T> {
   }
 
   static <R> R readReply(byte[] bytes, Class<R> type) {
-    return MAPPER
-        .readerFor(type)
-        .without(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-        .readValue(bytes);
+    return REPLY_READERS.get(type).readValue(bytes);
   }
 
   @Override

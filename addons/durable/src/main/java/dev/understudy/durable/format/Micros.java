@@ -5,6 +5,7 @@ import static com.google.common.base.Preconditions.checkNotNull;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoField;
 import java.time.temporal.ChronoUnit;
 import java.util.concurrent.TimeUnit;
 
@@ -38,7 +39,7 @@ public final class Micros {
     checkArgument(!time.isAfter(LATEST), "the time must be before the year 10000, got %s", time);
     return time.isBefore(Instant.EPOCH)
         ? 0
-        : TimeUnit.MICROSECONDS.convert(Duration.between(Instant.EPOCH, time));
+        : time.getEpochSecond() * SECOND + time.get(ChronoField.MICRO_OF_SECOND);
   }
 
   public static long positive(Duration duration, String what) {

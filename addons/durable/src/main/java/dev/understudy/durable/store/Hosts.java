@@ -71,9 +71,9 @@ public final class Hosts {
         tx.query(
             """
             SELECT h.id, m.kind, h.expires < {now},
-              (SELECT min(retry_at) FROM $stuck s
-               WHERE s.kind = m.kind AND retry_at IS NOT NULL) <= {now},
-              (SELECT min(due) FROM $timers WHERE due IS NOT NULL) - {now}
+              (SELECT retry_at FROM $stuck s WHERE s.kind = m.kind AND retry_at IS NOT NULL
+               ORDER BY retry_at LIMIT 1) <= {now},
+              (SELECT due FROM $timers WHERE due IS NOT NULL ORDER BY due LIMIT 1) - {now}
             FROM $hosts h LEFT JOIN $members m ON m.host = h.id ORDER BY h.id""")) {
       while (row.next()) {
         members.add(

@@ -275,7 +275,13 @@ public final class Postgres extends Database {
 
   @Override
   int take(Tx tx, String kind, long[] ids) throws SQLException {
-    return tx.update("DELETE FROM $inbox WHERE kind = ? AND id = ANY (?)", kind, ids);
+    // Planned for an empty table, "id = ANY" would filter all of the kind's rows.
+    return tx.update(
+        """
+        /* take */ DELETE FROM $inbox WHERE ctid = ANY (ARRAY(
+          SELECT (SELECT ctid FROM $inbox WHERE kind = ? AND id = taken) FROM unnest(?) taken))""",
+        kind,
+        ids);
   }
 
   @Override

@@ -19,6 +19,7 @@ final class PostgresArrivals implements Arrivals {
           SELECT kind, id, shard FROM $inbox WHERE tx = ANY (ARRAY(
             SELECT open FROM pg_snapshot_xip(CAST(? AS pg_snapshot)) open
             WHERE pg_visible_in_snapshot(open, pg_current_snapshot())))
+          OFFSET 0
         ) arrived GROUP BY kind
       ) kinds ON true""";
 

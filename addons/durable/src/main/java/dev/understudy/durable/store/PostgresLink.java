@@ -10,7 +10,10 @@ import org.postgresql.PGConnection;
 
 /** A connection from the user's pool, set up for this library and given back as it was found. */
 final class PostgresLink implements Link {
-  /** A queue is empty when it is analysed and full a moment later, so statistics mislead. */
+  /**
+   * A queue is empty when it is analysed and full a moment later, so statistics mislead. Each
+   * statement is written so that, under these settings, one index alone can serve it.
+   */
   private static final String PLANS =
       """
       set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),

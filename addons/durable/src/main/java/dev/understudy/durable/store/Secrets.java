@@ -3,6 +3,7 @@ package dev.understudy.durable.store;
 import com.google.common.base.Throwables;
 import dev.understudy.durable.DurableException;
 import java.sql.SQLException;
+import java.util.Objects;
 import java.util.regex.Pattern;
 
 /** Keeps passwords out of what is logged and thrown: pools and drivers quote their URL. */
@@ -20,9 +21,13 @@ public final class Secrets {
 
   /** Returns the messages of an exception and of its root cause, on one line. */
   public static String reason(Throwable failure) {
-    String text = hide(String.valueOf(failure.getMessage()));
-    String root = hide(String.valueOf(Throwables.getRootCause(failure).getMessage()));
+    String text = describe(failure);
+    String root = describe(Throwables.getRootCause(failure));
     return (text.contains(root) ? text : text + " (" + root + ")").replaceAll("\\s+", " ");
+  }
+
+  private static String describe(Throwable failure) {
+    return hide(Objects.requireNonNullElse(failure.getMessage(), failure.toString()));
   }
 
   private static String hide(String text) {

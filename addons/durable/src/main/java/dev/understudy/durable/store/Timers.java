@@ -82,7 +82,7 @@ public final class Timers {
   /** Returns the time until the next one is due, or {@link Micros#NEVER}. */
   public static long next(Tx tx) throws SQLException {
     return tx.list(
-            "SELECT min(due) - {now} FROM $timers WHERE due IS NOT NULL",
+            "SELECT (SELECT due FROM $timers WHERE due IS NOT NULL ORDER BY due LIMIT 1) - {now}",
             row -> Tx.numberOr(row, 1, Micros.NEVER))
         .get(0);
   }
