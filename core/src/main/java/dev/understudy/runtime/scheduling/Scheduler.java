@@ -131,6 +131,12 @@ public final class Scheduler extends Dispatcher {
     group.signalWork();
   }
 
+  /** Queues a task for whichever worker is next to look, and cuts no slice short. */
+  void share(Task task) {
+    queueOutside(task);
+    group.signalWork();
+  }
+
   /** A task that is dropped here never runs again, so the timer thread waits for memory. */
   private void queueOutside(Task task) {
     while (true) {

@@ -4,8 +4,8 @@ import com.google.common.base.Ticker;
 
 /**
  * Sets how many calls a worker's slices have, so that one of slow calls does not keep other tasks
- * waiting for long. While calls are light it times one slice in many, so the clock costs them
- * nothing. Confined to one worker's thread.
+ * waiting for long. It times the slice after one that was used up, and one in many of the others,
+ * so the clock costs light calls nothing. Confined to one worker's thread.
  */
 final class SliceLength {
   static final long WANTED_NANOS = 500_000;
@@ -14,7 +14,8 @@ final class SliceLength {
 
   private final Ticker clock;
   private int calls = Runner.SLICE;
-  private int untimed = SAMPLE_EVERY;
+  private int untimed;
+  private boolean timing;
   private long beganAt;
 
   SliceLength(Ticker clock) {
@@ -23,18 +24,24 @@ final class SliceLength {
 
   /** Returns the calls of the next slice, given how many of the last one's were left. */
   int next(int left) {
-    boolean wasTimed = untimed == 0;
-    if (!wasTimed && left > 0 && untimed++ < SAMPLE_EVERY) {
-      return calls;
-    }
-    long now = clock.read();
     int made = calls - left;
-    if (wasTimed && made > 0) {
-      long fitting = made * WANTED_NANOS / Math.max(1, now - beganAt);
-      calls = (int) Math.max(FEWEST_CALLS, Math.min(fitting, Runner.SLICE));
+    boolean timesNext = left <= 0 || (timing && made == 0) || ++untimed % SAMPLE_EVERY == 0;
+    if (timing || timesNext) {
+      long now = clock.read();
+      if (timing && made > 0) {
+        // One light task among slow ones must not earn the next of those a long slice.
+        int most = left > 0 ? calls : Math.min(2 * calls, Runner.SLICE);
+        long fitting = made * WANTED_NANOS / Math.max(1, now - beganAt);
+        calls = (int) Math.max(FEWEST_CALLS, Math.min(fitting, most));
+      }
+      beganAt = now;
+      timing = timesNext;
     }
-    untimed = wasTimed && made > 0 && calls == Runner.SLICE ? 1 : 0;
-    beganAt = now;
     return calls;
+  }
+
+  /** Returns whether the calls have lately been slow. */
+  boolean isShort() {
+    return calls < Runner.SLICE / 2;
   }
 }

@@ -76,8 +76,13 @@ final class Worker extends Runner implements Runnable {
   /** Takes a task that the running task has woken. */
   void push(Task woken) {
     CurrentWork own = current;
-    handOffs.onHandOff();
     Task waker = own.task;
+    if (waker == woken && sliceLength.isShort() && scheduler.hasQueuedWork()) {
+      // Nobody steals while all are busy, so only the shared queue gives slow tasks equal shares.
+      scheduler.share(woken);
+      return;
+    }
+    handOffs.onHandOff();
     if (waker != null && waker.worksOnAfterHandOff() && Cores.MANY) {
       enqueue(woken);
       return;

@@ -30,13 +30,24 @@ class SliceLengthTest {
   }
 
   @Test
-  void slowCallsGetShortSlicesAndLightOnesGetTheirsBackAtOnce() {
+  void slowCallsGetShortSlicesAndLightOnesGetTheirsBack() {
     run(2, 1_000, 100_000);
     assertEquals(5, allowed);
     run(1, 1_000, 1_000_000_000);
     assertEquals(SliceLength.FEWEST_CALLS, allowed);
-    run(1, 1_000, 20);
+    run(7, 1_000, 20);
     assertEquals(Runner.SLICE, allowed);
+  }
+
+  @Test
+  void aLightTaskAmongSlowOnesEarnsThemNoLongSlice() {
+    run(2, 1_000, 100_000);
+    for (int round = 0; round < 100; round++) {
+      run(1, 1_000, 20);
+      run(1, 3, 20);
+      assertTrue(allowed <= 10, () -> allowed + " calls");
+      run(2, 1_000, 100_000);
+    }
   }
 
   @Test
@@ -59,6 +70,6 @@ class SliceLengthTest {
   @Test
   void shortSlicesOfLightCallsSeldomReadTheClock() {
     run(3_200, 1, 20);
-    assertTrue(reads <= 201, () -> reads + " reads");
+    assertTrue(reads <= 202, () -> reads + " reads");
   }
 }
