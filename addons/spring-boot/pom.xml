@@ -53,6 +53,18 @@
       <artifactId>understudy-console</artifactId>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>dev.understudy</groupId>
+      <artifactId>understudy-durable</artifactId>
+      <optional>true</optional>
+      <!-- With a pool in sight, Boot 3 would want a database for every application of the tests. -->
+      <exclusions>
+        <exclusion>
+          <groupId>com.zaxxer</groupId>
+          <artifactId>HikariCP</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <!-- The application brings Boot. Gradle would take this version if it were the higher. -->
     <dependency>
       <groupId>org.springframework.boot</groupId>
@@ -72,6 +84,12 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-health</artifactId>
+      <version>4.2.0</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-sql</artifactId>
       <version>4.2.0</version>
       <optional>true</optional>
     </dependency>
@@ -104,6 +122,11 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-test</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -169,7 +192,7 @@
           <plugin>
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
-              <classpathDependencyExcludes>org.springframework.boot:spring-boot-health</classpathDependencyExcludes>
+              <classpathDependencyExcludes>org.springframework.boot:spring-boot-health,org.springframework.boot:spring-boot-sql</classpathDependencyExcludes>
             </configuration>
           </plugin>
         </plugins>

@@ -11,9 +11,11 @@ open module dev.understudy.spring {
   requires spring.context;
   requires spring.core;
   requires static dev.understudy.console;
+  requires static dev.understudy.durable;
   requires static spring.boot.actuator;
   requires static spring.boot.actuator.autoconfigure;
   requires static spring.boot.health;
+  requires static spring.boot.sql;
   requires static spring.jdbc;
   requires static spring.tx;
   requires static com.fasterxml.jackson.annotation;

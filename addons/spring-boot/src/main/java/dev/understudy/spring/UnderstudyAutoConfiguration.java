@@ -31,7 +31,8 @@ import org.springframework.context.annotation.Import;
   HealthConfiguration.class,
   MetricsConfiguration.class,
   EndpointConfiguration.class,
-  ConsoleConfiguration.class
+  ConsoleConfiguration.class,
+  DurableConfiguration.class
 })
 public final class UnderstudyAutoConfiguration {
   static final String ROOT = "rootSupervisor";

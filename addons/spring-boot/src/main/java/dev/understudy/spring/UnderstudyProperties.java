@@ -46,7 +46,8 @@ record UnderstudyProperties(
     @DefaultValue Propagation propagation,
     @DefaultValue Metrics metrics,
     @DefaultValue Observations observations,
-    @DefaultValue Console console) {
+    @DefaultValue Console console,
+    @DefaultValue Durable durable) {
 
   UnderstudyProperties {
     checkArgument(
@@ -166,6 +167,21 @@ record UnderstudyProperties(
    */
   record Console(@DefaultValue("false") boolean enabled, @DefaultValue("0") int port) {}
 
+  /**
+   * Durable actors.
+   *
+   * @param lease How long a host may be silent before its keys move to the others. Defaults to 10s.
+   * @param pollPeriod How often an idle host looks for mail that nobody announced. Defaults to
+   *     500ms.
+   * @param retention How long the ids and replies of handled messages are kept. Defaults to 24h.
+   * @param schema PostgreSQL schema of the tables. Defaults to the first on the search path.
+   */
+  record Durable(
+      @Nullable Duration lease,
+      @Nullable Duration pollPeriod,
+      @Nullable Duration retention,
+      @Nullable String schema) {}
+
   ActorSystem.Builder builder() {
     ActorSystem.Builder builder =
         ActorSystem.builder().daemon(daemon == null || daemon).strictStalls(strictStalls);
@@ -177,10 +193,10 @@ record UnderstudyProperties(
     return builder;
   }
 
-  private static <T> void set(
-      String property, @Nullable T value, Function<T, ActorSystem.Builder> setter) {
+  /** Gives a property to a builder, if it is set. */
+  static <T> void set(String property, @Nullable T value, Function<T, ?> setter) {
     if (value != null) {
-      ActorSystem.Builder unused = naming(property, () -> setter.apply(value));
+      Object unused = naming(property, () -> setter.apply(value));
     }
   }
 

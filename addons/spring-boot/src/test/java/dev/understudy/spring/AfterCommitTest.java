@@ -68,13 +68,13 @@ class AfterCommitTest {
   void actorGetsTheMessagesInOrderAndFindsWhatWasWritten() {
     transact(
         transaction -> {
-          AfterCommit.tell(mailer, "first");
+          AfterCommit.tell(mailer, "order placed");
           AfterCommit.tell(mailer, "second");
           mailer.tell("plain");
           Rig.until(() -> !seen.isEmpty());
           jdbc.update("insert into orders values ('tea')");
         });
-    expect("plain[]", "first[tea]", "second[tea]");
+    expect("plain[]", "order placed[tea]", "second[tea]");
   }
 
   @Test
