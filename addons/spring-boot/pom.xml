@@ -150,11 +150,13 @@
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <parameters>true</parameters>
+        </configuration>
         <executions>
           <execution>
             <id>default-compile</id>
             <configuration>
-              <parameters>true</parameters>
               <annotationProcessorPaths combine.children="append">
                 <path>
                   <groupId>org.springframework.boot</groupId>

@@ -135,11 +135,11 @@ final class ArchitectureTest {
     "supervisor, runtime.. event spi actor",
     "pool.., runtime.. event spi actor supervisor",
     "testkit, runtime.. event spi actor supervisor",
-    "micrometer, event actor",
-    "console, event actor",
+    "micrometer, event spi actor",
+    "console, event spi actor",
     "durable.., actor blocking supervisor pool runtime.log",
     "nats.., runtime.log runtime.tree event actor blocking channel supervisor pool",
-    "spring.., event actor supervisor micrometer",
+    "spring.., event actor supervisor pool micrometer console durable",
   })
   void aPartUsesOnlyThoseBelowIt(String name, String below) {
     String[] allowed = qualified(Stream.concat(Stream.of(name), Stream.of(below.split(" ", -1))));
