@@ -84,7 +84,15 @@ class CodecTest {
   @Test
   void brokenJsonFails() {
     for (String json :
-        List.of("", "null", "{", "[]", "{\"count\":1} x", "{\"count\":\"x\"}", "{\"count\":1.5}")) {
+        List.of(
+            "",
+            "null",
+            "{\"count\":null}",
+            "{",
+            "[]",
+            "{\"count\":1} x",
+            "{\"count\":\"x\"}",
+            "{\"count\":1.5}")) {
       assertThrows(RuntimeException.class, () -> parse(Order.class, json), json);
     }
   }

@@ -50,15 +50,16 @@ class RecreatedInboxTest {
   }
 
   @Test
-  void anOldJobLeavesTheMessageOfAStreamThatWasDeletedAndMadeAnew() {
-    startOldJob(1);
+  void anOldJobLeavesTheMessageOfAStreamThatWasDeletedAndMadeAnew() throws Exception {
+    Serving serving = startOldJob(1);
     deleteTheStream();
     Inbox<String> inbox = sendAnew();
+    serving.stop();
 
     release.countDown();
+    serving.termination().get();
 
-    until(() -> started.contains("new"));
-    awaitEmpty(inbox);
+    assertEquals("new", handleAll(inbox));
   }
 
   @Test

@@ -164,7 +164,7 @@ final class Difference {
     String before = kind(sent);
     String after = kind(decoded);
     return before.equals(after)
-        ? " would come back as another " + after
+        ? " would come back with another value"
         : " would come back as " + after + " instead of " + before;
   }
 

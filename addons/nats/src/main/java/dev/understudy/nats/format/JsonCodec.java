@@ -3,14 +3,23 @@ package dev.understudy.nats.format;
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.base.Defaults;
 import dev.understudy.nats.Codec;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
+import tools.jackson.databind.BeanDescription;
+import tools.jackson.databind.DeserializationConfig;
+import tools.jackson.databind.DeserializationContext;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.ObjectWriter;
+import tools.jackson.databind.ValueDeserializer;
 import tools.jackson.databind.cfg.DateTimeFeature;
+import tools.jackson.databind.deser.ValueDeserializerModifier;
+import tools.jackson.databind.deser.std.DelegatingDeserializer;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.type.TypeFactory;
 
 /**
@@ -24,6 +33,7 @@ public final class JsonCodec<T> implements Codec<T> {
           .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
           .disable(DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
           .enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
+          .addModule(new SimpleModule().setDeserializerModifier(new MissingIsZero()))
           .build();
 
   private final ObjectReader reader;
@@ -64,6 +74,33 @@ public final class JsonCodec<T> implements Codec<T> {
   @Override
   public T decode(byte[] bytes) {
     return reader.readValue(bytes);
+  }
+
+  /** Some Jackson versions refuse a missing primitive as they do, rightly, a null for one. */
+  private static final class MissingIsZero extends ValueDeserializerModifier {
+    private static final long serialVersionUID = 1;
+
+    @Override
+    public ValueDeserializer<?> modifyDeserializer(
+        DeserializationConfig config, BeanDescription.Supplier type, ValueDeserializer<?> usual) {
+      return type.getBeanClass().isPrimitive() ? new Primitive(usual) : usual;
+    }
+  }
+
+  private static final class Primitive extends DelegatingDeserializer {
+    Primitive(ValueDeserializer<?> usual) {
+      super(usual);
+    }
+
+    @Override
+    protected ValueDeserializer<?> newDelegatingInstance(ValueDeserializer<?> usual) {
+      return new Primitive(usual);
+    }
+
+    @Override
+    public @Nullable Object getAbsentValue(DeserializationContext context) {
+      return Defaults.defaultValue(handledType());
+    }
   }
 
   /** Jackson resolves type ids, {@code Class} values and {@code Class} keys all through here. */
