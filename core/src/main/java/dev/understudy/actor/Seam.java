@@ -42,7 +42,8 @@ final class Seam {
       int attempts,
       long stopNanos,
       long handlerNanos,
-      Pacing pacing)
+      Pacing pacing,
+      boolean lingers)
       implements ActorSettings {
     static final Settings DEFAULT =
         new Settings(
@@ -52,22 +53,22 @@ final class Seam {
             1,
             Durations.FOREVER,
             Durations.FOREVER,
-            Pacing.NONE);
+            Pacing.NONE, false);
 
     Settings withMailbox(int capacity, Overflow overflow) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
 
     Settings withRunning(@Nullable Lane lane, int attempts) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
 
     Settings withPacing(Pacing pacing) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
 
     Settings withTimeouts(long stopNanos, long handlerNanos) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing);
+      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
   }
 

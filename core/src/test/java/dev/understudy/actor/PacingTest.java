@@ -101,6 +101,18 @@ class PacingTest {
   }
 
   @Test
+  void aCloseThatWaitsSaysForWhat() {
+    RateLimit limit = RateLimit.of(1, Stage.HOUR);
+    for (String reason : List.of("awaiting a stage", "rate-limited")) {
+      ActorCell<CompletableFuture<?>> actor =
+          (ActorCell<CompletableFuture<?>>) rig.system().spawn(awaiting().withRateLimit(limit));
+      actor.tell(new CompletableFuture<>());
+      actor.stop();
+      Rig.until(() -> actor.services().watchdog().describe(actor).endsWith(reason));
+    }
+  }
+
+  @Test
   void aSenderThatTheAwaitedStageDependsOnIsLetIn() {
     ActorSystem system = rig.build(builder -> builder.patience(Duration.ofMillis(20)));
     CompletableFuture<String> stage = new CompletableFuture<>();

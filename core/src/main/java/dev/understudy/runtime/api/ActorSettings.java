@@ -26,4 +26,7 @@ public interface ActorSettings {
 
   /** Returns its batching, rate limit and retry backoff. */
   Pacing pacing();
+
+  /** Returns {@link Pacing#lingers}, which every send reads, without going through the pacing. */
+  boolean lingers();
 }

@@ -344,7 +344,7 @@ public final class ActorCell<M> extends Lifecycle<M> {
       standDown();
       cutAwaitShort("its end");
       failures().settle(Signals.END);
-      discardMail(DeadLetter.Reason.DEADLINE, null);
+      Drain.discardMail(this, DeadLetter.Reason.DEADLINE, null);
       Instance<M> left = instance();
       if (left != null) {
         left.endAttachments(DeadLetter.Reason.DEADLINE);

@@ -55,7 +55,7 @@ final class Batching {
 
   /** Returns when the mail that is queued is due, which is 0 if nothing makes it wait. */
   long dueAt() {
-    if (!pacing.lingers() || isFull() || actor.isDraining()) {
+    if (!pacing.lingers() || isFull() || Drain.hasBegun(actor)) {
       return 0;
     }
     MessageSource source = actor.source();

@@ -125,6 +125,14 @@ final class Intake {
     return next;
   }
 
+  /** The call for the item that {@link #next} returned is over. */
+  void afterCall() {
+    // In virtual time no thread is held up between a permit and its call.
+    if (claim != null && !actor.services().isSimulated()) {
+      claim.confirm();
+    }
+  }
+
   private None nextStep() {
     if (deferral.isStepDue()) {
       awaitLimit = -1;
@@ -143,7 +151,7 @@ final class Intake {
   private Object nextAttempt(Failures failures) {
     if (!isWithdrawn(failures.retry())) {
       long delay = failures.retryDelay();
-      if (delay > 0 && actor.isDraining()) {
+      if (delay > 0 && Drain.hasBegun(actor)) {
         delay = Math.min(delay, HURRIED_NANOS);
       }
       if (waitUntil(LongMath.saturatedAdd(failures.failedAt(), delay)) || lacksPermit()) {
@@ -201,7 +209,7 @@ final class Intake {
     MessageSource source = actor.source();
     return deferral.peekUnstashed() != null
         || actor.mailbox().hasItem()
-        || actor.hasLate()
+        || Drain.hasLate(actor)
         || (source != null && source.hasWork());
   }
 
@@ -290,7 +298,7 @@ final class Intake {
     if (item != null && batching != null) {
       batching.onTaken(item);
     }
-    item = item == null ? actor.takeLate() : item;
+    item = item == null ? Drain.takeLate(actor) : item;
     MessageSource source = actor.source();
     return source == null ? item : source.next(item);
   }

@@ -8,8 +8,6 @@ import dev.understudy.actor.Exit;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.api.Exits;
-import dev.understudy.runtime.mailbox.Mailbox;
-import dev.understudy.runtime.message.Arrival;
 import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.time.Durations;
@@ -49,7 +47,6 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
   private volatile byte phase; // an ordinal, since a reference would make every actor larger
   private @Nullable Callable<? extends Actor<M>> factory;
   private @Nullable Instance<M> instance;
-
   private volatile @Nullable Intake intake; // only while it is needed; read by any thread
 
   private volatile @Nullable Failures failures; // made on first use, under this lock
@@ -139,17 +136,6 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     return own != null && own.deferral().isAwaiting();
   }
 
-  /** Returns whether it or an ancestor has been told to stop. For any thread. */
-  final boolean isDraining() {
-    for (Node node = this; node != null; node = node.parentIfAny()) {
-      // Only a supervisor dooms its descendants at once. An actor drains its own mailbox first.
-      if (node instanceof Lifecycle<?> actor && actor.isClosing()) {
-        return true;
-      }
-    }
-    return false;
-  }
-
   @Override
   public final @Nullable Throwable failure() {
     Failures known = failures;
@@ -179,7 +165,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
       if (has(Signals.POKE) || (offLane && isUp())) {
         continue;
       }
-      if (isUp() && settleOverdrafts() && !awaitsPipes() && !awaitsGroup()) {
+      if (isUp() && settleOverdrafts() && !Drain.isWaiting(this)) {
         admitMessages();
         return true;
       }
@@ -269,14 +255,14 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
       Throwable inflicted = known == null ? null : known.takeInflicted();
       if (inflicted != null) {
         fail(inflicted, endAwait(), phase() == Phase.RUNNING);
-      } else if (isDrained()) {
+      } else if (Drain.isOver(this)) {
         return stopInstance(runner, has(Signals.PASSIVATED) ? Exits.PASSIVATED : Exits.STOPPED);
       } else if (refusal != null) {
         fail(refusal, endAwait(), false);
       }
     } else if (phase() == Phase.DOWN && isClosed()) {
       // Only an actor that has been up may skip its start: a new one's may still be on its way.
-      if (wasHalted() && isDrained()) {
+      if (wasHalted() && Drain.isOver(this)) {
         return stopInstance(runner, Exits.STOPPED);
       }
       parent().childClosed(this);
@@ -302,62 +288,9 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     }
   }
 
-  /** Returns whether the mailbox is closed and nothing is left to handle. */
-  private boolean isDrained() {
-    Pipes pipes = pipes();
-    Tenancy tenancy = tenancy();
-    return isEmptied()
-        && (pipes == null || !pipes.holdUpDrain())
-        && (tenancy == null || tenancy.mayEnd());
-  }
-
-  /** Returns whether it has drained, and the other keys of its group may yet send to it. */
-  private boolean awaitsGroup() {
-    Tenancy tenancy = tenancy();
-    return tenancy != null && tenancy.isHeld();
-  }
-
-  /** Returns whether a piped result, or a key's mail, has found the mailbox closed and is next. */
-  final boolean hasLate() {
-    Pipes pipes = pipes();
-    Tenancy tenancy = tenancy();
-    return (pipes != null || tenancy != null)
-        && mailbox().isDrained()
-        && ((pipes != null && pipes.hasLate()) || (tenancy != null && tenancy.hasLate()));
-  }
-
-  /** Removes that item, if there is one. */
-  final @Nullable Object takeLate() {
-    Pipes pipes = pipes();
-    Tenancy tenancy = tenancy();
-    if ((pipes == null && tenancy == null) || !mailbox().isDrained()) {
-      return null;
-    }
-    Object piped = pipes == null ? null : pipes.takeLate();
-    return piped != null || tenancy == null ? piped : tenancy.takeLate();
-  }
-
-  /** Returns whether all that is left to handle is piped results that have not come yet. */
-  private boolean awaitsPipes() {
-    Pipes pipes = pipes();
-    return pipes != null && isEmptied() && pipes.holdUpDrain() && !pipes.hasLate();
-  }
-
-  /** Returns whether the mailbox is closed and all that it accepted has been handled. */
-  final boolean isEmptied() {
-    Failures known = failures;
-    MessageSource source = source();
-    Intake own = intake;
-    return mailbox().isDrained()
-        && (own == null || !own.deferral().holdsUpDrain())
-        && (known == null || !known.hasRetry())
-        && (source == null || !source.hasWork())
-        && !(attachment() instanceof Tenancy tenancy && tenancy.hasLate());
-  }
-
   /** Returns whether a new instance would have nothing to drain but the pipes that it opens. */
   private boolean hasNothingToStartFor() {
-    return wasHalted() && isEmptied();
+    return wasHalted() && Drain.isEmptied(this);
   }
 
   /**
@@ -455,32 +388,8 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     Exit exit =
         hasTurns() ? Exits.forced(expired, failure()) : Exits.of(Exit.Reason.ABANDONED, failure());
     boolean unused = closeMailbox();
-    discardMail(expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED, failure());
+    Drain.discardMail(this, expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED, failure());
     return stopInstance(runner, exit);
-  }
-
-  /** Reports what a closed actor has yet to handle. For whoever owns the mailbox. */
-  final void discardMail(DeadLetter.Reason reason, @Nullable Throwable cause) {
-    Failures known = failures;
-    if (known != null) {
-      known.discardRetry(reason, cause);
-    }
-    discardStash(reason, cause);
-    for (int tries = 0; isClosed() && !mailbox().isDrained(); ) {
-      Object item = Arrival.unwrap(mailbox().take());
-      if (item == null) {
-        Mailbox.pause(tries++);
-      } else {
-        reporter().deadLetter(this, item, reason, cause);
-      }
-    }
-  }
-
-  private void discardStash(DeadLetter.Reason reason, @Nullable Throwable cause) {
-    Intake own = intake;
-    if (own != null) {
-      own.deferral().discardStash(reason, cause);
-    }
   }
 
   /** Ends the instance, if its children have ended; otherwise the last of them pokes the actor. */
@@ -543,7 +452,7 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     if (own != null && last.reason() == Exit.Reason.RESTARTING) {
       own.deferral().unstashAll();
     } else {
-      discardStash(reasonForLeftovers(last), failure());
+      Drain.discardStash(this, reasonForLeftovers(last), failure());
     }
     // Only now: if a listener hangs in those reports, a write-off must find the rest.
     instance = null;

@@ -70,7 +70,7 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
 
   @Override
   public final SendResult put(Object item, int limit) {
-    return settings.pacing().lingers()
+    return settings.lingers()
         ? putLingering(item, limit)
         : queued(mailbox.append(item, limit));
   }

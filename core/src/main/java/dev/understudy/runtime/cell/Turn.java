@@ -84,7 +84,11 @@ final class Turn {
   private static <M> boolean advance(ActorCell<M> cell, Runner runner, Intake intake) {
     Object next = intake.next();
     if (!(next instanceof Intake.None none)) {
-      return deliver(cell, runner, next);
+      boolean goesOn = deliver(cell, runner, next);
+      if (goesOn) {
+        intake.afterCall();
+      }
+      return goesOn;
     }
     return switch (none) {
       case EMPTY -> !rest(cell, runner);
@@ -119,7 +123,7 @@ final class Turn {
   private static @Nullable Object takeUnqueued(ActorCell<?> cell) {
     Failures failures = cell.failuresIfAny();
     Object retry = failures == null ? null : failures.takeRetry();
-    return retry == null ? cell.takeLate() : retry;
+    return retry == null ? Drain.takeLate(cell) : retry;
   }
 
   private static @Nullable Object take(ActorCell<?> cell) {
@@ -139,7 +143,7 @@ final class Turn {
       }
       return true;
     }
-    if (cell.isEmptied()) {
+    if (Drain.isEmptied(cell)) {
       cell.lookBeforeNextMessage();
       return false;
     }

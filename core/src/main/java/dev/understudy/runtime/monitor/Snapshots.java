@@ -79,7 +79,15 @@ public final class Snapshots {
   /** Returns one line on one node. */
   static String describe(Node node) {
     Snapshot view = new Snapshots(node, any -> Map.of()).read(node, null);
-    return node.path() + ": " + ApiAccess.get().details(view);
+    return node.path() + ": " + ApiAccess.get().details(view) + holdUpOfDrain(node, view);
+  }
+
+  /** The state of an actor that is stopping does not say this. */
+  private static String holdUpOfDrain(Node node, Snapshot view) {
+    if (view.state() != Snapshot.State.STOPPING || !(node instanceof ActorCell<?> cell)) {
+      return "";
+    }
+    return cell.isAwaiting() ? ", awaiting a stage" : cell.isRateLimited() ? ", rate-limited" : "";
   }
 
   private void readChildren(Visit parent, Deque<Visit> open) {

@@ -1,5 +1,7 @@
 package dev.understudy.runtime.time;
 
+import static com.google.common.base.Preconditions.checkNotNull;
+
 import com.google.common.math.LongMath;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -23,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 public final class Permits {
   /** A larger limit shares entries of the log between calls that start close together. */
   private static final int LONGEST_LOG = 4_096;
+
+  /** A call is taken to start within the window over this, which is the most of the rate lost. */
+  private static final int LATEST_START = 32;
 
   private final int calls;
   private final long window;
@@ -107,7 +112,11 @@ public final class Permits {
     private final Runnable wake;
     private volatile boolean waiting;
     private volatile boolean reserved;
-    private boolean asked; // confined to the caller: waiting or reserved
+
+    // Confined to the caller.
+    private boolean asked; // waiting or reserved
+    private @Nullable Starts spentIn;
+    private long spentAt;
 
     Claim(Timers timers, Runnable wake) {
       this.timers = timers;
@@ -149,11 +158,25 @@ public final class Permits {
         if (log.isEmpty() || now - log.getLast().first > grain) {
           log.add(new Starts(now));
         }
-        log.getLast().last = now;
-        log.getLast().count++;
+        spentIn = log.getLast();
+        spentIn.last = Math.max(spentIn.last, now);
+        spentIn.count++;
+        spentAt = now;
         served = serve(timers);
       }
       wake(served);
+    }
+
+    /**
+     * Notes that the call has returned. Its thread may have been held up on the way into it, so
+     * only now is it certain to have started. A long call is taken to have started early on.
+     */
+    public void confirm() {
+      Starts starts = checkNotNull(spentIn);
+      long started = spentAt + Math.min(timers.now() - spentAt, window / LATEST_START);
+      synchronized (Permits.this) {
+        starts.last = Math.max(starts.last, started);
+      }
     }
 
     /** Leaves the line, or gives the reserved permit back. */
