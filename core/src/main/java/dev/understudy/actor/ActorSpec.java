@@ -4,11 +4,12 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkNotNull;
 import static com.google.common.base.Preconditions.checkState;
 
-import dev.understudy.runtime.api.Pacing;
 import dev.understudy.runtime.naming.Names;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Pacing;
 import dev.understudy.runtime.time.RetryBackoff;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeoutException;
@@ -195,5 +196,24 @@ public final class ActorSpec<M> {
 
   private ActorSpec<M> with(Seam.Settings changed) {
     return new ActorSpec<>(name, factory, changed);
+  }
+
+  /** A {@link BatchActor} as the runtime calls it: with a list where the message would be. */
+  private record BatchReceiver<M>(BatchActor<M> actor) implements Actor<M> {
+    @Override
+    @SuppressWarnings("unchecked") // a batching spec is never decorated, so no other code sees this
+    public void receive(M batch, Context<M> context) throws Exception {
+      actor.receive((List<M>) batch, context);
+    }
+
+    @Override
+    public void onStart(Context<M> context) throws Exception {
+      actor.onStart(context);
+    }
+
+    @Override
+    public void onStop(Context<M> context, Exit exit) throws Exception {
+      actor.onStop(context, exit);
+    }
   }
 }

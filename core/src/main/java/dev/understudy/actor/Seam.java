@@ -6,7 +6,6 @@ import dev.understudy.runtime.api.ApiAccess;
 import dev.understudy.runtime.api.LaneKind;
 import dev.understudy.runtime.api.LaneSettings;
 import dev.understudy.runtime.api.NodeFigures;
-import dev.understudy.runtime.api.Pacing;
 import dev.understudy.runtime.ask.AdaptedRef;
 import dev.understudy.runtime.cell.ActorCell;
 import dev.understudy.runtime.monitor.Idleness;
@@ -17,6 +16,7 @@ import dev.understudy.runtime.system.Closing;
 import dev.understudy.runtime.system.SystemRuntime;
 import dev.understudy.runtime.system.SystemSettings;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Pacing;
 import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.spi.Simulator;
 import java.time.InstantSource;
@@ -53,22 +53,27 @@ final class Seam {
             1,
             Durations.FOREVER,
             Durations.FOREVER,
-            Pacing.NONE, false);
+            Pacing.NONE,
+            false);
 
     Settings withMailbox(int capacity, Overflow overflow) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
+      return new Settings(
+          capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
 
     Settings withRunning(@Nullable Lane lane, int attempts) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
+      return new Settings(
+          capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
 
     Settings withPacing(Pacing pacing) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
+      return new Settings(
+          capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
 
     Settings withTimeouts(long stopNanos, long handlerNanos) {
-      return new Settings(capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
+      return new Settings(
+          capacity, overflow, lane, attempts, stopNanos, handlerNanos, pacing, pacing.lingers());
     }
   }
 

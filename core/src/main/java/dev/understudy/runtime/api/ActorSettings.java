@@ -2,6 +2,7 @@ package dev.understudy.runtime.api;
 
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Overflow;
+import dev.understudy.runtime.time.Pacing;
 import org.jspecify.annotations.Nullable;
 
 /** The part of a spec that holds no user code, and so may outlive the actor. Immutable. */

@@ -90,6 +90,11 @@ public final class Ask<R extends @Nullable Object> extends Envelope {
     return Math.max(nanos / 2, nanos - (waits.timers().now() - began));
   }
 
+  /** Returns whether the promise is the future of an ask. */
+  public static boolean isAnswer(Promise<?> source) {
+    return source instanceof Answer<?>;
+  }
+
   /** Returns whether the promise is the future of an ask that ends by a timeout. */
   public static boolean hasTimeout(Promise<?> source) {
     return source instanceof Answer<?> answer

@@ -3,6 +3,7 @@ package dev.understudy.runtime.cell;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.actor.ActorSpec;
+import dev.understudy.runtime.ask.Ask;
 import dev.understudy.runtime.waiting.AwaitableFuture;
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.runtime.waiting.Wait;
@@ -55,16 +56,42 @@ final class Await<T extends @Nullable Object> {
 
   /** Returns whether the step can run. If not, the actor is poked once it can. */
   boolean isOver(Lifecycle<?> actor) {
-    if (!arrived && suspended == null) {
-      // Written before arrived is read again, so either that is seen or the poke comes.
-      suspended = actor;
-      if (future != null) {
-        edge = future.beginWait(actor, actor::poke);
-        actor.publishWait(edge);
-        WaitGraph.check(actor);
+    while (!arrived) {
+      if (suspended == null) {
+        suspend(actor);
+      } else if (future == null || edge == null || edge.released() == null) {
+        return false;
+      } else if (!failAsk(actor, future, edge)) {
+        return true;
       }
     }
-    return arrived || (edge != null && edge.released() != null);
+    return true;
+  }
+
+  private void suspend(Lifecycle<?> actor) {
+    // Written before arrived is read again, so either that is seen or the poke comes.
+    suspended = actor;
+    if (future != null) {
+      edge = future.beginWait(actor, actor::poke);
+      actor.publishWait(edge);
+      WaitGraph.check(actor);
+    }
+  }
+
+  /**
+   * Breaks a cycle at the ask, if that is what the stage waits for. Its request is then not run
+   * behind the asker's back, and a fallback that is chained on it gets its turn.
+   */
+  private boolean failAsk(Lifecycle<?> actor, AwaitableFuture<?> awaited, Wait released) {
+    Promise<?> source = awaited.source();
+    if (source == null || !Ask.isAnswer(source)) {
+      return false;
+    }
+    RuntimeException why = awaited.refusal(released);
+    leave(actor);
+    edge = null;
+    boolean unused = source.fail(why);
+    return true;
   }
 
   /** Runs the step, or throws what the stage failed with. Call {@link #leave} first. */

@@ -1,9 +1,9 @@
 package dev.understudy.runtime.cell;
 
 import com.google.common.math.LongMath;
-import dev.understudy.runtime.api.Pacing;
 import dev.understudy.runtime.message.Arrival;
 import dev.understudy.runtime.time.Durations;
+import dev.understudy.runtime.time.Pacing;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 

@@ -80,8 +80,7 @@ final class Drain {
   }
 
   /** Reports what a closed actor has yet to handle. */
-  static void discardMail(
-      Lifecycle<?> actor, DeadLetter.Reason reason, @Nullable Throwable cause) {
+  static void discardMail(Lifecycle<?> actor, DeadLetter.Reason reason, @Nullable Throwable cause) {
     Failures failures = actor.failuresIfAny();
     if (failures != null) {
       failures.discardRetry(reason, cause);

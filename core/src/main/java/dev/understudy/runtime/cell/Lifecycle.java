@@ -388,7 +388,8 @@ public abstract class Lifecycle<M> extends MailboxNode<M> {
     Exit exit =
         hasTurns() ? Exits.forced(expired, failure()) : Exits.of(Exit.Reason.ABANDONED, failure());
     boolean unused = closeMailbox();
-    Drain.discardMail(this, expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED, failure());
+    Drain.discardMail(
+        this, expired ? DeadLetter.Reason.DEADLINE : DeadLetter.Reason.ENDED, failure());
     return stopInstance(runner, exit);
   }
 

@@ -5,7 +5,6 @@ import dev.understudy.actor.Overflow;
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.api.ActorSettings;
 import dev.understudy.runtime.api.LaneKind;
-import dev.understudy.runtime.api.Pacing;
 import dev.understudy.runtime.ask.LocalRef;
 import dev.understudy.runtime.lanes.Lanes;
 import dev.understudy.runtime.mailbox.Appended;
@@ -16,6 +15,7 @@ import dev.understudy.runtime.message.Envelope;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.send.SendingNode;
 import dev.understudy.runtime.send.WaitingSenders;
+import dev.understudy.runtime.time.Pacing;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Wait;
@@ -70,9 +70,7 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
 
   @Override
   public final SendResult put(Object item, int limit) {
-    return settings.lingers()
-        ? putLingering(item, limit)
-        : queued(mailbox.append(item, limit));
+    return settings.lingers() ? putLingering(item, limit) : queued(mailbox.append(item, limit));
   }
 
   private SendResult putLingering(Object item, int limit) {

@@ -2,6 +2,7 @@ package dev.understudy.runtime.waiting;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.collect.Sets;
 import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.time.Durations;
 import java.lang.invoke.MethodHandles;
@@ -51,7 +52,7 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
 
   final Waits waits;
   private volatile int flags;
-  private volatile @Nullable Set<ResultWait> waiters; // changed under this lock
+  private volatile @Nullable Set<AwaitableFuture<?>.ResultWait> waiters; // changed under this lock
 
   AwaitableFuture(Waits waits) {
     this.waits = waits;
@@ -170,11 +171,11 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
       return Waits.Outcome.OVER;
     }
     beforeWait();
-    changeWaiters(wait, true);
+    wait.begin();
     try {
       return waits.await(wait, deadline, interruptible);
     } finally {
-      changeWaiters(wait, false);
+      wait.finish();
     }
   }
 
@@ -184,13 +185,13 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
    */
   public final Wait beginWait(Participant participant, Runnable wake) {
     ResultWait wait = new ResultWait(participant, wake);
-    changeWaiters(wait, true);
+    wait.begin();
     return wait;
   }
 
   /** Ends a wait that {@link #beginWait} has returned. */
   public final void endWait(Wait wait) {
-    changeWaiters(ours(wait), false);
+    ours(wait).finish();
   }
 
   /** Returns what such a wait fails with, if it has been released. */
@@ -203,8 +204,8 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     return (ResultWait) wait;
   }
 
-  private synchronized void changeWaiters(ResultWait wait, boolean add) {
-    Set<ResultWait> all = waiters == null ? new LinkedHashSet<>(2) : waiters;
+  private synchronized void changeWaiters(AwaitableFuture<?>.ResultWait wait, boolean add) {
+    Set<AwaitableFuture<?>.ResultWait> all = waiters == null ? new LinkedHashSet<>(2) : waiters;
     boolean unused = add ? all.add(wait) : all.remove(wait);
     waiters = all.isEmpty() ? null : all;
   }
@@ -212,7 +213,7 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
   final void wakeWaiters() {
     if (waiters != null) {
       synchronized (this) {
-        Set<ResultWait> all = waiters;
+        Set<AwaitableFuture<?>.ResultWait> all = waiters;
         if (all != null) {
           all.forEach(Wait::wake);
         }
@@ -225,12 +226,13 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     if (waiters == null) {
       return;
     }
-    List<ResultWait> seen;
+    List<AwaitableFuture<?>.ResultWait> seen;
     synchronized (this) {
       seen = waiters == null ? List.of() : List.copyOf(waiters);
     }
-    for (ResultWait wait : seen) {
+    for (AwaitableFuture<?>.ResultWait wait : seen) {
       if (wait.participant != null) {
+        wait.follow();
         WaitGraph.check(wait.participant);
       }
     }
@@ -258,6 +260,10 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
     private final @Nullable Runnable wake; // null if it holds a thread
     private final boolean hasDeadline;
 
+    // Guarded by this.
+    private @Nullable Set<AwaitableFuture<?>> followed;
+    private boolean finished;
+
     ResultWait(boolean hasDeadline) {
       super(Thread.currentThread());
       this.participant = Participant.current();
@@ -272,6 +278,36 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
       this.hasDeadline = false;
     }
 
+    void begin() {
+      changeWaiters(this, true);
+      if (participant != null && needs() != null) {
+        follow();
+      }
+    }
+
+    /**
+     * Joins the stages between this future and its source, any of which may come to need another.
+     */
+    synchronized void follow() {
+      Set<AwaitableFuture<?>> joined = followed == null ? Sets.newIdentityHashSet() : followed;
+      followed = joined;
+      AwaitableFuture<?> at = finished ? null : needs();
+      for (int steps = 0; at != null && steps < LONGEST_CHAIN; steps++, at = at.needs()) {
+        if (joined.add(at)) {
+          at.changeWaiters(this, true);
+        }
+      }
+    }
+
+    synchronized void finish() {
+      finished = true;
+      changeWaiters(this, false);
+      if (followed != null) {
+        followed.forEach(stage -> stage.changeWaiters(this, false));
+        followed = null;
+      }
+    }
+
     @Override
     public void wake() {
       if (wake == null) {
@@ -283,7 +319,7 @@ public abstract class AwaitableFuture<T extends @Nullable Object> extends Comple
 
     @Override
     public boolean isOver() {
-      return isDone();
+      return hasOutcome(); // an awaited stage may be a minimal one
     }
 
     @Override

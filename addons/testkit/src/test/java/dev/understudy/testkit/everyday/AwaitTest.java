@@ -13,6 +13,7 @@ import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.AskException;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Exit;
+import dev.understudy.actor.Reply;
 import dev.understudy.actor.Snapshot;
 import dev.understudy.event.Failure;
 import dev.understudy.pool.Pool;
@@ -26,6 +27,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 class AwaitTest extends Cast {
@@ -237,7 +239,43 @@ class AwaitTest extends Cast {
                     this::note));
     sim.runUntilIdle();
     assertMentions(failures.get(0).cause(), "deadlock", "/app/a");
-    assertLedger(1, 1, 0);
+    assertLedger(0, 1, 1);
+  }
+
+  @SimulatedTest
+  void aCycleIsSeenThroughComposedAndMinimalStages() {
+    ActorRef<Step> a = obedient("a");
+    ActorRef<Step> b = obedient("b");
+    Function<Reply<String>, Step> ping = reply -> context -> reply.complete("");
+    a.tell(
+        context ->
+            context.await(
+                ask(b, ping).thenCompose(pong -> ask(a, ping)).minimalCompletionStage(),
+                this::note));
+    sim.runUntilIdle();
+    assertMentions(failures.get(0).cause(), "deadlock", "/app/a");
+    assertLedger(1, 1, 1);
+  }
+
+  @SimulatedTest
+  void theAskThatBreaksACycleIsNotRunAndItsFallbackIs() {
+    List<ActorRef<Step>> pair = List.of(obedient("a"), obedient("b"));
+    for (int i = 0; i < 2; i++) {
+      ActorRef<Step> other = pair.get(1 - i);
+      Function<Reply<String>, Step> deposit =
+          reply ->
+              context -> {
+                note("deposit");
+                reply.complete("done");
+              };
+      pair.get(i)
+          .tell(
+              context ->
+                  context.await(ask(other, deposit).exceptionally(e -> "refund"), this::note));
+    }
+    sim.runUntilIdle();
+    assertEquals(List.of("deposit@0", "done@0", "refund@0"), log.stream().sorted().toList());
+    assertLedger(3, 0, 1);
   }
 
   @SimulatedTest

@@ -1,7 +1,5 @@
-package dev.understudy.runtime.api;
+package dev.understudy.runtime.time;
 
-import dev.understudy.runtime.time.Rate;
-import dev.understudy.runtime.time.RetryBackoff;
 import org.jspecify.annotations.Nullable;
 
 /**
