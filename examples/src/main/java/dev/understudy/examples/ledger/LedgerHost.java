@@ -31,8 +31,13 @@ final class LedgerHost {
   /** The argument is the run. */
   public static void main(String[] arguments) throws IOException {
     BufferedReader input = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+    String place = String.valueOf(input.readLine());
+    if (!place.startsWith("jdbc:")) {
+      // The driver unpacks its library, which a killed JVM leaves behind. This folder is deleted.
+      System.setProperty("org.sqlite.tmpdir", Path.of(place).resolveSibling("").toString());
+    }
     try (ActorSystem system = ActorSystem.create()) {
-      Durable durable = open(system, String.valueOf(input.readLine()));
+      Durable durable = open(system, place);
       Accounts.host(durable);
       CompletableFuture<Boolean> ended =
           CompletableFuture.supplyAsync(() -> input.lines().findAny().isEmpty());

@@ -23,6 +23,7 @@ final class Jvm implements AutoCloseable {
             "-XX:TieredStopAtLevel=1",
             "-XX:+UseSerialGC",
             "-Xmx256m",
+            "-Djava.io.tmpdir=" + log.getParent(), // for what a killed JVM leaves behind
             "-cp",
             System.getProperty("java.class.path"),
             main.getName());
