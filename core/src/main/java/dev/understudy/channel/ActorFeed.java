@@ -10,7 +10,7 @@ import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.blocking.Blocking;
-import dev.understudy.runtime.cell.ActorCell;
+import dev.understudy.runtime.send.Destination;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -66,8 +66,8 @@ final class ActorFeed<T> extends Upstream<T> {
     }
   }
 
-  private boolean isClosing() {
-    return relay instanceof ActorCell<?> cell && cell.isClosing();
+  private boolean isClosed() {
+    return relay instanceof Destination mailbox && mailbox.isClosed();
   }
 
   private IllegalStateException stoppedEarly(@Nullable Throwable cause) {
@@ -86,7 +86,7 @@ final class ActorFeed<T> extends Upstream<T> {
     public void onStart(Context<Object> context) {
       relay = context.self(); // The first item can come before spawn has returned.
       context.watch(target, TargetEnded::new);
-      if (!started && !isClosing()) {
+      if (!started && !isClosed()) {
         started = true;
         request(WINDOW);
       }
@@ -117,7 +117,7 @@ final class ActorFeed<T> extends Upstream<T> {
               new IllegalStateException(
                   target.path() + " refused an item, since its mailbox is closed or full"));
         }
-      } else if (++told % REFILL == 0 && !isClosing()) {
+      } else if (++told % REFILL == 0 && !isClosed()) {
         request(REFILL);
       }
     }

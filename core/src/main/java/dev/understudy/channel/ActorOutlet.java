@@ -9,8 +9,8 @@ import dev.understudy.actor.Exit;
 import dev.understudy.actor.Lane;
 import dev.understudy.actor.Parent;
 import dev.understudy.blocking.Blocking;
-import dev.understudy.runtime.cell.ActorCell;
 import dev.understudy.runtime.log.Log;
+import dev.understudy.runtime.send.Destination;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -68,7 +68,7 @@ final class ActorOutlet<T> implements Flows.Outlet<T> {
   @Override
   public void complete() {
     synchronized (this) {
-      whole |= !isClosing();
+      whole |= !isClosed();
     }
     ref.stop();
   }
@@ -89,8 +89,8 @@ final class ActorOutlet<T> implements Flows.Outlet<T> {
     ref.stop();
   }
 
-  private boolean isClosing() {
-    return ref instanceof ActorCell<?> cell && cell.isClosing();
+  private boolean isClosed() {
+    return ref instanceof Destination mailbox && mailbox.isClosed();
   }
 
   private void receive(T item, Context<T> context) {

@@ -106,6 +106,25 @@ class ActorFlowsTest {
   }
 
   @Test
+  void anActorThatFeedsItselfGetsThePipedCountAfterTheLastItem() {
+    ActorSpec<Integer> spec =
+        ActorSpec.of(
+            () ->
+                (item, context) -> {
+                  if (item >= 0) {
+                    handled.add(item);
+                  } else {
+                    Flows.Feed<Integer> feed = Flows.subscriber(context.system(), context.self());
+                    context.pipe(feed.completion(), (count, failure) -> count.intValue());
+                    Numbers.to(feed, 500);
+                  }
+                });
+    system.spawn(spec.withCapacity(2)).tell(-1);
+    Rig.until(() -> handled.size() == 501);
+    assertEquals(upTo(501), List.copyOf(handled));
+  }
+
+  @Test
   void aTargetThatRejectsAnItemFailsTheFeed() {
     Flows.Feed<Integer> feed =
         Flows.subscriber(system, system.spawn(held().withOverflow(Overflow.REJECT)));
