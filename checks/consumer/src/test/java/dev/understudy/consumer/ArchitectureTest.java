@@ -133,7 +133,7 @@ final class ArchitectureTest {
     "channel, runtime.. actor blocking",
     "topic, runtime.. event actor",
     "supervisor, runtime.. event spi actor",
-    "pool.., runtime.. event spi actor supervisor",
+    "pool.., runtime.. event spi actor blocking supervisor",
     "testkit, runtime.. event spi actor supervisor",
     "micrometer, event spi actor",
     "console, event spi actor",
