@@ -16,6 +16,7 @@ import dev.understudy.pool.Pool;
 import dev.understudy.pool.Routing;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import io.micrometer.observation.ObservationRegistry;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -70,6 +71,24 @@ class OperatingSnippetsTest {
         .tell("");
     system.close();
     assertEquals(List.of("acme/a"), seen);
+  }
+
+  @Test
+  void handlerRunsInAnObservation() {
+    ObservationRegistry observations = ObservationRegistry.create();
+    observations.observationConfig().observationHandler(any -> true);
+    List<String> seen = new CopyOnWriteArrayList<>();
+    ActorSystem system =
+        ActorSystem.builder().propagate(MessageObservations.propagator(observations)).build();
+    system
+        .spawn(
+            ActorSpec.<String>of(
+                () ->
+                    (m, context) ->
+                        seen.add(observations.getCurrentObservation().getContext().getName())))
+        .tell("");
+    system.close();
+    assertEquals(List.of("understudy.message"), seen);
   }
 
   @Test

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -29,7 +30,9 @@ final class DeclaredRoots implements BeanFactoryPostProcessor {
   public void postProcessBeanFactory(ConfigurableListableBeanFactory beans) {
     // Looking for the type is also what resolves each definition's factory method.
     List<String> roots =
-        Stream.of(beans.getBeanNamesForType(Supervisor.class, false, false))
+        Stream.of(
+                BeanFactoryUtils.beanNamesForTypeIncludingAncestors(
+                    beans, Supervisor.class, false, false))
             .filter(name -> !name.equals(ROOT) && isRoot(factoryMethod(beans, name)))
             .toList();
     Method ofDefault = factoryMethod(beans, ROOT);

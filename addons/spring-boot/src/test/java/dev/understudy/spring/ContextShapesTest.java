@@ -18,6 +18,7 @@ import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Exit;
 import dev.understudy.fixtures.Rig;
 import dev.understudy.pool.WorkerPool;
+import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -93,6 +94,24 @@ class ContextShapesTest {
                   .run(child -> assertSame(root, child.getBean(Supervisor.class)));
               assertEquals("alive", inActor(actor, () -> "alive"));
             });
+  }
+
+  @Test
+  void childUsesTheRootOfAParentWithoutTheStarter() {
+    Supervisor root = Supervisor.create(rig.system(), "mine", Policy.oneForOne());
+    try (GenericApplicationContext parent = new GenericApplicationContext()) {
+      parent.registerBean(ActorSystem.class, rig::system);
+      parent.registerBean("mine", Supervisor.class, () -> root);
+      parent.refresh();
+      runner()
+          .withParent(parent)
+          .run(
+              child -> {
+                assertSame(root, child.getBean(Supervisor.class));
+                assertTrue(health(child).contains("/mine"));
+              });
+      assertEquals("alive", inActor(root.start(RUNNER), () -> "alive"));
+    }
   }
 
   @Test

@@ -112,6 +112,7 @@ final class Knot {
     return participants.stream()
         .limit(20)
         .map(Participant::path)
+        .distinct()
         .collect(
             Collectors.joining(
                 " -> ",
