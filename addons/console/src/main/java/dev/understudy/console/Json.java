@@ -11,6 +11,7 @@ import java.util.stream.Collectors;
 final class Json {
   private static final int MAX_TEXT = 1_000;
   private static final int MAX_FRAMES = 30;
+  private static final int MAX_DEEP_FRAMES = 300;
   private static final int MAX_CAUSES = 8;
 
   private Json() {}
@@ -66,13 +67,20 @@ final class Json {
   }
 
   static String frames(List<StackTraceElement> stack) {
+    return frames(stack, MAX_FRAMES);
+  }
+
+  /** Returns more of a single stack, since a driver's frames may stand before the user's first. */
+  static String deepFrames(List<StackTraceElement> stack) {
+    return frames(stack, MAX_DEEP_FRAMES);
+  }
+
+  private static String frames(List<StackTraceElement> stack, int most) {
     String shown =
         stack.stream()
-            .limit(MAX_FRAMES)
+            .limit(most)
             .map(frame -> "  at " + frame + "\n")
             .collect(Collectors.joining());
-    return stack.size() <= MAX_FRAMES
-        ? shown
-        : shown + "  … " + (stack.size() - MAX_FRAMES) + " more\n";
+    return stack.size() <= most ? shown : shown + "  … " + (stack.size() - most) + " more\n";
   }
 }

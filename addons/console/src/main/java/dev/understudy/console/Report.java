@@ -78,7 +78,7 @@ final class Report {
     JsonObject json = row.json();
     json.addProperty("parent", parent == null ? null : Json.clip(parent.node().path()));
     json.addProperty("policy", node.policy().orElse(null));
-    json.addProperty("stack", Json.frames(node.stack()));
+    json.addProperty("stack", Json.deepFrames(node.stack()));
     json.addProperty("lastFailureStack", node.lastFailure().map(Json::stack).orElse(null));
     return json;
   }

@@ -17,6 +17,7 @@ import dev.understudy.supervisor.Policy;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -78,6 +79,26 @@ class EverydayActorsTest {
               .getAsJsonObject("tree")
               .get("matching")
               .getAsInt());
+    }
+  }
+
+  @Test
+  void aStuckKeyIsFoundAmongAThousandWithItsStack() throws IOException {
+    Actor<Boolean> cart = (hangs, context) -> new CountDownLatch(hangs ? 1 : 0).await();
+    Keyed<Integer, Boolean> carts =
+        Keyed.builder("carts", (Integer key) -> cart).build(rig.system());
+    IntStream.range(0, 1_000).forEach(key -> carts.ref(key).tell(key == 777));
+    try (WebConsole console = WebConsole.start(rig.system(), 0)) {
+      Rig.until(
+          () ->
+              column(Client.state(console, "").getAsJsonObject("problems").get("rows"), "path")
+                  .equals(List.of("/carts/777")));
+      Rig.until(
+          () ->
+              Client.node(console, "/carts/777")
+                  .get("node")
+                  .toString()
+                  .contains("CountDownLatch.await"));
     }
   }
 
