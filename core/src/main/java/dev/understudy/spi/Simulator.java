@@ -5,6 +5,7 @@ import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.time.Timers;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.function.BooleanSupplier;
 
 /** Stands in for a system's threads and clock. Everything happens on the thread that drives it. */
 public interface Simulator {
@@ -27,10 +28,11 @@ public interface Simulator {
    * Makes one step for a caller that waits: runs a turn, or else moves the clock to the next alarm
    * or the deadline. Throws if nothing can ever happen.
    *
-   * @param wait the same object for all the steps of one wait
+   * @param isOver the same object for all the steps of one wait
    * @param deadline on the timers' clock; {@link Durations#FOREVER} for none
+   * @return false if the turn spent time past the deadline, at which the wait was not over
    */
-  void step(Object wait, long deadline);
+  boolean step(BooleanSupplier isOver, long deadline);
 
   /** Returns the next number from 0 to 1. */
   double random();

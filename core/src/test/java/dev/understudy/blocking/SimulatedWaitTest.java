@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -71,8 +72,9 @@ class SimulatedWaitTest {
           public void attach(Timers timers) {}
 
           @Override
-          public void step(Object wait, long deadline) {
+          public boolean step(BooleanSupplier isOver, long deadline) {
             turns.remove().run();
+            return true;
           }
 
           @Override

@@ -130,14 +130,26 @@ final class EventLoop implements Simulator, Pace {
   }
 
   @Override
-  public void step(Object wait, long deadline) {
+  public boolean step(BooleanSupplier isOver, long deadline) {
     checkDriver();
-    limit.follow(wait, deadline);
-    if (!work() && !skipTo(deadline)) {
+    limit.follow(isOver, deadline);
+    Expectation awaited = new Expectation(isOver, deadline);
+    if (!stepTowards(awaited)) {
       throw new IllegalStateException(
           "this wait can never end: no actor has work and no timer is set, and a simulation does"
               + " not wait for other threads\n"
               + tree.get());
+    }
+    return now <= deadline || awaited.metInTime;
+  }
+
+  /** Works, or else moves the clock. Returns false if it could do neither. */
+  private boolean stepTowards(Expectation awaited) {
+    expectation = awaited;
+    try {
+      return work() || skipTo(awaited.deadline);
+    } finally {
+      expectation = null;
     }
   }
 
@@ -157,20 +169,15 @@ final class EventLoop implements Simulator, Pace {
     checkDriver();
     Expectation awaited = new Expectation(condition, LongMath.saturatedAdd(now, nanos));
     limit.begin(awaited.deadline);
-    expectation = awaited;
-    try {
-      deliver();
-      while (!condition.getAsBoolean()) {
-        if (!work() && !skipTo(awaited.deadline)) {
-          return false;
-        } else if (now > awaited.deadline) {
-          return awaited.metInTime;
-        }
+    deliver();
+    while (!condition.getAsBoolean()) {
+      if (!stepTowards(awaited)) {
+        return false;
+      } else if (now > awaited.deadline) {
+        return awaited.metInTime;
       }
-      return true;
-    } finally {
-      expectation = null;
     }
+    return true;
   }
 
   @Override

@@ -7,8 +7,10 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.Reply;
@@ -106,6 +108,39 @@ class VirtualTimeTest {
         assertThrows(IllegalStateException.class, () -> out.expectNoMessage(ofHours(1))),
         "200 turns");
     echo.stop();
+  }
+
+  @SimulatedTest
+  void aTimedWaitSucceedsOnlyByWhatHappenedBeforeItsDeadline(Simulation sim) throws Exception {
+    ActorRef<Step> slow = sim.spawn(obedient("slow"));
+    CompletableFuture<String> early =
+        slow.ask(
+            (Reply<String> reply) ->
+                context -> {
+                  reply.complete("early");
+                  sim.spend(ofSeconds(5));
+                },
+            ofHours(1));
+    assertEquals("early", early.get(1, TimeUnit.SECONDS));
+    CompletableFuture<String> late =
+        slow.ask(
+            (Reply<String> reply) ->
+                context -> {
+                  sim.spend(ofSeconds(5));
+                  reply.complete("late");
+                },
+            ofHours(1));
+    assertThrows(TimeoutException.class, () -> late.get(1, TimeUnit.SECONDS));
+    slow.tell(context -> sim.spend(ofSeconds(5)));
+    assertFalse(sim.system().awaitIdle(ofSeconds(1)));
+    assertTrue(sim.system().awaitIdle(ofSeconds(1)));
+  }
+
+  @SimulatedTest
+  void aShutdownIsCleanOnlyIfTheLastCallEndsByItsDeadline(Simulation sim) {
+    boolean inTime = sim.seed() % 2 == 0;
+    sim.spawn(obedient("slow")).tell(context -> sim.spend(ofMillis(inTime ? 900 : 1_100)));
+    assertEquals(inTime, sim.system().shutdown(ofSeconds(1)).isClean());
   }
 
   @SimulatedTest

@@ -59,8 +59,11 @@ public final class Idleness {
       Pause pause = new Pause();
       long until =
           services.isSimulated() ? deadline : Math.min(deadline, services.timers().after(nap));
-      if (services.waits().await(pause, until, true) == Waits.Outcome.RELEASED) {
+      Waits.Outcome outcome = services.waits().await(pause, until, true);
+      if (outcome == Waits.Outcome.RELEASED) {
         throw new IllegalStateException("gave up waiting to be idle: " + pause.released());
+      } else if (outcome == Waits.Outcome.TIMED_OUT && services.isSimulated()) {
+        return false; // a call may have ended since, but after the deadline
       }
     }
     return true;

@@ -159,7 +159,7 @@ public final class Monitor implements Watchdog {
       running = Map.of(call.runner(), sighting);
       sighting.age += nanos;
       stalls.checkSimulated(cell, call, sighting, nanos);
-      boolean unused = TimeLimits.timesOut(cell, call, sighting);
+      limits.checkSimulated(cell, call, sighting);
     }
   }
 

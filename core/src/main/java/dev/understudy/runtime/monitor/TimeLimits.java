@@ -42,7 +42,7 @@ final class TimeLimits {
   }
 
   /** Condemns a call that has just passed its handler timeout, and returns whether it had. */
-  static boolean timesOut(ActorCell<?> cell, Call call, Sighting sighting) {
+  private static boolean timesOut(ActorCell<?> cell, Call call, Sighting sighting) {
     long limit = cell.settings().handlerNanos();
     if (sighting.age < limit || sighting.timedOut || call.item() instanceof Envelope.Hook) {
       return false;
@@ -54,6 +54,16 @@ final class TimeLimits {
     cell.condemn(call, cause);
     sighting.timedOut = true;
     return true;
+  }
+
+  /** A simulated call cannot be interrupted, but it counts as if it had been. */
+  void checkSimulated(ActorCell<?> cell, Call call, Sighting sighting) {
+    boolean unused = timesOut(cell, call, sighting);
+    long grace = call.item() == Envelope.Hook.STOP ? ON_STOP_GRACE : 0;
+    if (cell.isOverdue() && sighting.age > grace && !sighting.interrupted) {
+      sighting.interrupted = true;
+      reporter.cutShort();
+    }
   }
 
   void checkCall(ActorCell<?> cell, Call call, Sighting sighting) {

@@ -1,5 +1,7 @@
 package dev.understudy.runtime.waiting;
 
+import static com.google.common.base.Preconditions.checkNotNull;
+
 import dev.understudy.runtime.mailbox.Mailbox;
 import dev.understudy.runtime.scheduling.Dispatcher;
 import dev.understudy.runtime.scheduling.Runner;
@@ -10,7 +12,7 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.ObjLongConsumer;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** How the threads that use one system wait: parked, as a blocking section, or in virtual time. */
@@ -27,6 +29,11 @@ public final class Waits {
     INTERRUPTED
   }
 
+  /** Makes one step of a simulation, as {@code Simulator.step} describes. */
+  public interface Driver {
+    boolean step(BooleanSupplier isOver, long deadline);
+  }
+
   private static final String IRREPLACEABLE =
       "its thread cannot be replaced while it waits (a pinned lane, a foreign executor, or the cap"
           + " of maxBlockingThreads); use Context.pipe instead of waiting";
@@ -36,7 +43,7 @@ public final class Waits {
 
   private final Timers timers;
   private final Callbacks callbacks;
-  private final @Nullable ObjLongConsumer<Wait> driver;
+  private final @Nullable Driver driver;
 
   /**
    * Creates the waits of one system.
@@ -44,7 +51,7 @@ public final class Waits {
    * @param callbacks where code chained on futures runs
    * @param driver in a simulation, what makes a step towards a deadline in place of parking
    */
-  public Waits(Timers timers, Dispatcher callbacks, @Nullable ObjLongConsumer<Wait> driver) {
+  public Waits(Timers timers, Dispatcher callbacks, @Nullable Driver driver) {
     this.timers = timers;
     this.callbacks = new Callbacks(timers, callbacks);
     this.driver = driver;
@@ -120,6 +127,7 @@ public final class Waits {
   }
 
   private Outcome park(Wait wait, long deadline, boolean interruptible) {
+    BooleanSupplier isOver = driver == null ? null : wait::isOver;
     boolean interrupted = false;
     try {
       for (int tries = 0; !wait.isOver(); ) {
@@ -132,7 +140,9 @@ public final class Waits {
         } else if (remaining <= 0) {
           return Outcome.TIMED_OUT;
         } else if (driver != null) {
-          driver.accept(wait, deadline);
+          if (!driver.step(checkNotNull(isOver), deadline)) {
+            return Outcome.TIMED_OUT;
+          }
         } else if (wait.isEnding()) {
           Mailbox.pause(tries++);
         } else if (!wait.isForRoom() && ForkJoinTask.inForkJoinPool()) {

@@ -56,7 +56,7 @@ class PropertiesTest {
     ListAppender<ILoggingEvent> errors = new ListAppender<>();
     errors.start();
     List<Logger> logs =
-        Stream.of("dev.understudy.actor.Branch", "dev.understudy.runtime")
+        Stream.of("dev.understudy.pool", "dev.understudy.runtime")
             .map(name -> (Logger) LoggerFactory.getLogger(name))
             .toList();
     for (Logger log : logs) {
