@@ -94,8 +94,8 @@ public final class DurableSpec<M, S> {
   }
 
   /**
-   * Sets how many keys a host works on at once, with their state and next messages in memory.
-   * Default: 10,000.
+   * Sets how many keys a host works on at once, and how many states it keeps in memory for their
+   * next messages. Default: 10,000.
    */
   public DurableSpec<M, S> withActiveKeys(int keys) {
     checkArgument(keys > 0, "active keys must be at least 1, got %s", keys);

@@ -30,6 +30,8 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -113,6 +115,26 @@ abstract class Contract extends Bench {
     soon().until(() -> durable.status(counts).backlog() == 0 && durable.status(SUM).backlog() == 0);
     assertEquals(Optional.of(3_000L), durable.ref(SUM, "total").state());
     assertEquals(0, disorders.get());
+  }
+
+  @Test
+  void aHostThatGetsAShardBackSeesWhatWasDoneMeanwhile() {
+    durable.host(sum());
+    for (long round = 1; round <= 3; round++) {
+      try (Durable other = open(store)) {
+        if (round == 2) {
+          other.host(sum());
+          awaitShards(32, SUM, durable, other);
+        }
+        List<CompletableFuture<Long>> replies =
+            IntStream.range(0, 40)
+                .mapToObj(key -> durable.ref(SUM, "k" + key).ask(1, Long.class, LONG))
+                .toList();
+        assertEquals(
+            Set.of(round),
+            replies.stream().map(CompletableFuture::join).collect(Collectors.toSet()));
+      }
+    }
   }
 
   @Test

@@ -53,6 +53,7 @@ public final class Hosted {
   private final Suspects suspects;
   private final Keyed<String, Object> actors;
   private final KeyQueue keys = new KeyQueue();
+  private final RecentStates states;
   private final Holding holding = new Holding(this::startOver);
   private final List<KeyQueue.Entry> resting = new ArrayList<>();
   private long restedAt = Micros.NEVER;
@@ -70,6 +71,7 @@ public final class Hosted {
     this.database = database;
     this.site = site;
     this.suspects = suspects;
+    this.states = new RecentStates(behavior.activeKeys());
     this.actors =
         Keyed.<String, Object>builder("keys", key -> new KeyActor())
             .maxActive((int) Math.min(2L * behavior.activeKeys() + 16, Integer.MAX_VALUE))
@@ -118,8 +120,9 @@ public final class Hosted {
     }
   }
 
-  /** Forgets how far it has read. */
+  /** Forgets how far it has read, and what. */
   public void startOver() {
+    states.clear();
     keys.rewind(0);
     retriesAt = 0;
   }
@@ -181,7 +184,8 @@ public final class Hosted {
     int most = Math.min(RUN_MESSAGES, LOAD_MESSAGES / taken.size());
     List<Folder> folders = new ArrayList<>(taken.size());
     for (KeyQueue.Entry entry : taken) {
-      folders.add(new Folder(entry.key, entry.first, keys.cursor(), Math.min(most, entry.most)));
+      int limit = Math.min(most, entry.most);
+      folders.add(new Folder(entry.key, entry.first, keys.cursor(), limit, states.take(entry.key)));
     }
     try {
       Inbox.load(tx, name(), folders, LOAD_BYTES);
@@ -212,6 +216,8 @@ public final class Hosted {
     if (trouble == null ? run.mail().isEmpty() : !trouble.isDue()) {
       if (trouble != null) {
         retriesAt = Math.min(retriesAt, LongMath.saturatedAdd(now, trouble.delay()));
+      } else {
+        remember(run);
       }
       keys.release(entry);
       return;
@@ -264,12 +270,22 @@ public final class Hosted {
       entry.first = Math.min(entry.first, loaded.get(taken - 1).id() + 1);
       entry.most = (int) Math.min(RUN_MESSAGES, 4L * entry.most);
     }
+    if (isStored && trouble == null && !run.hadTransaction()) {
+      remember(run); // not after a handler's own commit, since which the shard may have been away
+    }
     SQLException outage = run.outage();
     if (outage == null) {
       entry.redos = 0;
       keys.release(entry);
     } else {
       rest(entry, outage, now);
+    }
+  }
+
+  private void remember(Run run) {
+    byte[] state = run.changes().stateAfter(run.folder().state());
+    if (state != null) {
+      states.put(run.key(), state);
     }
   }
 

@@ -127,6 +127,11 @@ public final class Changes {
     return copy;
   }
 
+  /** Returns what the stored state is once these changes have been made to this one. */
+  public byte @Nullable [] stateAfter(byte @Nullable [] before) {
+    return state != null || isDeleted ? state : before;
+  }
+
   public boolean isEmpty() {
     return taken.isEmpty() && trouble == null && !endsTrouble;
   }

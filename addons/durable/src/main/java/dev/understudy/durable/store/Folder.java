@@ -17,8 +17,14 @@ public final class Folder {
   boolean hasMore;
   long bytes;
 
-  /** Asks for at most this many messages with ids in the range. */
-  public Folder(String key, long first, long last, int most) {
+  /**
+   * Asks for at most this many messages with ids in the range. A state that is given is not read
+   * again, and its key is taken not to be stuck.
+   */
+  public Folder(String key, long first, long last, int most, byte @Nullable [] state) {
+    this.state = state;
+    this.bytes = state == null ? 0 : state.length;
+    this.isLoaded = state != null;
     this.key = key;
     this.first = first;
     this.last = last;

@@ -145,22 +145,16 @@ public final class Inbox {
   /** Fills in the folders in order, until their states, and again their mail, reach the budget. */
   public static void load(Tx tx, String kind, List<Folder> folders, long budget)
       throws SQLException {
-    List<Folder> due = new ArrayList<>();
-    tx.database()
-        .forEach(
-            tx,
-            HEADS,
-            kind,
-            folders,
-            budget,
-            (index, row) -> {
-              Folder folder = folders.get(index);
-              readHead(folder, row);
-              if (folder.trouble == null || folder.trouble.isDue()) {
-                due.add(folder);
-              }
-              return folder.bytes;
-            });
+    List<Folder> unknown = folders.stream().filter(folder -> !folder.isLoaded).toList();
+    if (!unknown.isEmpty()) {
+      tx.database()
+          .forEach(
+              tx, HEADS, kind, unknown, budget, (index, row) -> readHead(unknown.get(index), row));
+    }
+    List<Folder> due =
+        folders.stream()
+            .filter(folder -> folder.isLoaded && (folder.trouble == null || folder.trouble.isDue()))
+            .toList();
     if (due.isEmpty()) {
       return;
     }
@@ -177,7 +171,7 @@ public final class Inbox {
     }
   }
 
-  private static void readHead(Folder folder, ResultSet row) throws SQLException {
+  private static long readHead(Folder folder, ResultSet row) throws SQLException {
     folder.isLoaded = true;
     folder.state = row.getBytes(2);
     folder.bytes = folder.state == null ? 0 : folder.state.length;
@@ -197,6 +191,7 @@ public final class Inbox {
       folder.last = Long.MAX_VALUE;
       folder.most = 1;
     }
+    return folder.bytes;
   }
 
   private static long readMail(Folder folder, ResultSet row) throws SQLException {

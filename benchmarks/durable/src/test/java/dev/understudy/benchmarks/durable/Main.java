@@ -61,7 +61,12 @@ public final class Main {
 
   private static List<String> measure(PostgresServer server, String row) throws Exception {
     String heap = row.contains("pekko") ? "1g" : "256m";
-    List<String> flags = List.of("-XX:TieredStopAtLevel=4", "-Xms" + heap, "-Xmx" + heap);
+    List<String> flags =
+        List.of(
+            "-XX:TieredStopAtLevel=4",
+            "-Dwarm=" + Meter.WARM_SECONDS,
+            "-Xms" + heap,
+            "-Xmx" + heap);
     String url = server.newDatabase();
     try (Fork fork = Fork.start(flags, Row.class, row, url)) {
       checkState(fork.process().waitFor() == 0, "%s failed:\n%s", row, fork.err());

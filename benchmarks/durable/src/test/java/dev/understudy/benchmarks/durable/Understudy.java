@@ -142,7 +142,7 @@ final class Understudy {
       calls.put(
           "ask from elsewhere", () -> other.ref(COUNTER, "a").ask(ONE, Long.class, TIMEOUT).get());
       Map<String, List<Double>> millis = new LinkedHashMap<>();
-      for (int round = -300; round < 300; round++) {
+      for (int round = -1_500; round < 200; round++) {
         for (Map.Entry<String, Callable<?>> call : calls.entrySet()) {
           TimeUnit.MILLISECONDS.sleep(round < 0 ? 0 : 5);
           long began = System.nanoTime();
