@@ -318,6 +318,28 @@ final class PostgresFaultTest extends Bench {
   }
 
   @Test
+  void aSerializableTurnThatOutlastsRenewalsCommitsAtTheFirstTry() throws Exception {
+    DataSource strict = pool(config -> config.setTransactionIsolation("TRANSACTION_SERIALIZABLE"));
+    Durable durable = open(Store.postgres(strict), builder -> builder.lease(LEASE));
+    AtomicInteger calls = new AtomicInteger();
+    durable.host(
+        diary(
+            (message, context) -> {
+              execute(context.connection(), "SELECT 1");
+              context.reply(calls.incrementAndGet());
+              hold();
+            }));
+    CompletableFuture<Integer> reply = durable.ref(DIARY, "a").ask("x", Integer.class, LONG);
+    entered.await();
+    awaitRenewals(connect(), 2);
+    assertEquals(
+        List.of(1L, List.of()), List.of(durable.status(DIARY).backlog(), entries(durable, "a")));
+    release.countDown();
+
+    assertEquals(1, reply.join());
+  }
+
+  @Test
   void eightHostsStartTogetherOnAnEmptyDatabaseInASchemaOfAnyName() {
     Durable[] hosts = new Durable[8];
     IntStream.range(0, hosts.length)

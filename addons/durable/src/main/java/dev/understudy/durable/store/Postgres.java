@@ -31,6 +31,7 @@ public final class Postgres extends Database {
   private final Runnable closePool;
   private final String schema;
   private final boolean isDirect;
+  private final boolean isSerializable;
   private final Map<String, String> translated = new ConcurrentHashMap<>();
   private volatile @Nullable Keeper keeper;
   private volatile boolean evictionWasRefused;
@@ -40,18 +41,21 @@ public final class Postgres extends Database {
       Runnable closePool,
       StoreSettings settings,
       String schema,
-      boolean direct) {
+      boolean direct,
+      boolean serializable) {
+
     super(settings);
     this.source = source;
     this.closePool = closePool;
     this.schema = schema;
     this.isDirect = direct;
+    this.isSerializable = serializable;
   }
 
   /** Checks the server, and creates the tables unless they are there. */
   public static Database open(DataSource source, Runnable closePool, StoreSettings settings)
       throws SQLException {
-    Postgres probe = new Postgres(source, closePool, settings, "", false);
+    Postgres probe = new Postgres(source, closePool, settings, "", false, false);
     Postgres database = probe.borrow(Mode.WRITE, probe::inspect);
     database.borrow(Mode.WRITE, database::prepare);
     return database;
@@ -63,7 +67,8 @@ public final class Postgres extends Database {
             """
             SELECT pg_backend_pid(), current_setting('server_encoding'), coalesce(
               (SELECT nspname FROM pg_namespace n JOIN pg_class c ON c.relnamespace = n.oid
-               WHERE c.oid = to_regclass('understudy_format')), current_schema())""")) {
+               WHERE c.oid = to_regclass('understudy_format')), current_schema()),
+              current_setting('default_transaction_isolation')""")) {
       row.next();
       if (!List.of("UTF8", "SQL_ASCII").contains(row.getString(2))) {
         throw new SQLException("its encoding is " + row.getString(2) + ", and keys need UTF8");
@@ -74,7 +79,8 @@ public final class Postgres extends Database {
       }
       // A pooler makes up the process id that it gives to its clients.
       boolean direct = tx.connection().unwrap(PGConnection.class).getBackendPID() == row.getInt(1);
-      return new Postgres(source, closePool, settings(), name, direct);
+      return new Postgres(
+          source, closePool, settings(), name, direct, row.getString(4).equals("serializable"));
     }
   }
 
@@ -125,6 +131,11 @@ public final class Postgres extends Database {
   /** Returns whether no pooler stands between this JVM and the server. */
   boolean isDirect() {
     return isDirect;
+  }
+
+  /** Returns whether a statement that commits on its own would be serializable. */
+  boolean isSerializable() {
+    return isSerializable;
   }
 
   String channel() {

@@ -19,6 +19,8 @@ final class PostgresLink implements Link {
       set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
       set_config('jit', 'off', true), set_config('plan_cache_mode', 'force_generic_plan', true)""";
 
+  private static final String READ_COMMITTED = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED";
+
   private static final String FLUSH =
       """
       CASE current_setting('synchronous_commit')
@@ -73,7 +75,9 @@ final class PostgresLink implements Link {
   @Override
   public Tx begin(Database.Mode mode, long host) throws SQLException {
     Connection held = connected();
-    boolean isAuto = mode == Database.Mode.AUTO || mode == Database.Mode.COUNT;
+    // Were polls and renewals serializable, they would abort every turn that they overlap.
+    boolean isAuto =
+        !database.isSerializable() && (mode == Database.Mode.AUTO || mode == Database.Mode.COUNT);
     held.setNetworkTimeout(
         Runnable::run,
         switch (mode) {
@@ -112,17 +116,20 @@ final class PostgresLink implements Link {
   private List<String> preamble(Database.Mode mode, long host) {
     String label = "pg_advisory_xact_lock_shared(" + (host == 0 ? database.session() : host) + ")";
     return switch (mode) {
-      case COUNT -> List.of();
-      case AUTO -> List.of("SELECT " + PLANS);
+      case COUNT -> database.isSerializable() ? List.of(READ_COMMITTED) : List.of();
+      case AUTO ->
+          database.isSerializable()
+              ? List.of(READ_COMMITTED, "SELECT " + PLANS)
+              : List.of("SELECT " + PLANS);
       case READ -> List.of("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", "SELECT " + PLANS);
       case TIDY ->
           List.of(
-              "SET TRANSACTION ISOLATION LEVEL READ COMMITTED",
+              READ_COMMITTED,
               "SELECT set_config('synchronous_commit', 'off', true), " + writing(database));
       case TURN -> List.of("SELECT " + label + ", " + FLUSH);
       case WRITE ->
           List.of(
-              "SET TRANSACTION ISOLATION LEVEL READ COMMITTED",
+              READ_COMMITTED,
               "SELECT "
                   + label
                   + ", pg_advisory_xact_lock_shared("

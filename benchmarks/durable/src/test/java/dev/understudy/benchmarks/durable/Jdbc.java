@@ -45,7 +45,7 @@ final class Jdbc {
             meter.confirmed.increment();
           });
     }
-    meter.measure(url, Meter.WARM_SECONDS / 2);
+    meter.measure(url, Meter.WARM_SECONDS / 4);
     Meter.check(meter.confirmed.sum(), url, "SELECT sum(total) FROM counters");
   }
 

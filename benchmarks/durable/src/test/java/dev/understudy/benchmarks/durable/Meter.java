@@ -22,7 +22,7 @@ import java.util.function.Function;
 
 /** Keeps a load going, and measures its rate and what it costs the server. */
 final class Meter {
-  static final int WARM_SECONDS = Integer.getInteger("warm", 12);
+  static final int WARM_SECONDS = Integer.getInteger("warm", 20);
   private static final int SECONDS = 5;
 
   /** Sends the next message, or several. */

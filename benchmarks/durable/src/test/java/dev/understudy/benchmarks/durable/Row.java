@@ -24,10 +24,9 @@ final class Row {
     ALL.put("hot understudy", url -> Understudy.asks(url, 1));
     ALL.put("hot pekko", url -> Pekko.sharded(url, 1));
     ALL.put("hot pekko-async", Pekko::pipelined);
-    ALL.put("tell plain", url -> Understudy.tells(url, KEYS, WINDOW, Meter.WARM_SECONDS));
-    ALL.put("tell backlog", url -> Understudy.tells(url, KEYS, 1_000_000, Meter.WARM_SECONDS));
-    ALL.put(
-        "tell million-keys", url -> Understudy.tells(url, 1_000_000, WINDOW, Meter.WARM_SECONDS));
+    ALL.put("tell plain", url -> Understudy.tells(url, KEYS, WINDOW, 10));
+    ALL.put("tell backlog", url -> Understudy.tells(url, KEYS, 1_000_000, 10));
+    ALL.put("tell million-keys", url -> Understudy.tells(url, 1_000_000, WINDOW, 10));
     ALL.put("tell open-transaction", Understudy::tellsBesideAnOpenTransaction);
     ALL.put("file", url -> Understudy.asksOnAFile());
     ALL.put("latency", Understudy::latency);
