@@ -173,6 +173,8 @@ class GrowthTest {
           ended.forEach(ActorRef::stop);
           ended.forEach(worker -> worker.termination().join());
           Stage.ping(pool);
+          // The pool hears of an end after its future is done, and that work is no part of a send.
+          Rig.until(() -> system.awaitIdle(Duration.ZERO));
           return () -> Collections.nCopies(300, NOTHING).forEach(pool::tell);
         });
   }
