@@ -67,7 +67,11 @@
         <configuration>
           <!-- jcstress writes its results to the working directory. -->
           <workingDirectory>${project.build.directory}</workingDirectory>
+          <!-- To print an interleaving, Lincheck reads every object that a system holds. -->
+          <argLine>--add-opens java.base/java.util=ALL-UNNAMED</argLine>
           <systemPropertyVariables>
+            <!-- It warns of each field of a record or a lambda. -->
+            <lincheck.logLevel>ERROR</lincheck.logLevel>
             <proof.root>${maven.multiModuleProjectDirectory}</proof.root>
           </systemPropertyVariables>
         </configuration>

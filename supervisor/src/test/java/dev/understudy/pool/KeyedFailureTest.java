@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
@@ -155,6 +156,34 @@ class KeyedFailureTest extends KeyedCase {
     awaitDiary("b", "start 1");
     assertEquals("start RESTARTING start", diary("sibling"));
     rig.assertLedger(4);
+  }
+
+  @Test
+  void aWaitInOnStopForAKeyThatRestartsWithItFailsAsACycle() {
+    Supervisor app = Supervisor.create(rig.system(), "app", Policy.oneForAll());
+    ActorRef<Step> sibling = app.start(ActorSpec.of(() -> actorFor("sibling")));
+    Keyed<String, Step> keys = keys().build(app);
+    atStop.put("a", context -> keys.ref("b").ask(KeyedCase::pong, ofDays(1)).join());
+    ping(keys.ref("a"));
+    sibling.tell(crash);
+    awaitDiary("sibling", "start RESTARTING start");
+    String why = rig.events.failures().get(1).cause().toString();
+    assertTrue(why.contains("deadlock"), why);
+    rig.assertLedger(3);
+  }
+
+  /** It would not end in time if each key's halt cost a look at the others. */
+  @Test
+  void aLargeGroupRestarts() throws InterruptedException {
+    Supervisor app = Supervisor.create(rig.system(), "app", Policy.oneForAll());
+    ActorRef<Step> sibling = app.start(ActorSpec.of(() -> actorFor("sibling")));
+    Keyed<Integer, Step> keys = Keyed.<Integer, Step>builder("keys", key -> Step::run).build(app);
+    IntStream.range(0, 100_000).forEach(key -> keys.ref(key).tell(NOTHING));
+    awaitIdle();
+    sibling.tell(crash);
+    awaitIdle();
+    assertEquals(100_002, rig.system().totals().restarts());
+    rig.assertLedger(100_001);
   }
 
   @Test

@@ -194,6 +194,22 @@ class KeyedPassivationTest extends KeyedCase {
     rig.assertLedger(10);
   }
 
+  @Test
+  void aKeyThatFloodsItsGroupGoesOnThoughNoKeyCanBePassivated() {
+    Keyed<Integer, Step> keys =
+        Keyed.<Integer, Step>builder("keys", key -> Step::run).maxActive(100).build(rig.system());
+    CompletableFuture<Boolean> allSent = new CompletableFuture<>();
+    Step waitForAll = context -> context.await(allSent, value -> {});
+    keys.ref(-1)
+        .tell(
+            context ->
+                allSent.complete(
+                    IntStream.range(0, 5_000).allMatch(key -> keys.ref(key).tell(waitForAll))));
+    assertTrue(allSent.join());
+    until(() -> keys.active() <= 100);
+    rig.assertLedger(5_001);
+  }
+
   private static Step askNext(Keyed<String, Step> keys, int next, Reply<Integer> reply) {
     return context -> {
       if (next == 10) {
@@ -204,6 +220,30 @@ class KeyedPassivationTest extends KeyedCase {
             reply::complete);
       }
     };
+  }
+
+  @Test
+  void aKeysSendIsNotHeldBehindAnEarlierActorThatWaitsForRoom() {
+    Keyed<String, Step> keys = blockingKeys().maxActive(1).build(rig.system());
+    Hold hold = new Hold();
+    CompletableFuture<Boolean> answer =
+        keys.ref("a")
+            .ask(
+                reply ->
+                    context -> {
+                      hold.run();
+                      ping(keys.ref("b"));
+                      reply.complete(true);
+                    },
+                PATIENCE);
+    ActorRef<Step> outsider = rig.system().spawn(ActorSpec.of(() -> Step::run));
+    outsider
+        .ask(reply -> context -> reply.complete(keys.ref("b").tell(new Note(1))), PATIENCE)
+        .join();
+    keys.ref("b").stop();
+    hold.release();
+    assertTrue(answer.join());
+    rig.assertLedger(4);
   }
 
   @Test

@@ -3,6 +3,7 @@ package dev.understudy.pool;
 import static dev.understudy.fixtures.Rig.PATIENCE;
 import static dev.understudy.fixtures.Rig.until;
 import static java.time.Duration.ZERO;
+import static java.time.Duration.ofDays;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -14,6 +15,7 @@ import dev.understudy.actor.Context;
 import dev.understudy.actor.Exit;
 import dev.understudy.actor.SendResult;
 import dev.understudy.event.DeadLetter;
+import dev.understudy.supervisor.Policy;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -186,6 +188,25 @@ class KeyedShutdownTest extends KeyedCase {
     String why = rig.events.failures().get(0).cause().toString();
     assertTrue(why.contains("deadlock"), why);
     rig.assertLedger(2);
+  }
+
+  @Test
+  void anAskToAKeyInBackoffIsNoCycle() {
+    Keyed<String, Step> keys =
+        blockingKeys()
+            .policy(Policy.oneForOne().withBackoff(ofDays(1), ofDays(1)))
+            .build(rig.system());
+    keys.ref("b").tell(crash);
+    awaitDiary("b", "start RESTARTING");
+    keys.ref("a")
+        .tell(
+            context -> {
+              keys.stop();
+              ping(keys.ref("b"));
+            });
+    keys.termination().join();
+    rig.assertLedger(3);
+    assertEquals(2, rig.system().totals().handled());
   }
 
   @ParameterizedTest

@@ -58,7 +58,7 @@ final class KeyedCommand implements Callable<Integer> {
         trials.put(
             id,
             (scale, samples) -> {
-              long warmUp = (long) (scale * TimeUnit.MILLISECONDS.toNanos(2_500));
+              long warmUp = (long) (scale * TimeUnit.MILLISECONDS.toNanos(4_500));
               int keys = (int) (scale * 10_000);
               double rate = KeyedSends.measure(contender, sender.equals("actor"), keys, warmUp);
               samples.accept(id + ": million messages a second", rate / 1e6);

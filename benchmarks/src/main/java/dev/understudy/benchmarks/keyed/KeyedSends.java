@@ -74,7 +74,7 @@ public final class KeyedSends {
     try (Post post = open(contender, keys, done)) {
       Runnable lap = () -> letters.forEach(post::send);
       long warm = System.nanoTime() + warmUpNanos;
-      while (rates.size() < 5 || System.nanoTime() < warm + warmUpNanos / 2) {
+      while (rates.size() < 5 || System.nanoTime() < warm + warmUpNanos / 3) {
         long began = System.nanoTime();
         for (int i = 0; i < LAPS; i++) {
           if (fromActor) {

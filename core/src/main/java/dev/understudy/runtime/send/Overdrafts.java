@@ -2,6 +2,7 @@ package dev.understudy.runtime.send;
 
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.scheduling.Runner;
+import dev.understudy.runtime.tree.Tenancy;
 import dev.understudy.runtime.waiting.Wait;
 import dev.understudy.runtime.waiting.WaitGraph;
 import java.util.ArrayList;
@@ -77,6 +78,9 @@ final class Overdrafts {
 
   void setWait(@Nullable Wait wait) {
     currentWait = wait;
+    if (wait != null && sender.attachment() instanceof Tenancy key) {
+      key.onWait();
+    }
   }
 
   private void renewAllowance() {

@@ -1,6 +1,7 @@
 package dev.understudy.runtime.tree;
 
 import dev.understudy.runtime.api.NodeFigures;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The node of a keyed group, as the rest of the runtime sees it. It keeps its children itself, with
@@ -34,6 +35,9 @@ public abstract class KeyGroup extends ChildNode {
 
   /** Returns whether a start, halt or stop of the group itself is under way. */
   public abstract boolean isChanging();
+
+  /** Returns a key that holds up its stop, if any. It may look at each. */
+  protected abstract @Nullable Node slowestKey();
 
   @Override
   protected final boolean hasAlikeChildren() {

@@ -240,6 +240,12 @@ public abstract class Node extends Participant implements Subject {
     return null;
   }
 
+  /** Returns a child whose end this node waits for. */
+  protected @Nullable Node beingDrained() {
+    Children existing = children;
+    return existing == null ? null : existing.beingDrained();
+  }
+
   /** Returns the top of the chain of supervisors from here up that are down and await no child. */
   protected Node topOfDownChain() {
     return this;
@@ -316,9 +322,8 @@ public abstract class Node extends Participant implements Subject {
       }
       next = sibling;
     }
-    Children existing = children;
-    if (next == null && existing != null) {
-      next = existing.beingDrained();
+    if (next == null) {
+      next = beingDrained();
     }
     return next == null ? List.of() : List.of(next);
   }
@@ -383,7 +388,7 @@ public abstract class Node extends Participant implements Subject {
       last = next;
       Children below = next.children;
       Node drained = below == null ? null : below.newestIfDraining();
-      next = next instanceof KeyGroup ? next.awaiting() : drained;
+      next = next instanceof KeyGroup keys ? keys.slowestKey() : drained;
     }
     return last;
   }

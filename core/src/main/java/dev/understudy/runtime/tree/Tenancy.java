@@ -36,6 +36,9 @@ public abstract class Tenancy {
   /** The actor has gone idle, and its next turn may have begun already. */
   public abstract void onIdle();
 
+  /** The actor has published a wait, and is about to look for a cycle. */
+  public abstract void onWait();
+
   /**
    * A call has been abandoned, or that call has returned after all. For any thread, under the
    * actor's lock.

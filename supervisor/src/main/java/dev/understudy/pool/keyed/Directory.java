@@ -13,7 +13,6 @@ import dev.understudy.runtime.waiting.Participant;
 import java.util.Iterator;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,13 +31,15 @@ final class Directory<K, M> implements Iterable<Activation<K, M>> {
   private static final int OUTSIDE = Integer.MAX_VALUE;
 
   private final KeyedGroup<K, M> group;
-  private final ConcurrentMap<K, ActorCell<M>> newest = new ConcurrentHashMap<>();
+  private final boolean isLimited;
+  private final ConcurrentHashMap<K, ActorCell<M>> newest = new ConcurrentHashMap<>();
 
   /** The keys whose actor has ended while one of its calls has yet to return. */
   private final Set<K> stuck = ConcurrentHashMap.newKeySet();
 
   Directory(KeyedGroup<K, M> group) {
     this.group = group;
+    this.isLimited = group.slots.isLimited();
   }
 
   @Nullable ActorCell<M> cellOf(K key) {
@@ -50,18 +51,21 @@ final class Directory<K, M> implements Iterable<Activation<K, M>> {
     return (Activation<K, M>) Activation.of(cell);
   }
 
-  /** Queues the item for the key, up to {@code extra} past its capacity. */
-  SendResult put(K key, Object item, int extra) {
+  /**
+   * Queues the item if the key's actor is there and has room, as for nearly every send. It is kept
+   * apart from {@link #put}, and small, so that the compiler inlines it into the sender.
+   */
+  boolean putAtOnce(K key, Object item) {
     ActorCell<M> cell = newest.get(key);
     // One that is down may be waiting for a slot, which a send from another key must not.
-    if (cell != null
+    return cell != null
         && group.isOpen()
-        && !(group.slots.isLimited() && cell.phase() == Phase.DOWN)) {
-      SendResult result = cell.put(item, IntMath.saturatedAdd(cell.capacity(), extra));
-      if (result != SendResult.CLOSED) {
-        return result;
-      }
-    }
+        && !(isLimited && cell.phase() == Phase.DOWN)
+        && cell.put(item, cell.capacity()) == SendResult.ACCEPTED;
+  }
+
+  /** Queues the item for the key, up to {@code extra} past its capacity. */
+  SendResult put(K key, Object item, int extra) {
     int hops = hopsOfCaller();
     SendResult result = null;
     while (result == null) {

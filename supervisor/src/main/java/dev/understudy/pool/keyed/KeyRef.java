@@ -10,6 +10,7 @@ import dev.understudy.runtime.report.Reporter;
 import dev.understudy.runtime.report.Subject;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.send.Destination;
+import dev.understudy.runtime.send.Sending;
 import dev.understudy.runtime.send.WaitingSenders;
 import dev.understudy.runtime.time.Durations;
 import dev.understudy.runtime.tree.Node;
@@ -39,8 +40,28 @@ final class KeyRef<K, M> extends Participant implements LocalRef<M>, Subject {
   }
 
   @Override
+  public boolean tell(M message) {
+    Object item = group.services().wrap(message);
+    return group.directory.putAtOnce(key, item) || insist(group, key, item);
+  }
+
+  /** Static, so that a reference which is made for one send need not be allocated. */
+  private static <K> boolean insist(KeyedGroup<K, ?> group, K key, Object item) {
+    SendResult result = group.directory.put(key, item, 0);
+    if (result == SendResult.ACCEPTED
+        && group.slots.isFlooded()
+        && group.directory.caller() != null) {
+      group.slots.awaitEbb();
+    }
+    return result == SendResult.ACCEPTED
+        || Sending.insist(new KeyRef<>(group, key), item, result, Durations.FOREVER);
+  }
+
+  @Override
   public SendResult put(Object item, int limit) {
-    return group.directory.put(key, item, limit - capacity());
+    return group.directory.putAtOnce(key, item)
+        ? SendResult.ACCEPTED
+        : group.directory.put(key, item, limit - capacity());
   }
 
   @Override

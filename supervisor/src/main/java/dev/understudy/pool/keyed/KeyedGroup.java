@@ -51,11 +51,12 @@ public final class KeyedGroup<K, M> extends KeyGroup implements Keyed<K, M>, Nod
   }
 
   final Terms<K, M> terms;
-  final Directory<K, M> directory = new Directory<>(this);
+  final Directory<K, M> directory;
   final Slots slots;
   final IdleSweep sweep;
   final Tally tally = new Tally();
 
+  private final Waiters waiters = new Waiters();
   private final AtomicReference<Stage> stage = new AtomicReference<>(Stage.OPEN);
   private final AtomicBoolean halting = new AtomicBoolean();
   private volatile boolean up;
@@ -73,6 +74,7 @@ public final class KeyedGroup<K, M> extends KeyGroup implements Keyed<K, M>, Nod
     super(parent, name);
     this.terms = terms;
     slots = new Slots(this, terms.maxActive);
+    directory = new Directory<>(this);
     sweep = new IdleSweep(this, terms.idleNanos);
   }
 
@@ -171,7 +173,10 @@ public final class KeyedGroup<K, M> extends KeyGroup implements Keyed<K, M>, Nod
     walks.incrementAndGet();
     Walk.begin(
         this,
-        Activation::reconcile,
+        key -> {
+          key.reconcile();
+          noteIfWaiting(key.cell);
+        },
         () -> {
           walks.decrementAndGet();
           WaitGraph.check(this);
@@ -179,6 +184,12 @@ public final class KeyedGroup<K, M> extends KeyGroup implements Keyed<K, M>, Nod
   }
 
   // The keys' reports.
+
+  void noteIfWaiting(Node key) {
+    if ((halting.get() || !isOpen()) && key.currentWait() != null) {
+      waiters.add(key);
+    }
+  }
 
   @Override
   public void childStarted(ChildNode child) {
@@ -245,7 +256,10 @@ public final class KeyedGroup<K, M> extends KeyGroup implements Keyed<K, M>, Nod
 
   private void checkHalted() {
     if (halting.get() && started.get() == 0 && halting.compareAndSet(true, false)) {
+      waiters.clear();
       parent().childHalted(this);
+      // Whoever waits for one of its keys now waits for whatever holds up the restart.
+      heldUpBy().forEach(WaitGraph::check);
     }
   }
 
@@ -262,6 +276,7 @@ public final class KeyedGroup<K, M> extends KeyGroup implements Keyed<K, M>, Nod
     if (stage() == Stage.FINISHING
         && listed.get() == 0
         && stage.compareAndSet(Stage.FINISHING, Stage.ENDED)) {
+      waiters.clear();
       terminate(Exits.forced(expired, null));
     }
   }
@@ -302,21 +317,25 @@ public final class KeyedGroup<K, M> extends KeyGroup implements Keyed<K, M>, Nod
     return cells;
   }
 
-  /** It waits for all its keys, so it names the one that is likeliest to be in a cycle. */
   @Override
   protected @Nullable Node awaiting() {
-    if (isOpen() && !halting.get()) {
-      return null;
-    }
-    Activation<K, M> found = null;
-    for (Activation<K, M> activation : directory) {
-      if (activation.cell.currentWait() != null) {
-        return activation.cell;
-      } else if (activation.isStarted() && (found == null || found.isHeld())) {
-        found = activation;
+    return halting.get() ? waiters.any() : null;
+  }
+
+  @Override
+  protected @Nullable Node beingDrained() {
+    return isOpen() ? null : waiters.any();
+  }
+
+  @Override
+  protected @Nullable Node slowestKey() {
+    Node found = null;
+    for (Activation<K, M> key : directory) {
+      if (!key.isHeld() && (found == null || key.isStarted())) {
+        found = key.cell;
       }
     }
-    return found == null ? null : found.cell;
+    return isOpen() ? null : found;
   }
 
   @Override

@@ -5,6 +5,7 @@ import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.scheduling.Runner;
 import dev.understudy.runtime.scheduling.Task;
 import dev.understudy.runtime.send.Destination;
+import dev.understudy.runtime.send.RoomWait;
 import dev.understudy.runtime.send.WaitingSenders;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.waiting.Hindrance;
@@ -29,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 final class Slots extends Participant implements Destination {
   /** The most keys that the wait graph is shown. It must see all or none. */
   private static final int MOST_EDGES = 64;
+
+  private static final int FLOOD = 1_024;
+  private static final long EBB_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
   private static final long FIRST_REVIEW = TimeUnit.MILLISECONDS.toNanos(100);
   private static final long LONGEST_REVIEW = TimeUnit.SECONDS.toNanos(1);
@@ -72,6 +76,26 @@ final class Slots extends Participant implements Destination {
       }
     }
     return true;
+  }
+
+  /** Returns whether the overdraft has just grown by another stride. */
+  boolean isFlooded() {
+    int excess = admitted.get() - max;
+    return excess > 0 && excess % FLOOD == 0 && !group.services().isSimulated();
+  }
+
+  /**
+   * Holds a key that floods the group with new ones, but only while the overdraft shrinks: the
+   * others may be waiting for that very key.
+   */
+  void awaitEbb() {
+    for (int before = Integer.MAX_VALUE; admitted.get() < before; ) {
+      before = admitted.get();
+      long deadline = group.services().timers().after(EBB_NANOS);
+      if (line.await(RoomWait.forRoom(this), deadline) != SendResult.FULL) {
+        return;
+      }
+    }
   }
 
   /** Takes back the admission of a key that is leaving. */

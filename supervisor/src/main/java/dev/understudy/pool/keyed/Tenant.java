@@ -189,6 +189,11 @@ abstract class Tenant<K, M> extends Tenancy {
   }
 
   @Override
+  public final void onWait() {
+    group.noteIfWaiting(cell);
+  }
+
+  @Override
   public final void setStuck(boolean stuck) {
     group.directory.setStuck(key, stuck);
   }
