@@ -121,6 +121,8 @@ final class Intake {
       if (claim != null) {
         claim.spend();
       }
+    } else if (claim != null && claim.isHeld()) {
+      claim.giveUp(); // what it was for has gone, and the next turn may be long in coming
     }
     return next;
   }

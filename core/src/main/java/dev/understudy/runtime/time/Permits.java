@@ -3,6 +3,7 @@ package dev.understudy.runtime.time;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import com.google.common.math.LongMath;
+import com.google.common.primitives.Longs;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -10,6 +11,7 @@ import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +30,9 @@ public final class Permits {
 
   /** A call is taken to start within the window over this, which is the most of the rate lost. */
   private static final int LATEST_START = 32;
+
+  private static final long SHORTEST_OFFER = TimeUnit.MILLISECONDS.toNanos(50);
+  private static final long LONGEST_FIRST_OFFER = TimeUnit.SECONDS.toNanos(1);
 
   private final int calls;
   private final long window;
@@ -59,8 +64,7 @@ public final class Permits {
     for (Iterator<Claim> first = line.iterator(); first.hasNext() && taken < calls; taken++) {
       Claim claim = first.next();
       first.remove();
-      claim.waiting = false;
-      claim.reserved = true;
+      claim.offer();
       served.add(claim);
     }
     if (line.isEmpty() && alarm != null) {
@@ -106,15 +110,25 @@ public final class Permits {
     }
   }
 
-  /** One caller's place in the line, or its permit. That caller alone changes it. */
+  private enum State {
+    NONE,
+    WAITING,
+    /** A permit is reserved for a caller that has been woken. It lapses if that takes too long. */
+    OFFERED,
+    HELD
+  }
+
+  /** One caller's place in the line, or its permit. */
   public final class Claim {
     private final Timers timers;
     private final Runnable wake;
-    private volatile boolean waiting;
-    private volatile boolean reserved;
+    private volatile State state = State.NONE; // written under the permits' lock
+
+    // Guarded by that lock.
+    private @Nullable Alarm lapse;
+    private int lapses; // since its last call
 
     // Confined to the caller.
-    private boolean asked; // waiting or reserved
     private @Nullable Starts spentIn;
     private long spentAt;
 
@@ -123,28 +137,66 @@ public final class Permits {
       this.wake = wake;
     }
 
-    /** Returns whether a permit is reserved. If not, the caller is woken once one is. */
+    /**
+     * Returns whether the caller holds a permit, which it must spend or give up in this turn. If
+     * not, it is woken when it should ask again.
+     */
     public boolean reserve() {
-      if (!asked) {
-        asked = true;
-        wake(join());
+      List<Claim> served = List.of();
+      synchronized (Permits.this) {
+        if (state == State.NONE) {
+          served = join();
+        }
+        if (state == State.OFFERED) {
+          enter(State.HELD);
+        }
       }
-      return reserved;
+      wake(served);
+      return state == State.HELD;
     }
 
     private List<Claim> join() {
-      synchronized (Permits.this) {
-        if (line.isEmpty()) {
-          freeOldPermits(timers.now());
-          if (taken < calls) {
-            taken++;
-            reserved = true;
-            return List.of();
+      if (line.isEmpty()) {
+        freeOldPermits(timers.now());
+        if (taken < calls) {
+          taken++;
+          enter(State.HELD);
+          return List.of();
+        }
+      }
+      enter(State.WAITING);
+      line.add(this);
+      return serve(timers);
+    }
+
+    private void enter(State next) {
+      state = next;
+      if (lapse != null) {
+        lapse.unset();
+        lapse = null;
+      }
+    }
+
+    /** Each lapse doubles the next offer's time, so that a caller on a slow lane is not starved. */
+    private void offer() {
+      enter(State.OFFERED);
+      long first = Longs.constrainToRange(window, SHORTEST_OFFER, LONGEST_FIRST_OFFER);
+      lapse = new Lapse();
+      timers.set(lapse, timers.after(first << Math.min(lapses, 30)));
+    }
+
+    /** Passes on the permit of a caller that gets no thread. It asks again once it has one. */
+    private final class Lapse extends Alarm {
+      @Override
+      protected void fire() {
+        List<Claim> served = List.of();
+        synchronized (Permits.this) {
+          if (lapse == this) {
+            lapses++;
+            served = leave();
           }
         }
-        waiting = true;
-        line.add(this);
-        return serve(timers);
+        wake(served);
       }
     }
 
@@ -152,8 +204,8 @@ public final class Permits {
     public void spend() {
       List<Claim> served;
       synchronized (Permits.this) {
-        asked = false;
-        reserved = false;
+        enter(State.NONE);
+        lapses = 0;
         long now = timers.now();
         if (log.isEmpty() || now - log.getLast().first > grain) {
           log.add(new Starts(now));
@@ -181,24 +233,30 @@ public final class Permits {
 
     /** Leaves the line, or gives the reserved permit back. */
     public void giveUp() {
-      if (!asked) {
-        return;
+      if (state != State.NONE) {
+        List<Claim> served;
+        synchronized (Permits.this) {
+          served = leave();
+        }
+        wake(served);
       }
-      List<Claim> served;
-      synchronized (Permits.this) {
-        taken -= reserved ? 1 : 0;
-        line.remove(this);
-        asked = false;
-        reserved = false;
-        waiting = false;
-        served = serve(timers);
-      }
-      wake(served);
+    }
+
+    private List<Claim> leave() {
+      taken -= state == State.OFFERED || state == State.HELD ? 1 : 0;
+      line.remove(this);
+      enter(State.NONE);
+      return serve(timers);
+    }
+
+    /** Returns whether {@link #reserve} has succeeded, and the permit is still the caller's. */
+    public boolean isHeld() {
+      return state == State.HELD;
     }
 
     /** Returns whether it is in the line. For any thread. */
     public boolean isWaiting() {
-      return waiting;
+      return state == State.WAITING;
     }
   }
 }

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.common.base.Ticker;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
 /** What a rate limit makes of delays that only real threads have. */
@@ -52,6 +53,24 @@ class PermitsTest {
   @Test
   void aLongCallCostsLittleOfTheRate() {
     assertEquals(100 + WINDOW, nextPermit(0, 2_000));
+  }
+
+  /** Has the first be offered a permit, with the second next, and returns whether that lapses. */
+  private boolean lapsesWithin(long millis) {
+    assertFalse(first.reserve());
+    second.giveUp();
+    assertFalse(second.reserve());
+    now += TimeUnit.MILLISECONDS.toNanos(millis);
+    timers.fireDue();
+    return second.reserve();
+  }
+
+  @Test
+  void aCallerThatGetsNoThreadHoldsUpNoOtherAndGetsMoreTimeAfterwards() {
+    assertTrue(second.reserve());
+    assertTrue(lapsesWithin(60));
+    assertFalse(lapsesWithin(60));
+    assertTrue(first.reserve());
   }
 
   @Test
