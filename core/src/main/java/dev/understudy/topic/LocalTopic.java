@@ -2,6 +2,7 @@ package dev.understudy.topic;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.base.Throwables;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.Cancellable;
 import dev.understudy.actor.Exit;
@@ -11,6 +12,7 @@ import dev.understudy.event.DeadLetter;
 import dev.understudy.runtime.ask.AdaptedRef;
 import dev.understudy.runtime.tree.Node;
 import dev.understudy.runtime.tree.Nodes;
+import java.lang.reflect.UndeclaredThrowableException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -90,7 +92,7 @@ final class LocalTopic<M> implements Topic<M> {
   /** One message on its way to all. No subscriber's trouble costs another its copy. */
   private static final class Round {
     private final List<Runnable> withoutRoom = new ArrayList<>();
-    private @Nullable RuntimeException failure;
+    private @Nullable Throwable failure;
     int copies;
 
     <T> void offer(ActorRef<T> way, T message) {
@@ -101,7 +103,7 @@ final class LocalTopic<M> implements Topic<M> {
         } else {
           offerCopy(way, message);
         }
-      } catch (RuntimeException e) {
+      } catch (Throwable e) {
         keep(e);
       }
     }
@@ -121,17 +123,18 @@ final class LocalTopic<M> implements Topic<M> {
       for (Runnable tell : withoutRoom) {
         try {
           tell.run();
-        } catch (RuntimeException e) {
+        } catch (Throwable e) {
           keep(e);
         }
       }
       if (failure != null) {
-        throw failure;
+        Throwables.throwIfUnchecked(failure);
+        throw new UndeclaredThrowableException(failure); // as from a Kotlin lambda
       }
     }
 
     @SuppressWarnings("ReferenceEquality") // an exception cannot suppress itself
-    private void keep(RuntimeException e) {
+    private void keep(Throwable e) {
       if (failure == null) {
         failure = e;
       } else if (failure != e) {

@@ -4,6 +4,7 @@ import static dev.understudy.fixtures.Rig.PATIENCE;
 import static dev.understudy.fixtures.Rig.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -180,8 +181,16 @@ class TopicTest {
   void anAdapterThatThrowsCostsNoOtherItsCopy() {
     Queue<Integer> got = new ConcurrentLinkedQueue<>();
     topic.subscribe(rig.system().spawn(collecting("dividing", got)).<Integer>adapt(n -> 1 / n));
+    topic.subscribe(
+        rig.system()
+            .spawn(collecting("asserting", got))
+            .<Integer>adapt(
+                n -> {
+                  throw new AssertionError();
+                }));
     topic.subscribe(rig.system().spawn(collecting("plain", got)));
-    assertThrows(ArithmeticException.class, () -> topic.publish(0));
+    Exception thrown = assertThrows(ArithmeticException.class, () -> topic.publish(0));
+    assertInstanceOf(AssertionError.class, thrown.getSuppressed()[0]);
     rig.assertLedger(1);
     assertEquals(List.of(0), List.copyOf(got));
   }
