@@ -36,7 +36,9 @@ final class ActorOutlet<T> implements Flows.Outlet<T> {
 
   private ActorOutlet(Parent parent, Downstream<T> downstream) {
     this.downstream = downstream;
-    this.ref = parent.spawn(ActorSpec.<T>of(() -> this::receive).withLane(Lane.blocking()));
+    // A restart of its group ends the await for demand, and the item in hand must leave no gap.
+    ActorSpec<T> spec = ActorSpec.<T>of(() -> this::receive).withAttempts(Integer.MAX_VALUE);
+    this.ref = parent.spawn(spec.withLane(Lane.blocking()));
   }
 
   static <T> void open(Parent parent, Consumer<Flows.Outlet<T>> source, Downstream<T> downstream) {

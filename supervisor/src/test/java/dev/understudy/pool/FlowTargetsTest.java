@@ -5,7 +5,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.ActorSystem;
+import dev.understudy.actor.Snapshot;
 import dev.understudy.channel.Channel;
+import dev.understudy.channel.ChannelClosedException;
 import dev.understudy.channel.Flows;
 import dev.understudy.channel.Receiver;
 import dev.understudy.fixtures.Rig;
@@ -13,8 +15,10 @@ import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import dev.understudy.topic.Topic;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Flow;
 import java.util.concurrent.SubmissionPublisher;
@@ -73,6 +77,45 @@ class FlowTargetsTest {
     Receiver<Integer> received = collect(Flows.publisher(outlets, sender::tell));
     system.close();
     assertEquals(ITEMS, received.stream().toList());
+  }
+
+  @Test
+  void aRestartOfItsGroupLeavesNoGapInAnOutlet() {
+    Receiver<Integer> received = holdAnOutletWhileASiblingFails(Policy.oneForAll());
+    assertEquals(ITEMS.subList(0, 5), received.stream().toList());
+  }
+
+  @Test
+  void anOutletWhoseSupervisorGivesUpNeverLooksComplete() {
+    Receiver<Integer> received =
+        holdAnOutletWhileASiblingFails(Policy.oneForOne().withMaxRestarts(0, Duration.ofDays(1)));
+    List<Integer> items = new ArrayList<>();
+    try {
+      received.forEach(items::add);
+      assertEquals(ITEMS.subList(0, 5), items);
+    } catch (ChannelClosedException cutShort) {
+      assertEquals(ITEMS.subList(0, items.size()), items);
+    }
+  }
+
+  /** Returns the items of a completed outlet that awaited demand when its sibling failed. */
+  private Receiver<Integer> holdAnOutletWhileASiblingFails(Policy policy) {
+    Supervisor group = Supervisor.create(system, "group", policy);
+    ActorRef<String> sibling = group.start(ActorSpec.handling("sibling", Integer::parseInt));
+    CompletableFuture<Flows.Outlet<Integer>> opened = new CompletableFuture<>();
+    Channel<Integer> channel = Channel.bounded(1);
+    Flows.<Integer>publisher(group, opened::complete)
+        .subscribe(Flows.subscriber(channel.sender(), Runnable::run));
+    ITEMS.subList(0, 5).forEach(opened.join().ref()::tell);
+    Rig.until(
+        () ->
+            system.totals().handled() == 2
+                && system.snapshot().stream()
+                    .anyMatch(node -> node.state() == Snapshot.State.AWAITING));
+    opened.join().complete();
+    sibling.tell("no number");
+    Rig.until(() -> rig.events.failures().size() >= 2);
+    return channel.receiver();
   }
 
   private void feed(ActorRef<Integer> target) throws Exception {
