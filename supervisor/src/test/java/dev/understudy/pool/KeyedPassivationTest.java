@@ -210,6 +210,22 @@ class KeyedPassivationTest extends KeyedCase {
     rig.assertLedger(5_001);
   }
 
+  @Test
+  void twoFullGroupsThatSendToEachOthersNewKeysGoOn() throws InterruptedException {
+    List<Keyed<Integer, Step>> groups =
+        Stream.of("left", "right")
+            .map(name -> Keyed.<Integer, Step>builder(name, key -> Step::run).maxActive(200).build(rig.system()))
+            .toList();
+    CompletableFuture<Boolean> full = new CompletableFuture<>();
+    for (int i = 0; i < 400; i++) {
+      ActorRef<Step> other = groups.get(1 - i % 2).ref(1_000 + i);
+      groups.get(i % 2).ref(i).tell(context -> context.await(full, value -> other.tell(NOTHING)));
+    }
+    full.complete(true);
+    awaitIdle();
+    rig.assertLedger(800);
+  }
+
   private static Step askNext(Keyed<String, Step> keys, int next, Reply<Integer> reply) {
     return context -> {
       if (next == 10) {

@@ -13,6 +13,7 @@ import dev.understudy.actor.ActorRef;
 import dev.understudy.actor.ActorSpec;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.Exit;
+import dev.understudy.actor.Lane;
 import dev.understudy.actor.SendResult;
 import dev.understudy.event.DeadLetter;
 import dev.understudy.supervisor.Policy;
@@ -112,6 +113,44 @@ class KeyedShutdownTest extends KeyedCase {
     hold.release();
     rig.assertLedger(3);
     assertEquals("start 1 STOPPED", diary("b"));
+  }
+
+  @Test
+  void theDrainWaitsForAChildThatAKeyHasGivenWork() {
+    Keyed<String, Step> keys = keys().build(rig.system());
+    Hold hold = new Hold();
+    Step transfer =
+        context -> {
+          hold.run();
+          keys.ref("b").tell(new Note(1));
+        };
+    ActorSpec<Step> child = ActorSpec.<Step>of(() -> Step::run).withLane(Lane.blocking());
+    keys.ref("a").tell(context -> context.spawn(child).tell(transfer));
+    hold.awaitArrivals(1);
+    keys.stop();
+    until(() -> rig.system().totals().handled() == 1);
+    hold.release();
+    rig.assertLedger(3);
+    assertEquals("start 1 STOPPED", diary("b"));
+  }
+
+  @Test
+  void aChainOfKeysThatStartEachOtherEnds() {
+    Hold hold = new Hold();
+    CompletableFuture<Keyed<Integer, Step>> keys = new CompletableFuture<>();
+    keys.complete(
+        Keyed.<Integer, Step>builder(
+                "keys",
+                key -> {
+                  hold.run();
+                  keys.join().ref(key + 1).tell(NOTHING);
+                  return Step::run;
+                })
+            .build(rig.system()));
+    keys.join().ref(0).tell(NOTHING);
+    keys.join().stop();
+    hold.release();
+    rig.assertLedger(1_002);
   }
 
   @Test

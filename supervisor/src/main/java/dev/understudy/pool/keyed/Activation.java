@@ -231,6 +231,7 @@ final class Activation<K, M> extends Resident<K, M> {
 
   synchronized void onHalted() {
     if (state == State.HALTING) {
+      stopAwaitingChildren();
       state = State.DOWN;
       if (restarts != null) {
         restarts.onHalted();

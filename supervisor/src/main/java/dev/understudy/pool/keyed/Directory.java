@@ -98,13 +98,14 @@ final class Directory<K, M> implements Iterable<Activation<K, M>> {
     if (isStuck(key)) {
       return SendResult.CLOSED;
     }
+    // Before the admission, which would keep the room for as long as the user's function runs.
+    Plan<M> plan = group.terms.specs().planFor(key);
     // A key that is on its way out keeps taking mail, which its mailbox bounds.
     int overdraft =
         old != null ? Integer.MAX_VALUE : hops == OUTSIDE ? extra : group.services().hardLimit();
     if (!group.slots.tryAdmit(overdraft)) {
       return stage == Stage.OPEN ? SendResult.FULL : SendResult.CLOSED;
     }
-    Plan<M> plan = group.terms.specs().planFor(key);
     return activate(key, plan, old, item, hops, stage) ? SendResult.ACCEPTED : null;
   }
 

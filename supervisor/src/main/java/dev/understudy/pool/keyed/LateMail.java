@@ -40,6 +40,12 @@ final class LateMail implements Destination {
     size = queue.size();
   }
 
+  /** As {@link #add}, for the item that starts the actor, whose start then counts from that hop. */
+  void addFirst(Object item, int number) {
+    add(item, number);
+    hops = number;
+  }
+
   /** Removes the oldest item, and gives its room to a waiting sender. */
   @Nullable Object take() {
     Hop hop;

@@ -1,5 +1,6 @@
 package dev.understudy.pool.keyed;
 
+import com.google.common.collect.Iterables;
 import dev.understudy.actor.Overflow;
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.scheduling.Runner;
@@ -28,8 +29,8 @@ import org.jspecify.annotations.Nullable;
  * would at a mailbox, whose backlog is the admitted keys. Nothing but that waiting takes a lock.
  */
 final class Slots extends Participant implements Destination {
-  /** The most keys that the wait graph is shown. It must see all or none. */
-  private static final int MOST_EDGES = 64;
+  /** The most keys that the wait graph is shown. It must see all or none, on the timer thread. */
+  private static final int MOST_EDGES = 20_000;
 
   private static final int FLOOD = 1_024;
   private static final long EBB_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
@@ -286,20 +287,13 @@ final class Slots extends Participant implements Destination {
   }
 
   @Override
-  protected List<Participant> heldUpBy() {
-    List<Participant> holders = new ArrayList<>();
+  protected Iterable<? extends Participant> heldUpBy() {
     if (taken() < max || taken() > MOST_EDGES) {
-      return holders;
+      return List.of();
     }
-    int seen = 0;
-    for (Activation<?, ?> key : group.directory) {
-      if (++seen > 2 * MOST_EDGES) {
-        return List.of();
-      } else if (key.hasSlot()) {
-        holders.add(key.cell);
-      }
-    }
-    return holders;
+    // A view, as a search ends at the first key that can move.
+    return Iterables.transform(
+        Iterables.filter(group.directory, key -> key.hasSlot()), key -> key.cell);
   }
 
   @Override

@@ -29,6 +29,9 @@ abstract class Tenant<K, M> extends Tenancy {
   private volatile @Nullable LateMail late;
   private volatile boolean quiet;
   private volatile boolean leaving; // it takes no more mail of any kind
+  private volatile boolean awaitsChildren;
+
+  private @Nullable ChildWatch childWatch; // confined to the turn
 
   Tenant(KeyedGroup<K, M> group, K key, Plan<M> plan) {
     this.group = group;
@@ -55,7 +58,7 @@ abstract class Tenant<K, M> extends Tenancy {
     if (hops == 0) {
       SendResult unused = cell.put(item, 1);
     } else {
-      lateMail().add(item, hops);
+      lateMail().addFirst(item, hops);
     }
   }
 
@@ -70,6 +73,7 @@ abstract class Tenant<K, M> extends Tenancy {
     // The group's walk may not have come here yet.
     closeMailbox();
     mail.add(item, hops);
+    awaitsChildren = false;
     if (quiet) {
       quiet = false;
       group.onBusy();
@@ -136,9 +140,12 @@ abstract class Tenant<K, M> extends Tenancy {
   public final boolean mayEnd() {
     boolean wasBusy;
     boolean ends;
-    boolean makesWay = !quiet && !leaving && !hasLate() && makesWayInDrain();
+    boolean mayStay = !quiet && !leaving && !hasLate();
+    boolean childIsBusy = mayStay && cell.phase() == Phase.RUNNING && hasBusyChild();
+    boolean makesWay = mayStay && !childIsBusy && makesWayInDrain();
     synchronized (this) {
-      if (hasLate()) {
+      awaitsChildren = childIsBusy && !hasLate();
+      if (childIsBusy || hasLate()) {
         return false;
       }
       ends =
@@ -151,6 +158,19 @@ abstract class Tenant<K, M> extends Tenancy {
       group.onQuiet();
     }
     return ends;
+  }
+
+  private boolean hasBusyChild() {
+    if (childWatch == null && cell.childrenIfAny() != null) {
+      childWatch = new ChildWatch(cell, this::stopAwaitingChildren);
+    }
+    return childWatch != null && childWatch.holdsUpDrain();
+  }
+
+  /** Lets it take what has come up meanwhile, such as its stash after a restart, and ask again. */
+  final synchronized void stopAwaitingChildren() {
+    awaitsChildren = false;
+    cell.poke();
   }
 
   /** Stops holding up the other keys' end, as it will send them nothing more. */
@@ -166,7 +186,7 @@ abstract class Tenant<K, M> extends Tenancy {
 
   @Override
   public final boolean isHeld() {
-    return quiet && !leaving;
+    return (quiet || awaitsChildren) && !leaving;
   }
 
   /** Refuses late mail from now on. Called under this lock. */
