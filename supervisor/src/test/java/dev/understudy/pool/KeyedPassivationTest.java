@@ -214,7 +214,11 @@ class KeyedPassivationTest extends KeyedCase {
   void twoFullGroupsThatSendToEachOthersNewKeysGoOn() throws InterruptedException {
     List<Keyed<Integer, Step>> groups =
         Stream.of("left", "right")
-            .map(name -> Keyed.<Integer, Step>builder(name, key -> Step::run).maxActive(200).build(rig.system()))
+            .map(
+                name ->
+                    Keyed.<Integer, Step>builder(name, key -> Step::run)
+                        .maxActive(200)
+                        .build(rig.system()))
             .toList();
     CompletableFuture<Boolean> full = new CompletableFuture<>();
     for (int i = 0; i < 400; i++) {

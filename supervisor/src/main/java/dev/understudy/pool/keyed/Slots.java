@@ -13,7 +13,6 @@ import dev.understudy.runtime.waiting.Hindrance;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.WaitGraph;
 import java.lang.invoke.VarHandle;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
