@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.apache.pekko.actor.ExtendedActorSystem;
 import org.apache.pekko.actor.Props;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.ActorSystem;
@@ -108,8 +109,8 @@ final class Pekko {
 
   /** The classic API's persistAsync, without sharding: the most that Pekko does for one key. */
   static void pipelined(String url) throws Exception {
-    var counter =
-        Adapter.toClassic(start(url)).actorOf(Props.create(Pipelined.class, Pipelined::new));
+    ExtendedActorSystem system = (ExtendedActorSystem) Adapter.toClassic(start(url));
+    var counter = system.systemActorOf(Props.create(Pipelined.class, Pipelined::new), "hot");
     Meter.check(
         Meter.asks(url, 1, Row.WINDOW, key -> Patterns.ask(counter, 1, TIMEOUT)), url, EVENTS);
   }
