@@ -159,7 +159,8 @@ final class Failures {
       fault = null; // only now, so that a write-off finds the rest if a listener hangs
     } else {
       fault = null;
-      String note = item instanceof Batch batch ? "It is a batch of " + batch.parts().size() : "";
+      String note =
+          item instanceof Batch batch ? "The batch's size is " + batch.parts().size() : "";
       actor.reporter().failure(actor, pending.cause, item, decision, again, note);
     }
   }

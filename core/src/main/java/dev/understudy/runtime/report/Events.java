@@ -10,7 +10,12 @@ final class Events {
   private Events() {}
 
   record Failed(
-      Subject node, Throwable cause, Optional<Object> message, Decision decision, boolean willRetry)
+      Subject node,
+      Throwable cause,
+      Optional<Object> message,
+      String type,
+      Decision decision,
+      boolean willRetry)
       implements Failure {
     @Override
     public String path() {
@@ -26,7 +31,7 @@ final class Events {
     public String toString() {
       return path()
           + " failed"
-          + message.map(what -> " on a " + what.getClass().getName()).orElse("")
+          + (type.isEmpty() ? "" : " on a " + type)
           + " with "
           + cause.getClass().getName()
           + "; decision: "

@@ -75,8 +75,12 @@ public final class Reporter {
       String why,
       boolean logged) {
     Object message = item == null ? null : Envelope.messageOf(item);
+    String type =
+        item instanceof Envelope envelope
+            ? envelope.type()
+            : item == null ? "" : item.getClass().getName();
     Failure failure =
-        new Events.Failed(node, cause, Optional.ofNullable(message), decision, willRetry);
+        new Events.Failed(node, cause, Optional.ofNullable(message), type, decision, willRetry);
     boolean lost = item != null && !willRetry && Envelope.isInLedger(item);
     node.counts().countFailure(cause, lost);
     failures.increment();

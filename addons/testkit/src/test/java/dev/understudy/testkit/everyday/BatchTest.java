@@ -181,6 +181,7 @@ class BatchTest extends Cast {
     sim.runUntilIdle();
     assertEquals(List.of("[1, 2]@0", "[1, 2]@0", "[1, 2]@0", "[11, 12]@0"), log);
     assertEquals(List.of(true, true), failures.stream().map(Failure::willRetry).toList());
+    assertTrue(failures.get(0).toString().contains("failed on a batch of java.lang.Integer"));
     assertLedger(4, 0, 0);
   }
 
