@@ -592,6 +592,25 @@ abstract class Contract extends Bench {
   }
 
   @Test
+  void aSlowKeyThatHandlersOverfillLeavesRoomInItsKind() throws Exception {
+    durable.host(
+        diary(
+                (message, context) -> {
+                  if (context.key().equals("slow")) {
+                    hold();
+                  } else if (message.equals("flood")) {
+                    IntStream.range(0, 50).forEach(n -> context.send(DIARY, "slow", "x"));
+                  }
+                })
+            .withCapacity(10, 5));
+    handle(durable, "a", "flood");
+    entered.await();
+
+    handle(open(store), "b", "admitted");
+    assertEquals(50, durable.status(DIARY).backlog());
+  }
+
+  @Test
   void hostsShareOnlyTheKindsThatTheyHostAndHandOverAsTheyClose() {
     Durable second = open(store, builder -> builder.lease(Duration.ofHours(1)));
     Durable third = open(store);

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -99,6 +100,15 @@ final class JsonTest {
         Exception.class, () -> read(codec, "{\"@type\":\"Deposit\",\"cents\":1,\"fee\":2}"));
     assertThrows(Exception.class, () -> read(codec, "{\"@type\":\"Close\",\"reason\":\"new\"}"));
     assertThrows(Exception.class, () -> read(codec, "{\"@type\":\"Refund\"}"));
+  }
+
+  @JsonIgnoreProperties(ignoreUnknown = true)
+  record Lenient(int known) {}
+
+  @Test
+  void noAnnotationLetsAnUnknownPropertyBeDropped() throws Exception {
+    assertRoundTrip(Lenient.class, new Lenient(1));
+    assertThrows(Exception.class, () -> read(Codec.json(Lenient.class), "{\"known\":1,\"new\":2}"));
   }
 
   @Test

@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -274,12 +275,30 @@ final class PostgresFaultTest extends Bench {
                   }
                 })
             .withAttempts(1));
+    CountDownLatch reading = new CountDownLatch(1);
+    CountDownLatch hasRead = new CountDownLatch(1);
+    durable.host(
+        DurableSpec.of(
+                SUM,
+                key -> 0L,
+                (sum, n, context) -> {
+                  reading.countDown();
+                  release.await();
+                  try {
+                    return durable.ref(SUM, "other").state().orElse(7L);
+                  } finally {
+                    hasRead.countDown();
+                  }
+                })
+            .withAttempts(1));
+    durable.ref(SUM, "reader").tell(0);
+    reading.await();
     durable.ref(DIARY, "a").tell("running");
     entered.await();
     crashing.crash();
     release.countDown();
     CompletableFuture<Void> sent = inBackground(() -> durable.ref(DIARY, "b").tell("waited"));
-    assertThrows(DurableException.class, durable.ref(DIARY, "a")::state); // after a lease
+    hasRead.await(); // which gives up after a lease
     soon().until(() -> log.count("keeps trying") > 0);
     assertFalse(sent.isDone());
     crashing.restart();
@@ -288,6 +307,7 @@ final class PostgresFaultTest extends Bench {
     soon().ignoreExceptions().until(() -> durable.status(DIARY).backlog() == 0);
     awaitEntries(durable, "a", "running", "timer");
     awaitEntries(durable, "b", "waited");
+    soon().until(() -> durable.ref(SUM, "reader").state().equals(Optional.of(7L)));
     assertEquals(List.of(), events.failures());
     assertEquals(1, log.count("keeps trying"));
   }
@@ -337,6 +357,20 @@ final class PostgresFaultTest extends Bench {
     release.countDown();
 
     assertEquals(1, reply.join());
+  }
+
+  @Test
+  void aTurnWhoseTransactionAlwaysFailsAsInAnOutageShowsAsStuck() {
+    Durable durable = open(store);
+    durable.host(
+        diary((message, context) -> execute(context.connection(), "SET TRANSACTION READ ONLY"))
+            .withAttempts(1));
+    durable.ref(DIARY, "a").tell("x");
+
+    StuckKey stuck = awaitStuck(durable, DIARY, key -> key.error().contains("read-only"));
+    assertEquals(0, stuck.attempts());
+    soon().until(() -> !events.failures().isEmpty());
+    assertTrue(durable.discard(stuck));
   }
 
   @Test

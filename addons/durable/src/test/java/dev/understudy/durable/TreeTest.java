@@ -11,8 +11,10 @@ import dev.understudy.actor.Lane;
 import dev.understudy.supervisor.Policy;
 import dev.understudy.supervisor.Supervisor;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
@@ -63,6 +65,28 @@ final class TreeTest extends Bench {
     next.host(diary());
     awaitEntries(next, "a", "x");
     assertEquals(0, next.status(DIARY).deadLetters());
+  }
+
+  @Test
+  void aFewSlowKeysWithLargeMailLeaveRoomForTheOthers() throws Exception {
+    Durable durable = open(store);
+    for (int key = 0; key < 10; key++) {
+      durable.tellAll(DIARY, Collections.nCopies(16, Map.entry("slow" + key, "x".repeat(250_000))));
+    }
+    CountDownLatch blocked = new CountDownLatch(10);
+    durable.host(
+        diary(
+            (message, context) -> {
+              context.delete();
+              if (context.key().startsWith("slow")) {
+                blocked.countDown();
+                hold();
+              }
+            }));
+    blocked.await();
+
+    handle(durable, "healthy", "x");
+    assertEquals(160, durable.status(DIARY).backlog());
   }
 
   @Test

@@ -17,6 +17,7 @@ import dev.understudy.durable.Kind;
 import dev.understudy.durable.KindStatus;
 import dev.understudy.durable.host.Behavior;
 import dev.understudy.durable.host.Hosted;
+import dev.understudy.durable.host.Turn;
 import dev.understudy.durable.store.Counts;
 import dev.understudy.durable.store.Database;
 import dev.understudy.durable.store.Hosts;
@@ -161,6 +162,9 @@ public final class Assembly {
               if (database.isLasting(e)
                   || System.nanoTime() - deadline >= 0
                   || Thread.currentThread().isInterrupted()) {
+                if (!database.isLasting(e)) {
+                  Turn.noteOutage(e);
+                }
                 throw Secrets.failure(tree.path() + " cannot use its database", e);
               }
               LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));

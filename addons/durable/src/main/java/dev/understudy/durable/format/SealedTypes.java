@@ -2,6 +2,7 @@ package dev.understudy.durable.format;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.JsonTypeName;
 import com.fasterxml.jackson.annotation.OptBoolean;
@@ -46,6 +47,15 @@ final class SealedTypes extends JacksonAnnotationIntrospector {
       checkNamesDiffer(annotated.getRawType(), annotated.getRawType(), new HashMap<>());
     }
     return super.findSubtypes(config, annotated);
+  }
+
+  /**
+   * A class that ignored unknown properties would write a newer version's state back without them.
+   */
+  @Override
+  public JsonIgnoreProperties.Value findPropertyIgnoralByName(
+      MapperConfig<?> config, Annotated annotated) {
+    return super.findPropertyIgnoralByName(config, annotated).withoutIgnoreUnknown();
   }
 
   private static void checkNamesDiffer(Class<?> root, Class<?> type, Map<String, Class<?>> seen) {

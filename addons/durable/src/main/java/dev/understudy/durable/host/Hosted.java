@@ -10,11 +10,9 @@ import dev.understudy.durable.store.Folder;
 import dev.understudy.durable.store.Hosts;
 import dev.understudy.durable.store.Inbox;
 import dev.understudy.durable.store.Mail;
-import dev.understudy.durable.store.Secrets;
 import dev.understudy.durable.store.Trouble;
 import dev.understudy.durable.store.Tx;
 import dev.understudy.pool.Keyed;
-import dev.understudy.runtime.log.Log;
 import dev.understudy.supervisor.Directive;
 import dev.understudy.supervisor.Policy;
 import java.sql.SQLException;
@@ -27,7 +25,7 @@ import java.util.function.LongSupplier;
  * actors. Confined to the engine, but for the methods that say otherwise.
  */
 public final class Hosted {
-  private static final Log log = Log.of(Hosted.class);
+
   private static final int LOAD_KEYS = 1_000;
   private static final int LOAD_MESSAGES = 8_000;
   private static final int RUN_MESSAGES = 2_000;
@@ -60,7 +58,7 @@ public final class Hosted {
   private long retriesAt = Micros.NEVER;
   private long orphaned;
   private long markingEnds = Micros.NEVER;
-  private long nextWarning;
+
   private int running;
   private long runningBytes;
 
@@ -147,7 +145,7 @@ public final class Hosted {
   }
 
   private boolean hasRoom() {
-    return running < behavior.activeKeys() && runningBytes < RUNNING_BYTES;
+    return running < behavior.activeKeys() && runningBytes < 2 * RUNNING_BYTES;
   }
 
   /** Finds mail and starts runs, in the snapshot for which {@link #arrived} has been called. */
@@ -181,7 +179,9 @@ public final class Hosted {
     if (taken.isEmpty()) {
       return;
     }
-    int most = Math.min(RUN_MESSAGES, LOAD_MESSAGES / taken.size());
+    // If slow keys hold the budget with mail that they have not reached, the others go on singly.
+    int most =
+        runningBytes >= RUNNING_BYTES ? 1 : Math.min(RUN_MESSAGES, LOAD_MESSAGES / taken.size());
     List<Folder> folders = new ArrayList<>(taken.size());
     for (KeyQueue.Entry entry : taken) {
       int limit = Math.min(most, entry.most);
@@ -241,7 +241,7 @@ public final class Hosted {
   private void dispatch(Run run) {
     run.begin();
     if (actors.ref(run.key()).offer(run) != SendResult.ACCEPTED) {
-      run.redo(new SQLException("its actor takes no mail"));
+      run.redo();
       site.commit(run);
     }
   }
@@ -273,12 +273,13 @@ public final class Hosted {
     if (isStored && trouble == null && !run.hadTransaction()) {
       remember(run); // not after a handler's own commit, since which the shard may have been away
     }
-    SQLException outage = run.outage();
-    if (outage == null) {
+    if (run.isToBeRedone()) {
+      entry.redos++;
+      resting.add(entry);
+      restedAt = Math.min(restedAt, now + REST);
+    } else {
       entry.redos = 0;
       keys.release(entry);
-    } else {
-      rest(entry, outage, now);
     }
   }
 
@@ -286,20 +287,6 @@ public final class Hosted {
     byte[] state = run.changes().stateAfter(run.folder().state());
     if (state != null) {
       states.put(run.key(), state);
-    }
-  }
-
-  private void rest(KeyQueue.Entry entry, SQLException cause, long now) {
-    resting.add(entry);
-    restedAt = Math.min(restedAt, now + REST);
-    if (++entry.redos >= 10 && now >= nextWarning) {
-      nextWarning = now + 60 * Micros.SECOND;
-      log.warn(
-          "A turn of {} has been repeated {} times, using up no attempts, because its transaction"
-              + " keeps failing: {}",
-          actors.ref(entry.key).path(),
-          entry.redos,
-          Secrets.reason(cause));
     }
   }
 }

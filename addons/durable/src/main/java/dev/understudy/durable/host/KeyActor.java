@@ -4,7 +4,6 @@ import com.google.common.base.Throwables;
 import dev.understudy.actor.Actor;
 import dev.understudy.actor.Context;
 import dev.understudy.actor.SendResult;
-import java.sql.SQLException;
 import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +26,7 @@ final class KeyActor implements Actor<Object> {
           return;
         }
       } catch (RuntimeException | Error e) {
-        run.redo(new SQLException(e));
+        run.redo();
         throw e;
       } finally {
         run.hosted().executed(run);

@@ -31,7 +31,7 @@ final class KeyQueue {
     final String key;
     final int shard;
     long first = NONE;
-    int most = Integer.MAX_VALUE; // how many messages it is worth loading
+    int most = 16; // how many messages to load: few, until the handler has proved quick
     int redos;
     long suspectUpTo; // the last id under a mark that a dead host left
 

@@ -4,7 +4,6 @@ import dev.understudy.durable.store.Changes;
 import dev.understudy.durable.store.Folder;
 import dev.understudy.durable.store.Mail;
 import dev.understudy.durable.store.Trouble;
-import java.sql.SQLException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +22,7 @@ public final class Run {
   private @Nullable Trouble mark;
   private boolean hadTransaction;
   private boolean isCommitted;
-  private @Nullable SQLException outage;
+  private boolean isToBeRedone;
   private @Nullable Throwable failure;
   private @Nullable Object failedMessage;
 
@@ -126,13 +125,13 @@ public final class Run {
   }
 
   /** Drops its results, for a reason that is not the message's fault. */
-  void redo(SQLException cause) {
+  void redo() {
     changes = new Changes(hosted.name(), entry.key, entry.shard);
-    outage = cause;
+    isToBeRedone = true;
   }
 
-  @Nullable SQLException outage() {
-    return outage;
+  boolean isToBeRedone() {
+    return isToBeRedone;
   }
 
   void report(Throwable cause, @Nullable Object message) {

@@ -55,6 +55,14 @@ public final class Turn<M> implements DurableContext<M>, AutoCloseable {
         && turn.key().equals(key);
   }
 
+  /** Notes that a read has failed for an outage, which a calling handler is then not blamed for. */
+  public static void noteOutage(SQLException cause) {
+    Turn<?> turn = CURRENT.get();
+    if (turn != null) {
+      turn.unavailable = cause;
+    }
+  }
+
   @Override
   public String key() {
     return run.key();

@@ -3,12 +3,14 @@ package dev.understudy.durable.host;
 import static com.google.common.base.Preconditions.checkNotNull;
 
 import dev.understudy.blocking.Blocking;
+import dev.understudy.durable.DurableException;
 import dev.understudy.durable.format.Answers;
 import dev.understudy.durable.format.Bodies;
 import dev.understudy.durable.format.Micros;
 import dev.understudy.durable.format.Names;
 import dev.understudy.durable.store.Changes;
 import dev.understudy.durable.store.Mail;
+import dev.understudy.durable.store.Secrets;
 import dev.understudy.durable.store.Trouble;
 import java.sql.SQLException;
 import java.time.InstantSource;
@@ -22,6 +24,7 @@ final class Turns<M, S> {
   private static final long SLICE_MILLIS = 20;
 
   private static final long MOST_BYTES = 4 << 20;
+  private static final int QUIET_REDOS = 10;
 
   private final Behavior<M, S> behavior;
   private final Run run;
@@ -68,7 +71,7 @@ final class Turns<M, S> {
       } catch (Throwable thrown) {
         SQLException outage = turn.outage();
         if (outage != null) {
-          run.redo(outage);
+          redo(mail, message, outage);
         } else {
           run.report(thrown, message);
           fail(mail, turn.messageId(), thrown);
@@ -105,13 +108,28 @@ final class Turns<M, S> {
       if (Blocking.call(() -> transaction.commit(run.host(), changes))) {
         run.committed(changes);
       } else {
-        run.redo(new SQLException("another host has taken the key over"));
+        run.redo(); // another host has taken the key over
       }
       return false;
     }
     stored = encoded;
     state = encoded == null ? null : after;
     return true;
+  }
+
+  /** What keeps failing is no outage, so it comes to show as a stuck key, and backs off. */
+  private void redo(Mail mail, M message, SQLException cause) {
+    Trouble before = run.troubleOf(mail);
+    if (run.entry().redos < QUIET_REDOS && before.failures() == before.attempts()) {
+      run.redo();
+      return;
+    }
+    DurableException failure =
+        Secrets.failure(
+            "the turn is repeated, using up no attempts, because its transaction keeps failing",
+            cause);
+    run.report(failure, message);
+    retryLater(mail, failure, false);
   }
 
   private void fail(Mail mail, String messageId, Throwable cause) {

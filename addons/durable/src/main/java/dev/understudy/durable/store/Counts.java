@@ -1,5 +1,6 @@
 package dev.understudy.durable.store;
 
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.Collections;
@@ -16,7 +17,8 @@ public final class Counts {
    * A kind's figures.
    *
    * @param age of the oldest message, in microseconds
-   * @param flowing the backlog without the mail of stuck keys
+   * @param flowing the backlog without the mail of stuck keys, and without what is past a key's
+   *     capacity
    * @param largest the backlogs of the fullest keys
    * @param others a bound on the backlog of any other key
    */
@@ -93,11 +95,22 @@ public final class Counts {
     Map<String, Long> largest = new HashMap<>();
     long others = rough.backlog();
     if (rough.backlog() >= rough.capacity().ofKey() / 2 && rough.backlog() > 0) {
-      tx.each(
-          "SELECT key, count(*) FROM $inbox WHERE kind = ? GROUP BY key ORDER BY 2 DESC LIMIT "
-              + LARGEST_KEYS,
-          row -> largest.put(row.getString(1), row.getLong(2)),
-          kind);
+      try (ResultSet row =
+          tx.query(
+              """
+              SELECT key, n, EXISTS (
+                SELECT 1 FROM $stuck s WHERE s.kind = ? AND s.key = top.key AND error IS NOT NULL)
+              FROM (SELECT key, count(*) AS n FROM $inbox WHERE kind = ? GROUP BY key
+                    ORDER BY 2 DESC LIMIT ?) top""",
+              kind,
+              kind,
+              LARGEST_KEYS)) {
+        while (row.next()) {
+          largest.put(row.getString(1), row.getLong(2));
+          // Handlers can overfill a slow key, which must not close the kind to all others.
+          flowing -= row.getBoolean(3) ? 0 : Math.max(0, row.getLong(2) - rough.capacity().ofKey());
+        }
+      }
       others = largest.size() < LARGEST_KEYS ? 0 : Collections.min(largest.values());
     }
     return new Count(
