@@ -4,18 +4,24 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.math.BigDecimal;
+import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.OffsetDateTime;
 import java.time.ZonedDateTime;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
@@ -58,6 +64,28 @@ final class JsonTest {
 
   private static <T> T read(Codec<T> codec, String json) throws Exception {
     return codec.decode(json.getBytes(UTF_8));
+  }
+
+  record Ranked(Set<String> names, Map<String, Money> best, Timestamp at) {}
+
+  @Test
+  void whatWouldComeBackChangedIsRefused() throws Exception {
+    Timestamp whole = new Timestamp(1_500);
+    Map<String, Money> best = new TreeMap<>(Map.of("a", new Deposit(1)));
+    assertRoundTrip(Ranked.class, new Ranked(new TreeSet<>(Set.of("a", "b")), best, whole));
+    Map.of(
+            new Ranked(new TreeSet<>(Comparator.reverseOrder()), best, whole),
+            "TreeSet would lose its comparator",
+            new Ranked(Set.of("a"), new TreeMap<>(String.CASE_INSENSITIVE_ORDER), whole),
+            "TreeMap would lose its comparator",
+            new Ranked(Set.of("b"), best, Timestamp.from(Instant.ofEpochSecond(1, 1_000))),
+            "use an Instant")
+        .forEach(
+            (value, why) -> {
+              Exception refusal =
+                  assertThrows(Exception.class, () -> Codec.json(Ranked.class).encode(value), why);
+              assertTrue(refusal.getMessage().contains(why), refusal::toString);
+            });
   }
 
   @Test

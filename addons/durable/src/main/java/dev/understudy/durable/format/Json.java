@@ -19,6 +19,7 @@ import tools.jackson.databind.ObjectWriter;
 import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.cfg.EnumFeature;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.type.TypeFactory;
 
 /** JSON through Jackson: the fields of a value, all of them, and no class by name. */
@@ -34,6 +35,7 @@ public final class Json<T> implements Codec<T> {
                   .build())
           .typeFactory(new NoClassLookup())
           .annotationIntrospector(new SealedTypes())
+          .addModule(new SimpleModule().setSerializerModifier(new LossyValues()))
           .changeDefaultVisibility(
               visible ->
                   visible
@@ -95,7 +97,6 @@ public final class Json<T> implements Codec<T> {
   public byte[] encode(T value) {
     byte[] bytes = writer.writeValueAsBytes(value);
     // A value that can be written and not read would block its key later, far from the cause.
-
     try {
       Object unused = reader.readValue(bytes);
     } catch (JacksonException e) {
