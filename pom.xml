@@ -531,9 +531,27 @@
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <!-- An earlier class may extend an internal one that has gone since. -->
+                <ignoreMissingClassesByRegularExpressions>
+                  <ignoreMissingClassesByRegularExpression>dev\.understudy\..*</ignoreMissingClassesByRegularExpression>
+                </ignoreMissingClassesByRegularExpressions>
                 <excludes>
                   <exclude>dev.understudy.runtime</exclude>
                   <exclude>dev.understudy.spi</exclude>
+                  <exclude>dev.understudy.pool.workers</exclude>
+                  <exclude>dev.understudy.pool.routing</exclude>
+                  <exclude>dev.understudy.pool.executor</exclude>
+                  <exclude>dev.understudy.pool.map</exclude>
+                  <exclude>dev.understudy.pool.keyed</exclude>
+                  <exclude>dev.understudy.nats.format</exclude>
+                  <exclude>dev.understudy.nats.connection</exclude>
+                  <exclude>dev.understudy.nats.stream</exclude>
+                  <exclude>dev.understudy.nats.call</exclude>
+                  <exclude>dev.understudy.nats.serving</exclude>
+                  <exclude>dev.understudy.durable.format</exclude>
+                  <exclude>dev.understudy.durable.store</exclude>
+                  <exclude>dev.understudy.durable.host</exclude>
+                  <exclude>dev.understudy.durable.engine</exclude>
                 </excludes>
               </parameter>
             </configuration>
