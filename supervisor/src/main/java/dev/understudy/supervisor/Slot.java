@@ -2,8 +2,6 @@ package dev.understudy.supervisor;
 
 import dev.understudy.runtime.waiting.Promise;
 import dev.understudy.spi.Member;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,9 +42,6 @@ final class Slot implements Comparable<Slot> {
   /** Whether the supervisor has been told that the child is closing, which it may not show yet. */
   boolean closing;
 
-  /** Those who have asked for a restart, and wait for the next instance. */
-  private List<Promise<@Nullable Void>> forNext = List.of();
-
   Slot(Member member, Role role, long order) {
     this.member = member;
     this.role = role;
@@ -81,27 +76,6 @@ final class Slot implements Comparable<Slot> {
     } else if (startup != null) {
       startup.arrive();
     }
-  }
-
-  void awaitRestart(Promise<@Nullable Void> done) {
-    if (forNext.isEmpty()) {
-      forNext = new ArrayList<>();
-    }
-    forNext.add(done);
-  }
-
-  @SuppressWarnings("NullAway") // a Void is null
-  void reportRestarted() {
-    forNext.forEach(done -> done.fulfil(null));
-    forNext = List.of();
-  }
-
-  void fail(Throwable cause) {
-    if (state == State.STARTING) {
-      forNext.forEach(done -> done.fail(new StartException(member.briefPath(), cause)));
-      forNext = List.of();
-    }
-    state = State.FAILED;
   }
 
   void start() {

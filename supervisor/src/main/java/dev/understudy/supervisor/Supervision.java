@@ -2,6 +2,8 @@ package dev.understudy.supervisor;
 
 import static com.google.common.base.Preconditions.checkNotNull;
 
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.ListMultimap;
 import dev.understudy.event.Failure;
 import dev.understudy.runtime.waiting.Participant;
 import dev.understudy.runtime.waiting.Promise;
@@ -43,6 +45,10 @@ final class Supervision implements RestartLogic {
   private @Nullable Sequence shared;
   private Mode mode = Mode.DOWN;
   private long added;
+
+  /** The restarts that were asked for. A field of each slot would make every child larger. */
+  private final ListMultimap<Slot, Promise<@Nullable Void>> requests =
+      ArrayListMultimap.create(0, 1);
 
   /** The escalation for a child that got stuck while the parent had the say. */
   private @Nullable Runnable deferred;
@@ -106,6 +112,7 @@ final class Supervision implements RestartLogic {
   }
 
   @Override
+  @SuppressWarnings("NullAway") // a Void is null
   public void started(Member child) {
     if (!(child.attachment() instanceof Slot slot)) {
       return;
@@ -117,7 +124,7 @@ final class Supervision implements RestartLogic {
       if (slot.restarts != null) {
         slot.restarts.started(slot);
       }
-      slot.reportRestarted();
+      takeRequests(slot).forEach(done -> done.fulfil(null));
       shared().started(slot);
     } else {
       shared().stillAwaiting(slot);
@@ -133,7 +140,10 @@ final class Supervision implements RestartLogic {
     // The older children of a subtree that is still starting are up, and can fail on a message.
     boolean startFailed =
         child instanceof Subtree below ? !wasUp && below.failedToStart() : !wasUp || !resumable;
-    slot.fail(cause);
+    if (slot.state == Slot.State.STARTING) {
+      takeRequests(slot).forEach(done -> done.fail(new StartException(child.briefPath(), cause)));
+    }
+    slot.state = Slot.State.FAILED;
     arrived(slot);
     Directive directive = policy.directiveFor(cause);
     if (directive == Directive.RESUME && resumable) {
@@ -197,7 +207,7 @@ final class Supervision implements RestartLogic {
     } else if (slot.role == Role.TEMPORARY) {
       done.fail(new IllegalStateException(child.briefPath() + " is temporary: it never restarts"));
     } else {
-      slot.awaitRestart(done);
+      requests.put(slot, done);
       if (!isUp() || shared().willStart(slot)) {
         return;
       }
@@ -208,6 +218,10 @@ final class Supervision implements RestartLogic {
         ownRestartsOf(slot).restart(List.of(slot), null, false);
       }
     }
+  }
+
+  private List<Promise<@Nullable Void>> takeRequests(Slot slot) {
+    return requests.isEmpty() ? List.of() : requests.removeAll(slot);
   }
 
   private static String describe(Member child) {
@@ -274,6 +288,7 @@ final class Supervision implements RestartLogic {
   public void ended(Member child, @Nullable Throwable failure, boolean stuck) {
     Slot slot = slot(child);
     child.attach(null);
+    takeRequests(slot).forEach(done -> done.fail(new IllegalStateException("it has ended")));
     slot.reportEnd(failure);
     if (slot.restarts != null) {
       slot.restarts.cancel();
