@@ -27,7 +27,7 @@ final class Keeper implements RestartLogic, Parent {
   static Puppet spawn(
       Stage stage, String name, boolean resumes, UnaryOperator<ActorSpec<Object>> settings) {
     ActorSystem system = stage.system();
-    Subtree tree = SupervisorNode.create(system, name, made -> new Keeper(made, resumes));
+    Subtree tree = SupervisorNode.create(system, name, null, made -> new Keeper(made, resumes));
     return new Puppet(stage, new Keeper(tree, resumes), "kept", settings);
   }
 

@@ -2,6 +2,7 @@ package dev.understudy.actor;
 
 import dev.understudy.fixtures.Rig;
 import dev.understudy.runtime.cell.ActorCell;
+import dev.understudy.runtime.monitor.Gauges;
 import dev.understudy.runtime.monitor.Snapshots;
 import java.time.Duration;
 import java.util.List;
@@ -199,7 +200,7 @@ final class Puppet {
   }
 
   Snapshot view() {
-    return Snapshots.of(cell());
+    return Snapshots.of(cell(), new Gauges());
   }
 
   void awaitWaitingOn(Puppet other) {

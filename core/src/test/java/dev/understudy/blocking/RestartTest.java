@@ -63,7 +63,7 @@ class RestartTest extends WithSystem {
 
   /** A supervisor that leaves its decisions to the test. */
   private final class Manual implements Parent, RestartLogic {
-    private final Subtree subtree = SupervisorNode.create(system, "manual", tree -> this);
+    private final Subtree subtree = SupervisorNode.create(system, "manual", null, tree -> this);
 
     @Override
     @SuppressWarnings("unchecked")

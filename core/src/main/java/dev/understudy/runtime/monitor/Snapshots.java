@@ -60,11 +60,6 @@ public final class Snapshots {
     }
   }
 
-  /** Returns the node with all below it, without gauges. */
-  public static Snapshot of(Node top) {
-    return of(top, new Gauges());
-  }
-
   /** Returns the node with all below it. */
   public static Snapshot of(Node top, Gauges gauges) {
     Snapshots reader = new Snapshots(top, gauges.reader());

@@ -97,13 +97,11 @@ public final class SupervisorNode extends ChildNode
     this.logic = logic.apply(this);
   }
 
-  /** Adds a supervisor to the parent, with the restart logic that is made for it. */
-  public static SupervisorNode create(
-      Parent parent, String name, Function<Subtree, RestartLogic> logic) {
-    return create(parent, name, null, logic);
-  }
-
-  /** As above, with a tag for the parent's restart logic. */
+  /**
+   * Adds a supervisor to the parent, with the restart logic that is made for it.
+   *
+   * @param tag for the parent's restart logic
+   */
   public static SupervisorNode create(
       Parent parent, String name, @Nullable Object tag, Function<Subtree, RestartLogic> logic) {
     Node above = Nodes.toAddTo(parent);
