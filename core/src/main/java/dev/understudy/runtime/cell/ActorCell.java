@@ -10,6 +10,7 @@ import dev.understudy.event.Stall;
 import dev.understudy.runtime.api.LaneKind;
 import dev.understudy.runtime.api.NodeFigures;
 import dev.understudy.runtime.message.Envelope;
+import dev.understudy.runtime.message.Propagation;
 import dev.understudy.runtime.report.NodeCounts;
 import dev.understudy.runtime.scheduling.Call;
 import dev.understudy.runtime.scheduling.Runner;
@@ -24,6 +25,7 @@ import dev.understudy.runtime.tree.Phase;
 import dev.understudy.runtime.tree.Tenancy;
 import dev.understudy.runtime.waiting.Hindrance;
 import dev.understudy.runtime.waiting.Participant;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -42,6 +44,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ActorCell<M> extends Lifecycle<M> {
   private static final long LISTENER_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /**
+   * The JIT compiler inlines no method whose signature names a class that is not loaded. Many
+   * programs never make one of these, yet every turn calls a getter that could return it.
+   */
+  @SuppressWarnings("UnusedVariable")
+  private static final List<Class<?>> LOADED =
+      List.of(MessageSource.class, Failures.class, Intake.class, Tenancy.class, Propagation.class);
 
   private final @Nullable MessageSource source;
 

@@ -114,12 +114,20 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
 
   /** Takes the next item, and gives its room to a waiting sender. For the turn. */
   final @Nullable Object takeFromMailbox() {
-    Object item = mailbox.take();
+    return giveRoom(mailbox.take());
+  }
+
+  /** Likewise, for an item that is {@linkplain Mailbox#takeLone alone}. */
+  final @Nullable Object takeLone() {
+    return giveRoom(mailbox.takeLone());
+  }
+
+  private @Nullable Object giveRoom(@Nullable Object taken) {
     WaitingSenders waiting = waitingSenders;
-    if (waiting != null && item != null) {
+    if (waiting != null && taken != null) {
       waiting.onOwnTake();
     }
-    return item;
+    return taken;
   }
 
   /** Returns false if the mailbox was closed already. */

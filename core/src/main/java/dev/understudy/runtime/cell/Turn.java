@@ -21,10 +21,7 @@ final class Turn {
   /** After this many, the stream is worth a mailbox that is spread. */
   private static final int LONG_STREAM = 64;
 
-  /**
-   * How long to let a stream get ahead again, rather than be woken for each of its messages. Long
-   * enough for the {@link Spinner} to yield, as a sender may be waiting for this very core.
-   */
+  /** How long to let a stream get ahead again, rather than be woken for each of its messages. */
   private static final long LINGER_NANOS = 5_000;
 
   /** How long to wait for the next question of a caller that has just been answered. */
@@ -32,11 +29,37 @@ final class Turn {
 
   private Turn() {}
 
+  /** The commonest turn has one message and nothing else to do, and so gets by without a loop. */
   static <M> void run(ActorCell<M> cell, Runner runner) {
+    Object lone = isPlain(cell) && cell.source() == null ? cell.takeLone() : null;
+    if (lone == null || (handle(cell, runner, lone) && goesOn(cell, runner, lone, true))) {
+      runAll(cell, runner);
+    }
+  }
+
+  private static boolean isPlain(ActorCell<?> cell) {
+    return !cell.hasSignals() && cell.isUnhindered();
+  }
+
+  /** Ends the turn after an item if it should, and otherwise returns true. */
+  private static boolean goesOn(ActorCell<?> cell, Runner runner, Object item, boolean isFirst) {
+    if (runner.isSpent()) {
+      if (!tryLeave(cell)) {
+        cell.dispatchTurn();
+      }
+      return false;
+    } else if (item instanceof Ask<?>) {
+      awaitFollowUp(cell, runner);
+      return true;
+    }
+    return !isFirst || cell.hasSignals() || !tryLeave(cell);
+  }
+
+  private static <M> void runAll(ActorCell<M> cell, Runner runner) {
     boolean streaming = false;
     for (int streak = 0; ; streak++) {
       Object item = null;
-      if (cell.hasSignals() || !cell.isUnhindered()) {
+      if (!isPlain(cell)) {
         if (!cell.attend(runner)) {
           return;
         }
@@ -54,30 +77,31 @@ final class Turn {
       }
       if (item == null) {
         if (streaming && runner.hasNothingElse()) {
-          Spinner.holdBack(LINGER_NANOS);
+          linger(cell);
         } else if (rest(cell, runner)) {
           return;
         }
         streaming = false;
         streak = -1;
-      } else if (!handle(cell, runner, item)) {
-        return;
-      } else if (runner.isSpent()) {
-        if (!tryLeave(cell)) {
-          cell.dispatchTurn();
-        }
-        return;
-      } else if (streak == 0 && !(item instanceof Ask<?>) && !cell.hasSignals() && tryLeave(cell)) {
+      } else if (!handle(cell, runner, item) || !goesOn(cell, runner, item, streak == 0)) {
         return;
       } else if (streak == STREAM) {
         streaming = cell.mailbox().hasItem();
       } else if (streak == LONG_STREAM) {
         cell.spreadMailbox();
       }
-      if (item instanceof Ask<?>) {
-        awaitFollowUp(cell, runner);
-      }
     }
+  }
+
+  /**
+   * Lets the time pass without touching shared memory. A pool's worker yields once, as the sender
+   * may need its core. A yield can last for milliseconds, which only siblings can make up for.
+   */
+  private static void linger(ActorCell<?> cell) {
+    boolean unused =
+        cell.source() == null
+            ? Spinner.spinKeepingCore(() -> false, LINGER_NANOS)
+            : Spinner.spin(() -> false, LINGER_NANOS);
   }
 
   /** Does what the intake says. Returns false if the turn is over. */

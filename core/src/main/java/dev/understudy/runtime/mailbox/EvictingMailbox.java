@@ -41,6 +41,11 @@ public final class EvictingMailbox extends Mailbox {
     return super.take();
   }
 
+  @Override
+  public synchronized @Nullable Object takeLone() {
+    return super.takeLone();
+  }
+
   /** Does nothing: with the owner's side locked there is little to gain. */
   @Override
   public boolean spread(int capacity) {

@@ -197,6 +197,18 @@ public class Mailbox extends Ends {
     return item;
   }
 
+  /** As {@link #take}, but only for a counted item that woke the mailbox and is still alone. */
+  public @Nullable Object takeLone() {
+    Node last = checkNotNull(nearTail());
+    if (last.index != (ONE | COUNTED | FIRST)) {
+      return null;
+    }
+    Object item = last.item;
+    last.item = null;
+    setNearTaken(ONE);
+    return item;
+  }
+
   private @Nullable Object takeAtHead() {
     Node node = advance();
     Object item = node.item;

@@ -1,6 +1,7 @@
 package dev.understudy.runtime.scheduling;
 
 import com.google.common.base.Ticker;
+import dev.understudy.runtime.memory.Padded;
 import java.util.concurrent.ThreadLocalRandom;
 
 /**
@@ -11,7 +12,7 @@ import java.util.concurrent.ThreadLocalRandom;
  * the waker. Where messages are light, that is so rare that the clock costs them nothing. Confined
  * to one worker's thread.
  */
-final class HandOffSampler {
+final class HandOffSampler extends Padded {
   /** About what it takes to get a task going on another core. */
   private static final long LONG_NANOS = 8_000;
 
@@ -19,7 +20,7 @@ final class HandOffSampler {
   private static final long SPARSE_NANOS = 2_000;
 
   // The gaps between samples are random, or a ring of actors could hide one of them for ever.
-  private static final int RARELY = 256;
+  private static final int RARELY = 1_024;
   private static final int OFTEN = 4;
 
   private final Ticker clock;
@@ -27,6 +28,10 @@ final class HandOffSampler {
   private int countdown = 1;
   private boolean timing;
   private long startedAt;
+
+  // With Padded, this keeps the countdown off the cache lines of other workers' objects.
+  @SuppressWarnings({"UnusedVariable", "MultiVariableDeclaration"})
+  private long pad1, pad2, pad3, pad4, pad5, pad6, pad7;
 
   HandOffSampler(Ticker clock) {
     this.clock = clock;

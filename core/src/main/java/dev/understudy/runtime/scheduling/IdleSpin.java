@@ -33,9 +33,8 @@ final class IdleSpin {
       idle = true;
       idleSince = now;
     }
-    long left = idleSince + allowance() - now;
-    // A yield to a sender that never waits would lose the core for the rest of its time slice.
-    return credit > 1 ? Spinner.spin(condition, left) : Spinner.spinKeepingCore(condition, left);
+    // A yield to a thread that never waits would lose the core for the rest of its time slice.
+    return Spinner.spinKeepingCore(condition, idleSince + allowance() - now);
   }
 
   /** Notes that work has come. */

@@ -68,9 +68,8 @@ public final class Scheduler extends Dispatcher {
 
   @Override
   public void dispatch(Task task) {
-    Worker worker = localWorker();
-    if (worker != null) {
-      worker.push(task);
+    if (Thread.currentThread() instanceof Worker.Carrier carrier && carrier.handsOffFor == this) {
+      carrier.worker.push(task);
     } else {
       submit(task);
     }
@@ -103,16 +102,6 @@ public final class Scheduler extends Dispatcher {
       Call call = worker.call();
       if (call != null && call.task() == task) {
         return call;
-      }
-    }
-    return null;
-  }
-
-  private @Nullable Worker localWorker() {
-    if (handsOff && Thread.currentThread() instanceof Worker.Carrier carrier) {
-      Worker worker = carrier.worker;
-      if (worker.scheduler == this && worker.duty == WorkerGroup.Duty.WORKING) {
-        return worker;
       }
     }
     return null;

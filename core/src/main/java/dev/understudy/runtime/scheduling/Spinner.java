@@ -55,7 +55,7 @@ public final class Spinner {
   }
 
   /** As {@link #spin}, with no yield. */
-  static boolean spinKeepingCore(BooleanSupplier condition, long nanos) {
+  public static boolean spinKeepingCore(BooleanSupplier condition, long nanos) {
     if (!Cores.MANY || nanos <= 0) {
       return false;
     }
@@ -98,10 +98,5 @@ public final class Spinner {
    */
   public static void standBack() {
     boolean unused = giveWay(System.nanoTime());
-  }
-
-  /** Lets the time pass without touching shared memory. */
-  public static void holdBack(long nanos) {
-    boolean unused = spin(() -> false, nanos);
   }
 }

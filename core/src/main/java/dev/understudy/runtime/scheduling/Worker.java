@@ -57,8 +57,8 @@ final class Worker extends Runner implements Runnable {
   private int slices;
   private boolean searching = true; // or resting, from which it comes back as a searcher
 
-  /** Written under the group's lock. */
-  volatile WorkerGroup.Duty duty = WorkerGroup.Duty.WORKING;
+  /** Written by {@link #assign}. */
+  volatile WorkerGroup.Duty duty = WorkerGroup.Duty.RESTING;
 
   /** How many turns the napper last saw. A hint, so nappers in succession need no fence. */
   long seenTurns;
@@ -73,13 +73,19 @@ final class Worker extends Runner implements Runnable {
         threads.origin().make(threadGroup -> new Carrier(threadGroup, this, threads.name(role)));
   }
 
+  /** Changes the duty. Called under the group's lock. */
+  void assign(WorkerGroup.Duty next) {
+    boolean takesWoken = next == WorkerGroup.Duty.WORKING && scheduler.handsOff;
+    ((Carrier) thread()).handsOffFor = takesWoken ? scheduler : null;
+    duty = next;
+  }
+
   /** Takes a task that the running task has woken. */
   void push(Task woken) {
     CurrentWork own = current;
     Task waker = own.task;
-    if (waker == woken && sliceLength.isShort() && scheduler.hasQueuedWork()) {
-      // Nobody steals while all are busy, so only the shared queue gives slow tasks equal shares.
-      scheduler.share(woken);
+    if (waker == woken) {
+      requeue(own, woken);
       return;
     }
     handOffs.onHandOff();
@@ -95,6 +101,18 @@ final class Worker extends Runner implements Runnable {
     SLOT.setRelease(own, woken);
     // No fence is needed: a napper stays for as long as any worker is working.
     group.ensureNapper();
+  }
+
+  /** Takes back the running task, whose turn is ending. So the slot needs no napper. */
+  private void requeue(CurrentWork own, Task running) {
+    if (sliceLength.isShort() && scheduler.hasQueuedWork()) {
+      // Nobody steals while all are busy, so only the shared queue gives slow tasks equal shares.
+      scheduler.share(running);
+    } else if (own.slot == null) {
+      SLOT.setRelease(own, running);
+    } else {
+      enqueue(running);
+    }
   }
 
   /** The queued tasks may have mail for the hub too, which it can then handle in one turn. */
@@ -339,6 +357,9 @@ final class Worker extends Runner implements Runnable {
   /** A thread that knows its worker without a thread-local lookup. */
   static final class Carrier extends Thread {
     final Worker worker;
+
+    /** The scheduler whose woken tasks the worker takes at present, which every send asks. */
+    volatile @Nullable Scheduler handsOffFor;
 
     Carrier(ThreadGroup group, Worker worker, String name) {
       super(group, worker, name, 0, false);

@@ -125,7 +125,6 @@ final class WorkerGroup {
   private @Nullable Worker hire() {
     try {
       Worker worker = new Worker(scheduler, this, role + "-" + ++started);
-      worker.duty = Duty.RESTING;
       Worker[] more = Arrays.copyOf(workers, workers.length + 1);
       more[more.length - 1] = worker;
       scheduler.threads.start(worker.thread());
@@ -170,7 +169,7 @@ final class WorkerGroup {
     int now = working + (duty == Duty.WORKING ? 1 : 0) - (old == Duty.WORKING ? 1 : 0);
     aside += (duty == Duty.ASIDE ? 1 : 0) - (old == Duty.ASIDE ? 1 : 0);
     working = now;
-    worker.duty = duty;
+    worker.assign(duty);
     wantsNapper = napper == null && now < parallelism;
     if (duty == Duty.WORKING) {
       scheduler.threads.stir();
