@@ -162,7 +162,9 @@ final class Sequence {
     if (slot == null) {
       delay = 0;
       endPause();
-      backoffs.values().forEach(Backoff::recovered);
+      if (!backoffs.isEmpty()) {
+        backoffs.values().forEach(Backoff::recovered);
+      }
       if (whenDone != null) {
         whenDone.run();
       }

@@ -42,7 +42,9 @@ final class Failures {
   private long retryDelay;
   private boolean wasHalted; // others read it after the phase
   private @Nullable Throwable refusal; // why the next turn is not on the actor's lane
-  private volatile @Nullable Throwable cause; // also read by others
+
+  /** Also read by others. A change of phase follows each failure and restart, and is its fence. */
+  private final AtomicReference<@Nullable Throwable> cause = new AtomicReference<>();
 
   private volatile @Nullable PendingStop pendingStop; // made on first use, under this lock
 
@@ -75,22 +77,20 @@ final class Failures {
 
   /** Returns why the instance is down, if it failed. */
   @Nullable Throwable cause() {
-    return cause;
+    return cause.get();
   }
 
   /** Keeps a failure until the parent has decided. The item is null outside the handler. */
   void begin(Throwable thrown, @Nullable Object item) {
     fault = new Fault(thrown, item);
     // What the interrupt at a deadline brings about is reported, but is not why the actor ends.
-    cause = actor.has(Signals.EXPIRED) ? null : thrown;
+    cause.setRelease(actor.has(Signals.EXPIRED) ? null : thrown);
   }
 
   /** As {@link #begin}, for a call that was abandoned. An earlier failure stays the cause. */
   void beginAbandoned(Throwable thrown, @Nullable Object item) {
     fault = new Fault(thrown, item);
-    if (cause == null) {
-      cause = thrown;
-    }
+    cause.compareAndSet(null, thrown);
   }
 
   /** As {@link #begin}, for an item whose await a stop has ended. It is not why the actor stops. */
@@ -124,11 +124,11 @@ final class Failures {
   }
 
   void onResume() {
-    cause = null;
+    cause.setRelease(null);
   }
 
   void onRestart() {
-    cause = null;
+    cause.setRelease(null);
     Throwable unused = takeInflicted();
   }
 
@@ -166,8 +166,8 @@ final class Failures {
   }
 
   private void delayRetry() {
-    RetryBackoff backoff = actor.settings().pacing().retryBackoff();
-    if (backoff != null && retry != null) {
+    RetryBackoff backoff = retry == null ? null : actor.settings().pacing().retryBackoff();
+    if (backoff != null) {
       failedAt = actor.services().timers().now();
       retryDelay = backoff.after(attemptsMade, actor.services().random());
     }

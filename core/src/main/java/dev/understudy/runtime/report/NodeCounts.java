@@ -2,6 +2,7 @@ package dev.understudy.runtime.report;
 
 import dev.understudy.runtime.api.NodeFigures;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** The rare events of one node, for snapshots. */
@@ -11,10 +12,10 @@ public final class NodeCounts {
   // Written by the node's turn or events alone. Snapshots settle for a recent count.
   private long failed;
   private long restarts;
-  private volatile @Nullable Throwable lastFailure;
+  private final AtomicReference<@Nullable Throwable> lastFailure = new AtomicReference<>();
 
   void countFailure(Throwable cause, boolean endsMessage) {
-    lastFailure = cause;
+    lastFailure.setRelease(cause);
     failed += endsMessage ? 1 : 0;
   }
 
@@ -28,6 +29,6 @@ public final class NodeCounts {
 
   /** Returns the counts so far. */
   public NodeFigures.Mishaps read() {
-    return new NodeFigures.Mishaps(failed, deadLettered.get(), restarts, lastFailure);
+    return new NodeFigures.Mishaps(failed, deadLettered.get(), restarts, lastFailure.get());
   }
 }

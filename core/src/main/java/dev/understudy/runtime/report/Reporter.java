@@ -31,7 +31,7 @@ public final class Reporter {
   private final LongAdder stalls = new LongAdder();
   private final Listeners listeners;
 
-  private final LongAdder failures = new LongAdder();
+  private final LongAdder failuresWithoutLoss = new LongAdder();
   private final LongAdder cutShort = new LongAdder();
   private final LongAdder unanswered = new LongAdder();
 
@@ -83,10 +83,7 @@ public final class Reporter {
         new Events.Failed(node, cause, Optional.ofNullable(message), type, decision, willRetry);
     boolean lost = item != null && !willRetry && Envelope.isInLedger(item);
     node.counts().countFailure(cause, lost);
-    failures.increment();
-    if (lost) {
-      failed.increment();
-    }
+    (lost ? failed : failuresWithoutLoss).increment();
     Executor context = contextOf(node, item);
     if (logged && listeners.leaveToLog(EventKind.FAILURE) && failureLog.admit()) {
       log.errorWithin(
@@ -156,7 +153,8 @@ public final class Reporter {
 
   /** Returns the counts that a shutdown's report is made of. */
   public Losses losses() {
-    return new Losses(deadLettered.sum(), failures.sum(), cutShort.sum(), unanswered.sum());
+    long failures = failed.sum() + failuresWithoutLoss.sum();
+    return new Losses(deadLettered.sum(), failures, cutShort.sum(), unanswered.sum());
   }
 
   public void restart(Subject node) {
