@@ -23,6 +23,7 @@ public final class RoomWait extends Wait {
   private final Kind kind;
   private final int overdrawn;
   private volatile SendResult result = SendResult.FULL; // written under the line's lock
+  private volatile boolean dozing;
 
   private RoomWait(
       Destination target,
@@ -62,6 +63,15 @@ public final class RoomWait extends Wait {
 
   SendResult result() {
     return result;
+  }
+
+  /** Notes that its thread has stopped spinning, so that serving it costs a wake-up. */
+  void doze() {
+    dozing = true;
+  }
+
+  boolean isDozing() {
+    return dozing;
   }
 
   /** Enters if there is room, counting the extra. Called under the line's lock. */

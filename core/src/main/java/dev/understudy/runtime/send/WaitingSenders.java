@@ -1,7 +1,6 @@
 package dev.understudy.runtime.send;
 
 import dev.understudy.actor.SendResult;
-import dev.understudy.runtime.scheduling.Spinner;
 import dev.understudy.runtime.waiting.Waits;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -16,18 +15,30 @@ import java.util.concurrent.atomic.AtomicInteger;
  * a waiting thread's message for it, so actors that overdraw cannot starve that thread.
  *
  * <p>Waking a thread costs as much as hundreds of messages, so for its first millisecond a thread
- * is served only once the mailbox is half empty. A sender writes {@code serveBelow} and then reads
- * the backlog; the consumer writes the backlog and then reads {@code serveBelow}. With a fence in
- * between, no room is missed. An actor pays for that fence only once another actor has paused on
- * it. Until then each side may miss the other's latest write, so a waiting thread looks again a
- * little later.
+ * is patient. While it spins, it is served once the mailbox is half empty. After that it dozes: the
+ * first dozer is woken when the mailbox is nearly empty, and each further one when it is empty.
+ *
+ * <p>A sender writes {@code serveBelow} and then reads the backlog; the consumer writes the backlog
+ * and then reads {@code serveBelow}. With a fence in between, no room is missed. An actor pays for
+ * that fence only once another actor has paused on it. Until then each side may miss the other's
+ * latest write, so a waiting thread looks again a little later.
  */
 public final class WaitingSenders {
-  private static final long SPIN_NANOS = 30_000;
+  /** Why the line is served. */
+  private enum Occasion {
+    /** Messages have been taken, which alone may leave dozers asleep. */
+    ROOM,
+    /** See {@link #onOverdraft}. */
+    FIRST_IS_DUE,
+    /** Anything else. */
+    CHANGE
+  }
+
   private static final long PATIENCE_NANOS = 1_000_000;
 
   private final Destination target;
   private final Standstill standstill;
+  private final RoomSpin spin = new RoomSpin();
   private final Set<RoomWait> line = new LinkedHashSet<>(); // guarded by this
   private volatile int serveBelow; // 0 while nobody waits; written under this lock
   private volatile boolean fenced;
@@ -107,7 +118,7 @@ public final class WaitingSenders {
     if (leastBacklog < below) {
       leastBacklog = target.backlog();
       if (leastBacklog < below) {
-        serve();
+        serve(Occasion.ROOM);
       }
     }
   }
@@ -121,7 +132,7 @@ public final class WaitingSenders {
   private void serveIfRoom() {
     int below = serveBelow;
     if (below > 0 && target.backlog() < below) {
-      serve();
+      serve(Occasion.ROOM);
     }
   }
 
@@ -132,32 +143,39 @@ public final class WaitingSenders {
    */
   void onOverdraft() {
     if (hasWaiters() && overtaken.incrementAndGet() >= target.backlog()) {
-      serve(true);
+      serve(Occasion.FIRST_IS_DUE);
     }
   }
 
   /** Lets in as many as there is room for; everybody, once the mailbox is closed. */
   public void serve() {
-    serve(false);
+    serve(Occasion.CHANGE);
   }
 
-  private void serve(boolean firstIsDue) {
+  private void serve(Occasion occasion) {
     List<RoomWait> served = new ArrayList<>();
     synchronized (this) {
       int extra = standstill.extraRoom();
-      boolean due = firstIsDue && overtaken.getAndSet(0) > 0;
+      boolean due = occasion == Occasion.FIRST_IS_DUE && overtaken.getAndSet(0) > 0;
+      // One impatient sender ends the dozing, so that it overtakes nobody.
+      boolean mayDoze = occasion == Occasion.ROOM && serveBelow < target.capacity();
+      int wakeBelow = target.capacity() / 8 + 1;
+      int dozers = 0;
       for (Iterator<RoomWait> waits = line.iterator(); waits.hasNext(); due = false) {
         RoomWait wait = waits.next();
-        if (wait.tryEnter(due ? standstill.mostRoom(0) : wait.isTimed() ? 0 : extra)) {
+        if (mayDoze && wait.isDozing() && (dozers > 0 || target.backlog() >= wakeBelow)) {
+          dozers++;
+        } else if (wait.tryEnter(due ? standstill.mostRoom(0) : wait.isTimed() ? 0 : extra)) {
           waits.remove();
           served.add(wait);
           overtaken.set(0);
+          wakeBelow = wait.isDozing() ? 1 : wakeBelow;
         } else if (extra == 0 || !wait.isTimed()) {
           break;
         }
       }
-      if (line.isEmpty()) {
-        serveBelow = 0;
+      if (line.size() == dozers) {
+        serveBelow = dozers == 0 ? 0 : wakeBelow;
       }
     }
     served.forEach(RoomWait::wake);
@@ -211,7 +229,7 @@ public final class WaitingSenders {
 
   private boolean spinUntilHalfEmpty(RoomWait wait) {
     join(wait, (target.capacity() + 1) / 2);
-    return Spinner.spin(wait::isOver, SPIN_NANOS);
+    return spin.spinUntil(wait::isOver) || wait.isOver();
   }
 
   /** Gives the consumer a few microseconds to make room, and returns whether it has. */
@@ -240,6 +258,7 @@ public final class WaitingSenders {
     Waits waits = target.node().services().waits();
     long patientUntil = waits.timers().after(PATIENCE_NANOS);
     if (patientUntil < deadline && waits.maySpin() && !spinUntilHalfEmpty(wait)) {
+      wait.doze();
       serveIfRoom();
       Waits.Outcome unused = waits.await(wait, patientUntil, true);
     }
