@@ -1,8 +1,10 @@
 package dev.understudy.benchmarks.harness;
 
+import dev.understudy.benchmarks.probe.Turn;
 import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.workload.Workload;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
@@ -29,6 +31,12 @@ public class Batches {
   public void open() {
     Row chosen = Catalogue.row(row);
     workload = chosen.factory().open(contender, chosen.size());
+  }
+
+  /** Lets the other forks run before each iteration. */
+  @Setup(Level.Iteration)
+  public void awaitTurn() {
+    Turn.own().pass();
   }
 
   /** Runs a batch, which throws if its result is wrong. */

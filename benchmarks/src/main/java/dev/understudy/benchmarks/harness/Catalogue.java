@@ -1,6 +1,7 @@
 package dev.understudy.benchmarks.harness;
 
 import static dev.understudy.benchmarks.stage.Contender.ARRAY_QUEUE;
+import static dev.understudy.benchmarks.stage.Contender.BARE_THREADS;
 import static dev.understudy.benchmarks.stage.Contender.FORK_JOIN_POOL;
 import static dev.understudy.benchmarks.stage.Contender.GUAVA;
 import static dev.understudy.benchmarks.stage.Contender.PARALLEL_STREAM;
@@ -52,7 +53,7 @@ final class Catalogue {
               "Scatter to 2 workers, 20 µs each",
               "rounds",
               1_000,
-              (stage, size) -> new Scatter<>(stage, 20, size)),
+              new Staged((stage, size) -> new Scatter<>(stage, 20, size), 2 * 20)),
           pipeline(5, 4_000),
           pipeline(100, 250),
           actors(
@@ -126,7 +127,7 @@ final class Catalogue {
               "latency",
               Latency::measure,
               "256m",
-              List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS),
+              List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA, VIRTUAL_THREADS, BARE_THREADS),
               /* isRanked= */ true),
           new Gauge(
               "burst",
@@ -183,7 +184,7 @@ final class Catalogue {
         "Overlap, " + micros + " µs on each side",
         "rounds",
         rounds,
-        (stage, size) -> new Overlap<>(stage, micros, size));
+        new Staged((stage, size) -> new Overlap<>(stage, micros, size), 2 * micros));
   }
 
   private static Row pipeline(int micros, int items) {
@@ -192,10 +193,10 @@ final class Catalogue {
         "Pipeline of 4 stages, " + micros + " µs each",
         "items",
         items,
-        (stage, size) -> new Pipeline<>(stage, micros, size));
+        new Staged((stage, size) -> new Pipeline<>(stage, micros, size), Pipeline.STAGES * micros));
   }
 
-  private static Row service(String id, String title, String unit, int size, Staged.Play play) {
+  private static Row service(String id, String title, String unit, int size, Staged staged) {
     return new Row(
         id,
         title,
@@ -203,8 +204,8 @@ final class Catalogue {
         size,
         size / 50,
         List.of(GUAVA, PEKKO_TUNED, VIRTUAL_THREADS),
-        List.of(),
-        new Staged(play),
+        List.of(BARE_THREADS),
+        staged,
         /* isService= */ true);
   }
 

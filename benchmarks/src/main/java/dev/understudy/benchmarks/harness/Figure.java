@@ -38,7 +38,8 @@ final class Figure {
       return Optional.empty();
     }
     return samples.keySet().stream()
-        .filter(contender -> contender != UNDERSTUDY && value(contender) > 0)
+        .filter(contender -> contender != UNDERSTUDY && contender != Contender.BARE_THREADS)
+        .filter(contender -> value(contender) > 0)
         .min(Comparator.comparingDouble(this::value))
         .map(this::against);
   }

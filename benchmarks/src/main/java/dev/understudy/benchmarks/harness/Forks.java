@@ -4,11 +4,13 @@ import static com.google.common.base.Preconditions.checkState;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.understudy.benchmarks.probe.Effort;
+import dev.understudy.benchmarks.probe.Turn;
 import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.workload.Calibration;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -34,14 +36,15 @@ final class Forks {
     this.effort = effort;
     this.stretch = stretch;
     this.jvmArguments = jvmArguments;
+    System.setProperty("jmh.ignoreLock", "true"); // a sitting keeps its forks apart
   }
 
   /** Adds the median of a JMH fork's iterations to the scores. */
-  void time(Scores scores, Contender contender) {
+  void time(Scores scores, Contender contender, Path socket) {
     ByteArrayOutputStream log = new ByteArrayOutputStream();
     Runner jmh =
         new Runner(
-            options(scores.row, contender),
+            options(scores.row, contender, socket),
             OutputFormatFactory.createFormatInstance(
                 new PrintStream(log, true, UTF_8), VerboseMode.NORMAL));
     Samples rates = new Samples();
@@ -59,7 +62,7 @@ final class Forks {
     }
   }
 
-  private Options options(Row row, Contender contender) {
+  private Options options(Row row, Contender contender, Path socket) {
     return new OptionsBuilder()
         .include(Batches.class.getName())
         .param("row", row.id())
@@ -69,10 +72,10 @@ final class Forks {
         .forks(1)
         .warmupIterations(1)
         .warmupTime(millis(warmUpMillis(contender)))
-        .measurementIterations(effort.pick(1, 3, 3))
-        .measurementTime(millis(effort.pick(1, 120, 150)))
+        .measurementIterations(effort.pick(1, 6, 12))
+        .measurementTime(millis(effort.pick(1, 40, 40)))
         .addProfiler(GCProfiler.class)
-        .jvmArgs(flags(row.isService() ? "256m" : "1g").toArray(String[]::new))
+        .jvmArgs(flags(row.isService() ? "256m" : "1g", socket).toArray(String[]::new))
         .shouldFailOnError(true)
         .build();
   }
@@ -91,12 +94,12 @@ final class Forks {
   }
 
   /** Runs a gauge's probe, and passes on its samples. */
-  void probe(Gauge gauge, Contender contender, BiConsumer<String, Double> samples)
+  void probe(Gauge gauge, Contender contender, Path socket, BiConsumer<String, Double> samples)
       throws IOException, InterruptedException {
     List<String> arguments = List.of(gauge.id(), contender.name(), effort.name());
     Process process =
         Jdk.current()
-            .command(flags(gauge.heap()), ProbeMain.class, arguments)
+            .command(flags(gauge.heap(), socket), ProbeMain.class, arguments)
             .redirectErrorStream(true)
             .start();
     String output = new String(process.getInputStream().readAllBytes(), UTF_8);
@@ -105,8 +108,9 @@ final class Forks {
     ProbeMain.parse(output, samples);
   }
 
-  private List<String> flags(String heap) {
+  private List<String> flags(String heap, Path socket) {
     List<String> flags = heapFlags(heap);
+    flags.add(Turn.flag(socket));
     flags.add(Calibration.flag());
     flags.addAll(jvmArguments);
     return flags;

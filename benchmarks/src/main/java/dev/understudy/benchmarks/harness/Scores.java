@@ -51,15 +51,4 @@ final class Scores {
         .filter(peer -> against(peer) > 0)
         .map(peer -> new Standing(row.title(), peer, against(peer)));
   }
-
-  /**
-   * Returns whether the contender is worth another fork. A reference is not, nor is a peer under
-   * this share of the best peer's rate, which leaves the time to those that decide the ratio.
-   */
-  boolean isInTheRace(Contender contender, double share) {
-    return contender == Contender.UNDERSTUDY
-        || contender == row.peers().get(0)
-        || (row.peers().contains(contender)
-            && rate(contender) >= bestPeer().map(this::rate).orElse(0.0) * share);
-  }
 }

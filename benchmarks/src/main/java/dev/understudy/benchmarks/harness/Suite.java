@@ -1,17 +1,18 @@
 package dev.understudy.benchmarks.harness;
 
+import com.google.common.collect.Iterables;
 import com.google.errorprone.annotations.FormatMethod;
+import com.sun.management.OperatingSystemMXBean;
 import dev.understudy.benchmarks.probe.Effort;
 import dev.understudy.benchmarks.stage.Contender;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -41,16 +42,14 @@ final class Suite implements Callable<Integer> {
   private static final String OUT = "benchmarks.out";
   private static final Pattern FIRST_CORE = Pattern.compile("Cpus_allowed_list:\\s*(\\d+)");
 
-  // A full run that falls behind this pace leaves out third rounds, and so ends within 11 minutes.
-  private static final long NANOS_PER_CONTENDER = TimeUnit.MILLISECONDS.toNanos(6_700);
-  private static final int FEWEST_ROUNDS = 2;
-  private static final double CLOSE_ENOUGH = 0.75;
+  /** The largest heap of a row's fork, and what its JVM needs beside that. */
+  private static final long BYTES_PER_FORK = 1_250L << 20;
 
   @Spec CommandSpec command;
 
   @Option(
       names = "--headline",
-      description = "Only the headline rows and gauges, without default Pekko: about 4 minutes.")
+      description = "Only the headline rows and gauges, without default Pekko.")
   boolean headline;
 
   @Option(names = "--quick", description = "One short round, against each row's main peer.")
@@ -62,7 +61,7 @@ final class Suite implements Callable<Integer> {
   @Option(
       names = "--contenders",
       paramLabel = "REGEX",
-      description = "The contenders whose id matches, each in every round.")
+      description = "The contenders whose id matches.")
   @Nullable Pattern contenders;
 
   @Option(
@@ -83,7 +82,7 @@ final class Suite implements Callable<Integer> {
   @Option(
       names = "--rounds",
       paramLabel = "N",
-      description = "Default: 3; 2 with --headline; 1 with --quick.")
+      description = "Forks for each contender. Default: 2; 1 with --quick.")
   @Nullable Integer rounds;
 
   @Option(
@@ -119,10 +118,8 @@ final class Suite implements Callable<Integer> {
           oneCore ? taskset() : List.of(), jdk == null ? Jdk.preferred() : jdk, flags, command);
     }
     Forks forks = new Forks(quick ? Effort.QUICK : Effort.FULL, stretch, jvmArguments);
-    long due = System.nanoTime();
     for (Row row : rows) {
-      due += NANOS_PER_CONTENDER * row.contenders().size();
-      race(report.scores(row), forks, due);
+      race(report.scores(row), forks);
     }
     for (Gauge gauge : gauges) {
       read(gauge, forks);
@@ -166,7 +163,7 @@ final class Suite implements Callable<Integer> {
   }
 
   private int roundCount() {
-    return rounds != null ? rounds : quick ? 1 : headline ? 2 : 3;
+    return rounds != null ? rounds : quick ? 1 : 2;
   }
 
   private boolean isChosen(String id, List<Contender> all) {
@@ -185,71 +182,62 @@ final class Suite implements Callable<Integer> {
         .toList();
   }
 
-  /** A row's rounds run back to back, so that its contenders meet the same state of the machine. */
-  private void race(Scores scores, Forks forks, long due) throws IOException, InterruptedException {
-    List<Contender> order = new ArrayList<>(chosen(scores.row.contenders()));
-    for (int round = 0; round < roundCount(); round++) {
-      if (round == FEWEST_ROUNDS && isBudgeted() && System.nanoTime() - due > 0) {
-        break;
-      }
-      for (Contender contender : List.copyOf(order)) {
-        Step fork =
-            () -> {
-              forks.time(scores, contender);
-              return Table.rate(scores.rate(contender)) + " " + scores.row.unit() + "/s";
-            };
-        if (!attempt(scores.row.id(), contender, fork)) {
-          order.remove(contender);
-        }
-      }
-      order.removeIf(
-          contender ->
-              contenders == null && !scores.isInTheRace(contender, headline ? 1 : CLOSE_ENOUGH));
-      Collections.reverse(order);
+  /** As many rounds sit together as fit in half of the machine's memory. */
+  private void race(Scores scores, Forks forks) throws IOException, InterruptedException {
+    List<Contender> field = chosen(scores.row.contenders());
+    long memory =
+        ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+    int together = (int) Math.max(1, memory / 2 / (BYTES_PER_FORK * field.size()));
+    for (int left = roundCount(); left > 0; left -= together) {
+      sit(
+          scores.row.id(),
+          Iterables.concat(Collections.nCopies(Math.min(left, together), field)),
+          (contender, socket) -> {
+            forks.time(scores, contender, socket);
+            return Table.rate(scores.rate(contender)) + " " + scores.row.unit() + "/s";
+          });
     }
   }
 
   /** A probe takes longer than a row's fork, so it gets one round for every three. */
   private void read(Gauge gauge, Forks forks) throws IOException, InterruptedException {
-    List<Contender> order = new ArrayList<>(chosen(gauge.contenders()));
     for (int round = 0; round < roundCount(); round += 3) {
-      for (Contender contender : order) {
-        attempt(
-            gauge.id(),
-            contender,
-            () -> {
-              forks.probe(
-                  gauge,
-                  contender,
-                  (name, value) -> report.figure(gauge, name).add(contender, value));
-              return "done";
-            });
-      }
-      Collections.reverse(order);
+      sit(
+          gauge.id(),
+          chosen(gauge.contenders()),
+          (contender, socket) -> {
+            forks.probe(
+                gauge,
+                contender,
+                socket,
+                (name, value) -> report.figure(gauge, name).add(contender, value));
+            return "done";
+          });
     }
   }
 
-  private boolean isBudgeted() {
-    return rounds == null && contenders == null && stretch == 1;
-  }
-
+  /** One fork. It writes to the report only while it has the floor. */
   private interface Step {
-    String run() throws IOException, InterruptedException;
+    String run(Contender contender, Path socket) throws IOException, InterruptedException;
   }
 
-  private boolean attempt(String id, Contender contender, Step step)
+  private void sit(String id, Iterable<Contender> field, Step step)
       throws IOException, InterruptedException {
-    long start = System.nanoTime();
+    List<Sitting.Fork> forks = new ArrayList<>();
+    field.forEach(contender -> forks.add(socket -> attempt(id, contender, socket, step)));
+    Sitting.of(forks);
+  }
+
+  private void attempt(String id, Contender contender, Path socket, Step step)
+      throws IOException, InterruptedException {
     try {
-      String outcome = step.run();
-      double seconds = (System.nanoTime() - start) / 1e9;
-      System.err.printf(
-          Locale.ROOT, "%-16s %-16s %5.1f s  %s%n", id, contender.id(), seconds, outcome);
-      return true;
+      String outcome = step.run(contender, socket);
+      System.err.printf("%-16s %-16s %s%n", id, contender.id(), outcome);
     } catch (IllegalStateException e) {
-      report.failures.add(id + " on " + contender.title());
+      synchronized (report) {
+        report.failures.add(id + " on " + contender.title());
+      }
       System.err.printf("%s FAILED on %s: %s%n", id, contender.id(), e.getMessage());
-      return false;
     }
   }
 }

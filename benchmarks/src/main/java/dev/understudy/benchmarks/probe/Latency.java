@@ -1,5 +1,8 @@
 package dev.understudy.benchmarks.probe;
 
+import com.google.common.collect.LinkedListMultimap;
+import com.google.common.collect.ListMultimap;
+import com.google.common.math.Quantiles;
 import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.stage.Script;
 import dev.understudy.benchmarks.stage.Stage;
@@ -13,8 +16,9 @@ import org.HdrHistogram.Histogram;
 
 /**
  * The time from when a message was due to be sent until its handler runs, from an application
- * thread that keeps a steady pace. A late send counts against the message, so no stall is hidden.
- * The sender spins between messages, and its thread is left out of the CPU time.
+ * thread that keeps a steady pace. A late send counts against the message, so no stall is hidden. A
+ * figure is the median of several windows, between which the other contenders have theirs. The
+ * sender spins between messages, and its thread is left out of the CPU time.
  */
 public final class Latency<R> {
   /** The lower pace, in messages a second. */
@@ -68,9 +72,21 @@ public final class Latency<R> {
         latency.record(pace, effort.pick(1, 150, 250), (figure, value) -> {});
       }
       latency.awaitCompiler(effort);
-      latency.record(SLOW, effort.pick(5, 1_000, 2_500), samples);
-      latency.record(FAST, effort.pick(1, 500, 1_000), samples);
+      ListMultimap<String, Double> windows = LinkedListMultimap.create();
+      for (int left = effort.pick(1, 3, 9); left > 0; left--) {
+        latency.takeTurn(SLOW, effort.pick(5, 500, 500), windows);
+        latency.takeTurn(FAST, effort.pick(1, 250, 250), windows);
+      }
+      windows.asMap().forEach((name, all) -> samples.accept(name, Quantiles.median().compute(all)));
     }
+  }
+
+  /** The first messages after a pause wake up what has gone to sleep, and are not counted. */
+  private void takeTurn(int pace, int millis, ListMultimap<String, Double> windows)
+      throws InterruptedException {
+    Turn.own().pass();
+    record(pace, Math.max(1, millis / 10), (figure, value) -> {});
+    record(pace, millis, windows::put);
   }
 
   /** The sender has one core, so a compilation would keep the receiver from the other. */

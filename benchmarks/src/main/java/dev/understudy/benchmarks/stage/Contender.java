@@ -13,7 +13,9 @@ public enum Contender {
   PARALLEL_STREAM("parallel stream"),
   THREAD_POOL("ThreadPoolExecutor"),
   FORK_JOIN_POOL("ForkJoinPool"),
-  ARRAY_QUEUE("ArrayBlockingQueue");
+  ARRAY_QUEUE("ArrayBlockingQueue"),
+  /** No runtime at all, which shows what the machine allows. It is never a peer. */
+  BARE_THREADS("bare threads");
 
   private final String title;
 
@@ -45,6 +47,7 @@ public enum Contender {
       case GUAVA -> ExecutorStage.guava();
       case VIRTUAL_THREADS -> new VirtualThreadStage();
       case THREAD_POOL -> ExecutorStage.singleThread();
+      case BARE_THREADS -> new BareThreadStage();
       default -> throw new IllegalArgumentException(title + " does not run actors");
     };
   }

@@ -5,7 +5,8 @@ import java.util.stream.LongStream;
 
 /** An application thread feeds four stages in a row, each of which works on every item. */
 public final class Pipeline<R> implements Workload {
-  private static final int STAGES = 4;
+  /** How many stages there are. */
+  public static final int STAGES = 4;
 
   private final Stage<R> stage;
   private final int items;

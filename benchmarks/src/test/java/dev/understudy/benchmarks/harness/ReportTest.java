@@ -81,10 +81,13 @@ class ReportTest {
   }
 
   @Test
-  void dropsOnlyPeersFarBehindTheBest() {
-    assertEquals(
-        List.of(UNDERSTUDY, PEKKO_TUNED, GUAVA),
-        scores.rates.keySet().stream().filter(each -> scores.isInTheRace(each, 0.75)).toList());
+  void bareThreadsAreShownAndAreNoPeer() {
+    Figure median = report.figure(Catalogue.gauge("latency"), Latency.median(Latency.SLOW));
+    median.add(UNDERSTUDY, 20);
+    median.add(GUAVA, 30);
+    median.add(Contender.BARE_THREADS, 10);
+    assertShows("| Median latency at 1,000 a second | 1.5x |", report);
+    assertShows("microseconds | 20 | 30 | 10 |", report);
   }
 
   @Test
