@@ -8,7 +8,7 @@ import com.google.common.base.Ticker;
  * so the clock costs light calls nothing. Confined to one worker's thread.
  */
 final class SliceLength {
-  static final long WANTED_NANOS = 500_000;
+  static final long WANTED_NANOS = 250_000;
   static final int FEWEST_CALLS = 2;
   static final int SAMPLE_EVERY = 32;
 

@@ -201,7 +201,8 @@ public final class WaitingSenders {
     standstill.watch();
   }
 
-  private void join(RoomWait wait, int below) {
+  /** Puts the wait in the line, to be served once the backlog is below that. */
+  void join(RoomWait wait, int below) {
     synchronized (this) {
       if (wait.isOver()) {
         return;

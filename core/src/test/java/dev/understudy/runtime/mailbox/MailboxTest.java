@@ -2,9 +2,11 @@ package dev.understudy.runtime.mailbox;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -50,6 +52,26 @@ class MailboxTest {
     assertEquals(Appended.WOKE, mailbox.append("b", 1));
     assertEquals(Appended.FULL, mailbox.append("c", 1));
     assertEquals("b", mailbox.take());
+  }
+
+  @Test
+  void shortCutTakesOnlyAnItemThatIsAloneAndKeepsTheCount() {
+    for (Mailbox mailbox : List.of(new Mailbox(), new EvictingMailbox())) {
+      assertNull(mailbox.takeLone());
+      assertTrue(mailbox.tryIdle());
+      assertEquals(Appended.WOKE, mailbox.append("a", 1));
+      assertEquals("a", mailbox.takeLone());
+      assertNull(mailbox.takeLone());
+      assertEquals(0, mailbox.size());
+      assertTrue(mailbox.tryIdle());
+
+      assertEquals(Appended.WOKE, mailbox.append("b", 2));
+      assertEquals(Appended.QUEUED, mailbox.append("c", 2));
+      assertNull(mailbox.takeLone());
+      assertEquals("b", mailbox.take());
+      assertNull(mailbox.takeLone());
+      assertEquals("c", mailbox.take());
+    }
   }
 
   @Test

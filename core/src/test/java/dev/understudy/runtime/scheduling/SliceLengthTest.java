@@ -31,7 +31,7 @@ class SliceLengthTest {
 
   @Test
   void slowCallsGetShortSlicesAndLightOnesGetTheirsBack() {
-    run(2, 1_000, 100_000);
+    run(2, 1_000, 50_000);
     assertEquals(5, allowed);
     run(1, 1_000, 1_000_000_000);
     assertEquals(SliceLength.FEWEST_CALLS, allowed);
@@ -41,19 +41,19 @@ class SliceLengthTest {
 
   @Test
   void aLightTaskAmongSlowOnesEarnsThemNoLongSlice() {
-    run(2, 1_000, 100_000);
+    run(2, 1_000, 50_000);
     for (int round = 0; round < 100; round++) {
       run(1, 1_000, 20);
       run(1, 3, 20);
       assertTrue(allowed <= 10, () -> allowed + " calls");
-      run(2, 1_000, 100_000);
+      run(2, 1_000, 50_000);
     }
   }
 
   @Test
   void slowCallsAreFoundThoughNoSliceIsUsedUp() {
     run(1, 1, 20);
-    run(SliceLength.SAMPLE_EVERY + 1, 10, 50_000);
+    run(SliceLength.SAMPLE_EVERY + 1, 10, 25_000);
     assertEquals(10, allowed);
   }
 
