@@ -1,6 +1,7 @@
 package dev.understudy.benchmarks.harness;
 
 import dev.understudy.benchmarks.probe.Turn;
+import dev.understudy.benchmarks.probe.WarmUp;
 import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.workload.Workload;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -21,16 +22,27 @@ public class Batches {
   @Param("UNDERSTUDY")
   public Contender contender;
 
+  /** The most half seconds of warm-up, before JMH's own. */
+  @Param("0")
+  public int stretches;
+
   private Workload workload;
 
   /** For JMH. */
   public Batches() {}
 
-  /** Starts the runtime and the workload's actors. */
+  /** Starts the runtime and the workload's actors, and warms them up. */
   @Setup
-  public void open() {
+  public void open() throws Exception {
     Row chosen = Catalogue.row(row);
     workload = chosen.factory().open(contender, chosen.size());
+    WarmUp.untilCompiled(stretches, this::runForHalfASecond);
+  }
+
+  private void runForHalfASecond() throws Exception {
+    for (long start = System.nanoTime(); System.nanoTime() - start < 500_000_000; ) {
+      workload.run();
+    }
   }
 
   /** Lets the other forks run before each iteration. */

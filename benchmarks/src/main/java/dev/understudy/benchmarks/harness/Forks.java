@@ -67,26 +67,18 @@ final class Forks {
         .include(Batches.class.getName())
         .param("row", row.id())
         .param("contender", contender.name())
+        .param("stretches", Long.toString(Math.round(effort.pick(0, 3, 8) * stretch)))
         .mode(Mode.Throughput)
         .operationsPerInvocation(row.size())
         .forks(1)
         .warmupIterations(1)
-        .warmupTime(millis(warmUpMillis(contender)))
-        .measurementIterations(effort.pick(1, 6, 12))
+        .warmupTime(millis(effort.pick(1, 100, 100)))
+        .measurementIterations(effort.pick(1, 5, 11))
         .measurementTime(millis(effort.pick(1, 40, 40)))
         .addProfiler(GCProfiler.class)
         .jvmArgs(flags(row.isService() ? "256m" : "1g", socket).toArray(String[]::new))
         .shouldFailOnError(true)
         .build();
-  }
-
-  private int warmUpMillis(Contender contender) {
-    // Where the handlers keep every core busy, the compiler needs well over a second.
-    int millis = effort.pick(1, 1200, 2000);
-    boolean isPekko = contender == Contender.PEKKO_TUNED || contender == Contender.PEKKO_DEFAULT;
-    int forMoreCode = isPekko ? 500 : 0;
-    // On one core, the compiler has to take its time from the workload.
-    return (millis + forMoreCode) * (Runtime.getRuntime().availableProcessors() == 1 ? 3 : 2) / 2;
   }
 
   private TimeValue millis(int millis) {

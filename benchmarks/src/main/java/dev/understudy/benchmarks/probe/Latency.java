@@ -7,8 +7,6 @@ import dev.understudy.benchmarks.stage.Contender;
 import dev.understudy.benchmarks.stage.Script;
 import dev.understudy.benchmarks.stage.Stage;
 import dev.understudy.benchmarks.workload.Result;
-import java.lang.management.CompilationMXBean;
-import java.lang.management.ManagementFactory;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
@@ -28,7 +26,6 @@ public final class Latency<R> {
   public static final int FAST = 20_000;
 
   private static final int WARM_UP = 40_000;
-  private static final int QUIET_MILLIS = 2;
 
   private record Due(long moment, boolean isLast) {}
 
@@ -63,7 +60,7 @@ public final class Latency<R> {
 
   /** A {@link Probe}. */
   public static void measure(Contender contender, Effort effort, BiConsumer<String, Double> samples)
-      throws InterruptedException {
+      throws Exception {
     try (Stage<?> stage = contender.openStage()) {
       Latency<?> latency = new Latency<>(stage);
       // Several short passes, so that the ends of a pass are compiled too. The slow one takes the
@@ -71,7 +68,12 @@ public final class Latency<R> {
       for (int pace : new int[] {SLOW, WARM_UP, WARM_UP, FAST, FAST, SLOW}) {
         latency.record(pace, effort.pick(1, 150, 250), (figure, value) -> {});
       }
-      latency.awaitCompiler(effort);
+      WarmUp.untilCompiled(
+          effort.pick(0, 2, 8),
+          () -> {
+            latency.record(FAST, 500, (figure, value) -> {});
+            latency.record(SLOW, 100, (figure, value) -> {});
+          });
       ListMultimap<String, Double> windows = LinkedListMultimap.create();
       for (int left = effort.pick(1, 3, 9); left > 0; left--) {
         latency.takeTurn(SLOW, effort.pick(5, 500, 500), windows);
@@ -87,21 +89,6 @@ public final class Latency<R> {
     Turn.own().pass();
     record(pace, Math.max(1, millis / 10), (figure, value) -> {});
     record(pace, millis, windows::put);
-  }
-
-  /** The sender has one core, so a compilation would keep the receiver from the other. */
-  private void awaitCompiler(Effort effort) throws InterruptedException {
-    CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
-    long before = -1;
-    for (int left = effort.pick(0, 2, 8); left > 0; left--) {
-      long spent = compiler.getTotalCompilationTime();
-      if (before >= 0 && spent - before <= QUIET_MILLIS) {
-        return;
-      }
-      before = spent;
-      record(FAST, 500, (figure, value) -> {});
-      record(SLOW, 100, (figure, value) -> {});
-    }
   }
 
   private void record(int pace, int millis, BiConsumer<String, Double> samples)
