@@ -351,6 +351,11 @@ public abstract class MailboxNode<M> extends SendingNode implements LocalRef<M> 
   }
 
   @Override
+  public final boolean lingers() {
+    return settings.lingers();
+  }
+
+  @Override
   public final Overflow overflow() {
     return settings.overflow();
   }

@@ -47,6 +47,11 @@ public interface Destination extends NodeHandle {
     return actor == this;
   }
 
+  /** Returns whether its consumers wait for full batches, and so may leave it partly filled. */
+  default boolean lingers() {
+    return false;
+  }
+
   /** Called now and then while senders wait and nothing is taken. */
   default void onStandstill() {}
 

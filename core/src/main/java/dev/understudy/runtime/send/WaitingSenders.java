@@ -11,12 +11,13 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The senders that wait for room in one mailbox, first come first served. Whoever makes room queues
- * a waiting thread's message for it, so actors that overdraw cannot starve that thread.
+ * The senders that wait for room in one mailbox, in the order of their coming. Whoever makes room
+ * queues a waiting thread's message for it, so actors that overdraw cannot starve that thread.
  *
  * <p>Waking a thread costs as much as hundreds of messages, so for its first millisecond a thread
  * is patient. While it spins, it is served once the mailbox is half empty. After that it dozes: the
- * first dozer is woken when the mailbox is nearly empty, and each further one when it is empty.
+ * first dozer is woken when the mailbox is nearly empty, and each further one when it is empty. So
+ * a spinner may pass a dozer, and nobody passes a thread that has waited for longer.
  *
  * <p>A sender writes {@code serveBelow} and then reads the backlog; the consumer writes the backlog
  * and then reads {@code serveBelow}. With a fence in between, no room is missed. An actor pays for
@@ -158,7 +159,8 @@ public final class WaitingSenders {
       int extra = standstill.extraRoom();
       boolean due = occasion == Occasion.FIRST_IS_DUE && overtaken.getAndSet(0) > 0;
       // One impatient sender ends the dozing, so that it overtakes nobody.
-      boolean mayDoze = occasion == Occasion.ROOM && serveBelow < target.capacity();
+      boolean mayDoze =
+          occasion == Occasion.ROOM && serveBelow < target.capacity() && !target.lingers();
       int wakeBelow = target.capacity() / 8 + 1;
       int dozers = 0;
       for (Iterator<RoomWait> waits = line.iterator(); waits.hasNext(); due = false) {

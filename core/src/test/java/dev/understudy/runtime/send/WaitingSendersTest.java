@@ -4,22 +4,37 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.understudy.actor.ActorSystem;
 import dev.understudy.actor.Overflow;
 import dev.understudy.actor.SendResult;
 import dev.understudy.runtime.tree.Node;
+import dev.understudy.runtime.tree.Nodes;
 import dev.understudy.runtime.waiting.Participant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Queue;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Who is served when, with one thread that plays the senders and the receiver. */
 class WaitingSendersTest {
+  private final ActorSystem system = ActorSystem.create();
   private final FullQueue queue = new FullQueue(64);
+
+  @AfterEach
+  void close() {
+    system.close();
+  }
+
+  @Test
+  void aReceiverThatWaitsForFullBatchesGetsItsDozersAtHalf() {
+    queue.lingers = true;
+    assertEquals(31, queue.takeUntil(queue.dozer("dozer")));
+  }
 
   @Test
   void aSpinnerIsServedAtHalfAndDozersOneByOneAsTheMailRunsOut() {
@@ -72,9 +87,10 @@ class WaitingSendersTest {
     assertEquals(expected, taken);
   }
 
-  private static final class FullQueue implements Destination {
+  private final class FullQueue implements Destination {
     final Queue<Object> items;
     final WaitingSenders line = new WaitingSenders(this);
+    boolean lingers;
     private final int capacity;
 
     FullQueue(int capacity) {
@@ -147,7 +163,12 @@ class WaitingSendersTest {
 
     @Override
     public Node node() {
-      throw new UnsupportedOperationException();
+      return Nodes.toAddTo(system);
+    }
+
+    @Override
+    public boolean lingers() {
+      return lingers;
     }
 
     @Override

@@ -265,6 +265,11 @@ public final class SharedQueue<M> extends Participant
   }
 
   @Override
+  public boolean lingers() {
+    return lingers;
+  }
+
+  @Override
   public WaitingSenders waitingSenders() {
     return waitingSenders;
   }
