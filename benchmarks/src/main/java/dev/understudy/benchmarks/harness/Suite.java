@@ -182,16 +182,18 @@ final class Suite implements Callable<Integer> {
         .toList();
   }
 
-  /** As many rounds sit together as fit in half of the machine's memory. */
+  /** As many forks sit together as fit in two thirds of the machine's memory. */
   private void race(Scores scores, Forks forks) throws IOException, InterruptedException {
     List<Contender> field = chosen(scores.row.contenders());
     long memory =
         ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
-    int together = (int) Math.max(1, memory / 2 / (BYTES_PER_FORK * field.size()));
-    for (int left = roundCount(); left > 0; left -= together) {
+    int seats = (int) Math.max(1, memory * 2 / 3 / BYTES_PER_FORK);
+    int wholeRounds = seats < field.size() ? seats : seats - seats % field.size();
+    Iterable<Contender> all = Iterables.concat(Collections.nCopies(roundCount(), field));
+    for (List<Contender> together : Iterables.partition(all, wholeRounds)) {
       sit(
           scores.row.id(),
-          Iterables.concat(Collections.nCopies(Math.min(left, together), field)),
+          together,
           (contender, socket) -> {
             forks.time(scores, contender, socket);
             return Table.rate(scores.rate(contender)) + " " + scores.row.unit() + "/s";
@@ -221,10 +223,11 @@ final class Suite implements Callable<Integer> {
     String run(Contender contender, Path socket) throws IOException, InterruptedException;
   }
 
-  private void sit(String id, Iterable<Contender> field, Step step)
+  private void sit(String id, List<Contender> field, Step step)
       throws IOException, InterruptedException {
     List<Sitting.Fork> forks = new ArrayList<>();
     field.forEach(contender -> forks.add(socket -> attempt(id, contender, socket, step)));
+    Collections.shuffle(forks); // a turn may pay for what the one before left unfinished
     Sitting.of(forks);
   }
 
