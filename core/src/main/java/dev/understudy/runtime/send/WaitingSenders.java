@@ -14,8 +14,8 @@ import java.util.concurrent.atomic.AtomicInteger;
  * The senders that wait for room in one mailbox, in the order of their coming. Whoever makes room
  * queues a waiting thread's message for it, so actors that overdraw cannot starve that thread.
  *
- * <p>Waking a thread costs as much as hundreds of messages, so for its first millisecond a thread
- * is patient. While it spins, it is served once the mailbox is half empty. After that it dozes: the
+ * <p>Waking a thread costs as much as hundreds of messages, so for its first 4 ms a thread is
+ * patient. While it spins, it is served once the mailbox is half empty. After that it dozes: the
  * first dozer is woken when the mailbox is nearly empty, and each further one when it is empty. So
  * a spinner may pass a dozer, and nobody passes a thread that has waited for longer.
  *
@@ -35,7 +35,8 @@ public final class WaitingSenders {
     CHANGE
   }
 
-  private static final long PATIENCE_NANOS = 1_000_000;
+  private static final long PATIENCE_NANOS = 4_000_000;
+  private static final long RECHECK_NANOS = 1_000_000;
 
   private final Destination target;
   private final Standstill standstill;
@@ -100,7 +101,7 @@ public final class WaitingSenders {
 
   private void recheckSoon() {
     if (!target.node().services().isSimulated()) {
-      target.node().services().timers().schedule(PATIENCE_NANOS, this::serveIfRoom);
+      target.node().services().timers().schedule(RECHECK_NANOS, this::serveIfRoom);
     }
   }
 
