@@ -42,9 +42,7 @@ final class Failures {
   private long retryDelay;
   private boolean wasHalted; // others read it after the phase
   private @Nullable Throwable refusal; // why the next turn is not on the actor's lane
-
-  /** Also read by others. A change of phase follows each failure and restart, and is its fence. */
-  private final AtomicReference<@Nullable Throwable> cause = new AtomicReference<>();
+  private volatile @Nullable Throwable cause; // also read by others
 
   private volatile @Nullable PendingStop pendingStop; // made on first use, under this lock
 
@@ -77,20 +75,22 @@ final class Failures {
 
   /** Returns why the instance is down, if it failed. */
   @Nullable Throwable cause() {
-    return cause.get();
+    return cause;
   }
 
   /** Keeps a failure until the parent has decided. The item is null outside the handler. */
   void begin(Throwable thrown, @Nullable Object item) {
     fault = new Fault(thrown, item);
     // What the interrupt at a deadline brings about is reported, but is not why the actor ends.
-    cause.setRelease(actor.has(Signals.EXPIRED) ? null : thrown);
+    cause = actor.has(Signals.EXPIRED) ? null : thrown;
   }
 
   /** As {@link #begin}, for a call that was abandoned. An earlier failure stays the cause. */
   void beginAbandoned(Throwable thrown, @Nullable Object item) {
     fault = new Fault(thrown, item);
-    cause.compareAndSet(null, thrown);
+    if (cause == null) {
+      cause = thrown;
+    }
   }
 
   /** As {@link #begin}, for an item whose await a stop has ended. It is not why the actor stops. */
@@ -124,11 +124,11 @@ final class Failures {
   }
 
   void onResume() {
-    cause.setRelease(null);
+    cause = null;
   }
 
   void onRestart() {
-    cause.setRelease(null);
+    cause = null;
     Throwable unused = takeInflicted();
   }
 

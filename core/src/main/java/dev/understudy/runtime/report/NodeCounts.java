@@ -2,7 +2,6 @@ package dev.understudy.runtime.report;
 
 import dev.understudy.runtime.api.NodeFigures;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** The rare events of one node, for snapshots. */
@@ -12,10 +11,10 @@ public final class NodeCounts {
   // Written by the node's turn or events alone. Snapshots settle for a recent count.
   private long failed;
   private long restarts;
-  private final AtomicReference<@Nullable Throwable> lastFailure = new AtomicReference<>();
+  private volatile @Nullable Throwable lastFailure;
 
   void countFailure(Throwable cause, boolean endsMessage) {
-    lastFailure.setRelease(cause);
+    lastFailure = cause;
     failed += endsMessage ? 1 : 0;
   }
 
@@ -29,6 +28,6 @@ public final class NodeCounts {
 
   /** Returns the counts so far. */
   public NodeFigures.Mishaps read() {
-    return new NodeFigures.Mishaps(failed, deadLettered.get(), restarts, lastFailure.get());
+    return new NodeFigures.Mishaps(failed, deadLettered.get(), restarts, lastFailure);
   }
 }
